@@ -1,0 +1,28 @@
+VENV ?= .venv
+BIN := $(VENV)/bin
+PYTHON ?= python3
+
+.PHONY: demo test test-slow lint
+
+demo: $(VENV)/.installed
+	$(BIN)/nemodb init demo.sqlite --sample national --replace
+	$(BIN)/nemodb solve demo.sqlite --save all
+	$(BIN)/nemodb report demo.sqlite -o demo.html
+	@echo "Open demo.html in a browser."
+
+test: lint
+	$(BIN)/pytest -n auto
+
+test-slow: $(VENV)/.installed
+	$(BIN)/pytest -m slow
+
+lint: $(VENV)/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(VENV)/.installed: setup.cfg
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@

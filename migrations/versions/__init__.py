@@ -1,0 +1,1 @@
+"""One revision per format version. A released revision is never edited."""

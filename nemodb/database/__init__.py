@@ -1,0 +1,1 @@
+"""The scenario file: opening, creating, upgrading and saving it."""

@@ -1,0 +1,1 @@
+"""AnyMOD's set and parameter files."""

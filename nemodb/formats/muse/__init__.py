@@ -1,0 +1,1 @@
+"""MUSE's settings and technodata."""

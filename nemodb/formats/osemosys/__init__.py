@@ -1,0 +1,1 @@
+"""OSeMOSYS's data files."""

@@ -1,0 +1,1 @@
+"""Scenario to Pyomo model, a module per topic."""

@@ -1,0 +1,29 @@
+"""The options of a run, once flags, configuration file and `Setting` have been merged."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class SolveOptions:
+    solver: str = "auto"
+    years: tuple[tuple[int, ...], ...] = ()  # groups of modelled years, solved in turn; empty means all years at once
+    save: tuple[str, ...] = ()  # result tables besides the usual ones, or "all"
+    report_zeros: bool = False
+    continuous_transmission: bool = False
+    learning: bool = True
+    curve_tolerance: float | None = None
+    mip_gap: float | None = None
+    time_limit: float | None = None  # seconds of wall-clock time for the whole run
+    threads: int | None = None
+    method: str = "auto"
+    solver_options: Mapping[str, str] = field(default_factory=dict)
+    # From nemo.toml, which may list the options of several solvers: those that this one does not know are passed over.
+    shared_solver_options: Mapping[str, str] = field(default_factory=dict)
+    write_model: Path | None = None
+    constraints: Path | None = None
+    warm_start: Path | None = None  # an earlier result to start from
+    warm_start_tables: tuple[str, ...] = ()  # empty means all that it has
+    def_views: bool = False
+    reduce: bool = True

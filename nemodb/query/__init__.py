@@ -1,0 +1,1 @@
+"""Database to Scenario: defaults, `all`, inheritance, interpolation and source rows."""

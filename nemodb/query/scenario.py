@@ -1,0 +1,108 @@
+"""A scenario in memory: all that the checks and the model know of the file."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from nemodb.problems import Problems
+from nemodb.query.param import Param
+from nemodb.query.tree import Member, Tree
+from nemodb.tables import INPUTS
+from nemodb.tables.declare import ALL, DIMENSIONS
+from nemodb.tables.settings import SETTINGS
+
+RATIO_TABLES = tuple(
+    f"{side}ActivityRatio{suffix}" for side in ("Input", "Output") for suffix in ("", "ByVintage", "BySlice")
+)
+
+
+class Record(dict[str, Any]):
+    """A row of a table that is no parameter, by column name."""
+
+    def __init__(self, table: str, row: int, cells: Mapping[str, Any]) -> None:
+        super().__init__(cells)
+        self.table = table
+        self.row = row
+
+    def __str__(self) -> str:
+        return f"{self.table} row {self.row}"
+
+
+@dataclass
+class Scenario:
+    problems: Problems
+    records: dict[str, list[Record]] = field(default_factory=dict)
+    trees: dict[str, Tree] = field(default_factory=dict)  # by the set's table
+    params: dict[str, Param] = field(default_factory=dict)
+    other_tables: dict[str, bool] = field(default_factory=dict)  # those that are not ours, and whether they have rows
+    _by_member: dict[str, dict[Member, Record]] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> Param:
+        return self.params[name]
+
+    def tree(self, column: str) -> Tree:
+        """The set that an index column, such as `r`, ranges over."""
+        return self.trees[DIMENSIONS[column].table]
+
+    @property
+    def years(self) -> list[int]:
+        return self.trees["YEAR"].leaves
+
+    def setting(self, name: str) -> str:
+        record = self.record("Setting", name)
+        return record["val"] if record else SETTINGS[name].default
+
+    def record(self, table: str, member: Member) -> Record | None:
+        """The row whose one key column is `member`."""
+        if table not in self._by_member:
+            (column,) = INPUTS[table].key
+            self._by_member[table] = {record[column]: record for record in self.records[table]}
+        return self._by_member[table].get(member)
+
+    def inherited_record(self, table: str, member: Member) -> Record | None:
+        """The row for `member`, or else for its nearest ancestor, or else for `all`."""
+        tree = self.tree(INPUTS[table].key[0])
+        chain = tree.lineage(member) if ALL in tree else (*tree.lineage(member), ALL)
+        return next((record for node in chain if (record := self.record(table, node))), None)
+
+    def named(self, column: str, member: Member) -> list[Member]:
+        """The members that a cell names: itself, or every leaf for `all`."""
+        tree = self.tree(column)
+        return [member] if member in tree else tree.leaves
+
+    def group_members(self, column: str, group: Member) -> list[Member]:
+        """The regions of an `rg`, or the technologies of a `tg`."""
+        return self._groups[column, group]
+
+    @cached_property
+    def _groups(self) -> dict[tuple[str, Member], list[Member]]:
+        groups = defaultdict(list)
+        for table, group_column, column in (("RRGroup", "rg", "r"), ("TTGroup", "tg", "t")):
+            for record in self.records[table]:
+                for group in self.named(group_column, record[group_column]):
+                    groups[group_column, group] += self.named(column, record[column])
+        return groups
+
+    @cached_property
+    def couplings(self) -> dict[tuple[str, str], list[tuple[str, str]]]:
+        """(leaf region, leaf technology) -> the (mode, fuel) pairs for which it may have a ratio."""
+        pairs: dict[tuple[str, str], dict[tuple[str, str], None]] = defaultdict(dict)
+        for name in RATIO_TABLES:
+            for r, t, m, f in self[name].support("r", "t", "m", "f"):
+                pairs[r, t][m, f] = None
+        return {site: list(found) for site, found in pairs.items()}
+
+    def weigh_child(self, column: str, key: Mapping[str, Member]) -> float:
+        """A child's weight in its parent's mean: its duration, and nothing where the technology does not exist."""
+        if column == "l":
+            return self["YearSplit"](key["l"], key["y"])
+        if column == "r" and "t" in key:
+            regions, technologies = self.tree("r"), self.tree("t").leaves_below(key["t"])
+            here, around = (
+                any((r, t) in self.couplings for r in regions.leaves_below(node) for t in technologies)
+                for node in (key["r"], regions.parent[key["r"]])
+            )
+            return float(here or not around)
+        return 1.0

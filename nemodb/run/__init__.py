@@ -1,0 +1,1 @@
+"""The steps of a run, put together: check, solve and sweep."""

@@ -1,0 +1,230 @@
+"""The vocabulary in which every table is declared."""
+
+import math
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Literal
+
+ALL = "all"
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """What an index column ranges over: the table that lists its members, and the word for one of them."""
+
+    table: str
+    noun: str
+
+
+REGION = Dimension("REGION", "region")
+TECHNOLOGY = Dimension("TECHNOLOGY", "technology")
+NODE = Dimension("NODE", "node")
+
+DIMENSIONS = {
+    "r": REGION,
+    "rr": REGION,
+    "reg": REGION,
+    "source": REGION,
+    "target": REGION,
+    "t": TECHNOLOGY,
+    "teg": TECHNOLOGY,
+    "f": Dimension("FUEL", "fuel"),
+    "m": Dimension("MODE_OF_OPERATION", "mode"),
+    "l": Dimension("TIMESLICE", "time slice"),
+    "y": Dimension("YEAR", "year"),
+    "v": Dimension("YEAR", "build year"),
+    "e": Dimension("EMISSION", "emission"),
+    "s": Dimension("STORAGE", "storage"),
+    "n": NODE,
+    "n1": NODE,
+    "n2": NODE,
+    "tr": Dimension("TransmissionLine", "line"),
+    "rg": Dimension("REGIONGROUP", "region group"),
+    "tg": Dimension("TECHNOLOGYGROUP", "technology group"),
+    "tg1": Dimension("TSGROUP1", "slice group 1"),
+    "tg2": Dimension("TSGROUP2", "slice group 2"),
+    "a": Dimension("AGENT", "agent"),
+    "uc": Dimension("UserConstraint", "user constraint"),
+}
+TREE_SETS = ("REGION", "TECHNOLOGY", "FUEL", "TIMESLICE", "YEAR")
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that make sense. Outside a `strict` range a value is an error; otherwise it is only suspect."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    above_low: bool = False
+    whole: bool = False
+    strict: bool = True
+
+    def __contains__(self, value: float) -> bool:
+        clears_low = value > self.low if self.above_low else value >= self.low
+        return clears_low and value <= self.high and (not self.whole or value == int(value))
+
+    def __str__(self) -> str:
+        parts = ["a whole number"] if self.whole else []
+        if self.low > -math.inf:
+            parts.append(f"{'above' if self.above_low else 'at least'} {self.low:g}")
+        if self.high < math.inf:
+            parts.append(f"at most {self.high:g}")
+        return ", ".join(parts) or "any number"
+
+
+ANY = Range()
+POSITIVE = Range(0, above_low=True)
+NOT_NEGATIVE = Range(0)
+FRACTION = Range(0, 1)
+SWITCH = Range(0, 1, whole=True)
+# NEMO solves files that break these, so they earn a warning only.
+USUALLY_NOT_NEGATIVE = Range(0, strict=False)
+USUALLY_FRACTION = Range(0, 1, strict=False)
+USUALLY_SWITCH = Range(0, 1, whole=True, strict=False)
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: Literal["TEXT", "REAL", "INTEGER"]
+    description: str
+    dimension: Dimension | None = None
+    required: bool = False  # the model cannot use the row without it
+    default: float | str | None = None
+    range: Range = ANY
+    choices: tuple[str, ...] = ()
+
+
+ROW_ID = Column("id", "INTEGER", "Row number, filled in by SQLite.")
+
+
+def member(name: str, description: str = "") -> Column:
+    """A column that names a member of a set."""
+    dimension = DIMENSIONS[name]
+    return Column(name, "TEXT", description or f"{dimension.noun.capitalize()}.", dimension, required=True)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table. No two rows share the `key` columns; `primary` is the primary key in SQL, if it has one."""
+
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+    primary: str | None = None
+    nemo: bool = False  # NEMO has it too
+
+    @property
+    def column_names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns)
+
+
+def set_table(name: str, description: str, *more: Column, key: str = "val", nemo: bool = False) -> Table:
+    columns = (Column(key, "TEXT", "Name.", required=True), Column("desc", "TEXT", "Description."), *more)
+    return Table(name, description, columns, (key,), key, nemo)
+
+
+def record_table(name: str, description: str, key: str, *columns: Column, nemo: bool = False) -> Table:
+    """A table of numbered rows that is no parameter: it has no default, and may have several values a row."""
+    return Table(name, description, (ROW_ID, *columns), tuple(key.split()), "id", nemo)
+
+
+class Kind(Enum):
+    """How a value given on a parent of a tree relates to its children."""
+
+    RATE = "rate"  # passes down; a parent without one has its children's mean
+    FACT = "fact"  # passes down, but has no mean: a parent's children must agree
+    AMOUNT = "amount"  # adds up, and never passes down
+    LIMIT = "limit"  # bounds the sum below its node
+
+
+@dataclass(frozen=True)
+class Parameter(Table):
+    """A table of one number per index, in NEMO's form: `id`, index columns, `val`."""
+
+    kind: Kind = Kind.RATE
+    unit: str = ""
+    range: Range = ANY
+    absent: float | None = None  # the value without row or default; None means that the rule does not apply
+    initial: float | None = None  # the DefaultParams row that `init` writes
+    adds_over: tuple[str, ...] = ()  # columns in which a rate behaves as an amount
+    exact: tuple[str, ...] = field(default=())  # columns in which a node stands for itself alone
+
+    @property
+    def index(self) -> tuple[str, ...]:
+        return self.key
+
+    @property
+    def value_column(self) -> str:
+        return self.columns[-1].name
+
+
+def parameter(
+    name: str,
+    index: str,
+    kind: Kind,
+    unit: str,
+    description: str,
+    *,
+    range: Range = ANY,
+    absent: float | None = None,
+    initial: float | None = None,
+    adds_over: str = "",
+    exact: str = "",
+    value: Column | None = None,
+    nemo: bool = False,
+) -> Parameter:
+    key = tuple(index.split())
+    columns = (ROW_ID, *map(member, key), value or Column("val", "REAL", "Value.", required=True, range=range))
+    return Parameter(
+        name,
+        description,
+        columns,
+        key,
+        "id",
+        nemo,
+        kind=kind,
+        unit=unit,
+        range=range,
+        absent=absent,
+        initial=initial,
+        adds_over=tuple(adds_over.split()),
+        exact=tuple(exact.split()),
+    )
+
+
+@dataclass(frozen=True)
+class Result(Table):
+    """A result table in NEMO's layout: index columns, values, `solvedtm`."""
+
+    unit: str = ""
+    saved: Literal["always", "if filled", "on request"] = "on request"
+
+    @property
+    def values(self) -> tuple[str, ...]:
+        return self.column_names[len(self.key) : -1]
+
+
+_RESULT_INDEX = {
+    "k": Column("k", "INTEGER", "Kink of the curve, from 0."),
+    "v": Column("v", "TEXT", "Build year, or `residual`."),
+    "asset": Column("asset", "TEXT", "The technology, storage, line or fuel that causes the cost."),
+    "component": Column("component", "TEXT", "Kind of cost."),
+}
+
+
+def result(
+    name: str,
+    index: str,
+    unit: str,
+    description: str,
+    *,
+    saved: Literal["always", "if filled", "on request"] = "on request",
+    values: tuple[Column, ...] = (Column("val", "REAL", "Value."),),
+    nemo: bool = False,
+) -> Result:
+    key = tuple(index.split())
+    solved = Column("solvedtm", "TEXT", "When it was solved, in local time.")
+    columns = (*(_RESULT_INDEX.get(name) or member(name) for name in key), *values, solved)
+    return Result(name, description, columns, key, None, nemo, unit, saved)

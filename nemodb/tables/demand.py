@@ -1,0 +1,28 @@
+"""Time, demand and the balance of fuels."""
+
+from nemodb.tables.declare import NOT_NEGATIVE, SWITCH, USUALLY_FRACTION, USUALLY_NOT_NEGATIVE, USUALLY_SWITCH, Kind
+from nemodb.tables.declare import parameter as p
+
+# fmt: off
+TABLES = (
+    p("YearSplit", "l y", Kind.RATE, "share", "The share of the year that a slice covers. Sums to 1.",
+      range=NOT_NEGATIVE, absent=0, adds_over="l", nemo=True),
+    p("SpecifiedAnnualDemand", "r f y", Kind.AMOUNT, "energy",
+      "Demand that is spread over the slices by SpecifiedDemandProfile.",
+      range=USUALLY_NOT_NEGATIVE, absent=0, nemo=True),
+    p("SpecifiedDemandProfile", "r f l y", Kind.RATE, "share",
+      "The share of SpecifiedAnnualDemand that falls in a slice. Sums to 1.",
+      range=USUALLY_FRACTION, absent=0, adds_over="l", nemo=True),
+    p("AccumulatedAnnualDemand", "r f y", Kind.AMOUNT, "energy", "Demand that may be met at any time of the year.",
+      range=USUALLY_NOT_NEGATIVE, absent=0, nemo=True),
+    p("TradeRoute", "r rr f y", Kind.FACT, "switch",
+      "1 opens a free, lossless and unlimited route from r to rr. The way back needs a row of its own.",
+      range=USUALLY_SWITCH, absent=0, nemo=True),
+    p("UnmetDemandCost", "r f y", Kind.RATE, "cost/energy", "Lets demand go unmet, at this price.",
+      range=NOT_NEGATIVE, exact="f"),
+    p("CurtailmentCost", "r f y", Kind.RATE, "cost/energy", "The price of producing more of a fuel than is needed.",
+      range=NOT_NEGATIVE, absent=0, exact="f"),
+    p("ExactBalance", "r f", Kind.FACT, "switch", "1 forbids any surplus of the fuel.",
+      range=SWITCH, absent=0, exact="f"),
+)
+# fmt: on

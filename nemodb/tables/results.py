@@ -1,0 +1,155 @@
+"""Result tables. Names that end in `nn` leave out what is balanced at nodes; those in `nodal` hold only that."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from nemodb.tables.declare import Column, Result, result
+
+nemo = partial(result, nemo=True)
+usual = partial(result, saved="always", nemo=True)
+if_filled = partial(result, saved="if filled")
+
+_PLACES = (("nn", "r", "outside nodes"), ("nodal", "n", "at a node"))
+_RATE = "energy/year"
+
+
+def _flows() -> Iterator[Result]:
+    for word in ("production", "use"):
+        noun = word.capitalize()
+        yield usual(f"v{word}bytechnologyannual", "r t f y", "energy", f"{noun} by a technology in a year.")
+        yield nemo(f"v{word}bytechnology", "r l t f y", "energy", f"{noun} by a technology in a slice.")
+        yield nemo(f"vrateof{word}", "r l f y", _RATE, f"Rate of {word} in a slice.")
+        yield nemo(f"vrateof{word}bytechnologybymodenn", "r l t m f y", _RATE, f"Rate of {word} by mode outside nodes.")
+        yield usual(f"v{word}nn", "r l f y", "energy", f"{noun} in a slice outside nodes.")
+        yield nemo(f"v{word}nodal", "n l f y", "energy", f"{noun} in a slice at a node.")
+        for suffix, at, where in _PLACES:
+            yield nemo(f"v{word}annual{suffix}", f"{at} f y", "energy", f"{noun} in a year {where}.")
+            yield nemo(f"vrateof{word}{suffix}", f"{at} l f y", _RATE, f"Rate of {word} {where}.")
+            yield nemo(
+                f"vrateof{word}bytechnology{suffix}", f"{at} l t f y", _RATE, f"Rate of {word} by technology {where}."
+            )
+    for suffix, at, where in _PLACES:
+        yield nemo(f"vgenerationannual{suffix}", f"{at} f y", "energy", f"Production without discharge {where}.")
+        yield nemo(f"vregenerationannual{suffix}", f"{at} f y", "energy", f"Renewable generation {where}.")
+        yield nemo(f"vdemandannual{suffix}", f"{at} f y", "energy", f"Sliced demand in a year {where}.")
+
+
+def _storage_levels() -> Iterator[Result]:
+    for suffix, at, where in _PLACES:
+        for word in ("charge", "discharge"):
+            yield nemo(f"vrateofstorage{word}{suffix}", f"{at} s l y", _RATE, f"Rate of {word} {where}.")
+        yield nemo(f"vstorageleveltsend{suffix}", f"{at} s l y", "energy", f"Level after a slice's first hour {where}.")
+        yield nemo(f"vstoragelevelyearend{suffix}", f"{at} s y", "energy", f"Level at the end of a year {where}.")
+        for group, index in ((1, "tg1"), (2, "tg1 tg2")):
+            for edge in ("start", "end"):
+                description = f"Level at the {edge} of a group {group} {where}."
+                yield nemo(f"vstorageleveltsgroup{group}{edge}{suffix}", f"{at} s {index} y", "energy", description)
+
+
+def _investments() -> Iterator[Result]:
+    for suffix, index, what in (("", "r t y", "capacity"), ("storage", "r s y", "storage"), ("transmission", "tr y", "lines")):  # fmt: skip
+        investment = f"investment in new {what}, with finance and net of subsidy."
+        salvage = f"value that new {what} will keep at the end of the horizon."
+        yield nemo(f"vcapitalinvestment{suffix}", index, "cost", f"Undiscounted {investment}")
+        yield nemo(f"vdiscountedcapitalinvestment{suffix}", index, "cost", f"Discounted {investment}")
+        yield nemo(f"vfinancecost{suffix}", index, "cost", f"Interest on new {what}, discounted to the year built.")
+        yield nemo(f"vsalvagevalue{suffix}", index, "cost", f"Undiscounted {salvage}")
+        yield nemo(f"vdiscountedsalvagevalue{suffix}", index, "cost", f"Discounted {salvage}")
+
+
+_KINK = (
+    Column("capacity", "REAL", "Cumulative capacity at the kink."),
+    Column("cost", "REAL", "Cumulative cost at the kink."),
+    Column("alph", "REAL", "Intercept of the segment that ends here."),
+    Column("beta", "REAL", "Slope of the segment that ends here."),
+)
+
+# fmt: off
+TABLES = (
+    usual("vnewcapacity", "r t y", "power", "Capacity built in a year."),
+    usual("vtotalcapacityannual", "r t y", "power", "Capacity in service, residual included."),
+    nemo("vaccumulatednewcapacity", "r t y", "power", "Capacity built by the model and within its life."),
+    nemo("vnumberofnewtechnologyunits", "r t y", "count", "Whole units built in a year."),
+    nemo("vtotalcapacityinreservemargin", "r f y", _RATE, "Capacity that counts towards the reserve margin."),
+    if_filled("vretiredcapacity", "r t y", "power", "Capacity that is within its life but closed early."),
+
+    nemo("vrateofactivity", "r l t m y", _RATE, "Rate of activity of a mode in a slice."),
+    nemo("vrateofactivitynodal", "n l t m y", _RATE, "Rate of activity of a mode at a node."),
+    nemo("vrateoftotalactivity", "r t l y", _RATE, "Rate of activity of all modes in a slice."),
+    nemo("vrateoftotalactivitynodal", "n t l y", _RATE, "Rate of activity of all modes at a node."),
+    nemo("vtotalannualtechnologyactivitybymode", "r t m y", "energy", "Activity of a mode in a year."),
+    nemo("vtotaltechnologyannualactivity", "r t y", "energy", "Activity in a year."),
+    nemo("vtotaltechnologymodelperiodactivity", "r t", "energy", "Activity over all years."),
+    *_flows(),
+    usual("vdemandnn", "r l f y", "energy", "Demand in a slice outside nodes."),
+    nemo("vdemandnodal", "n l f y", "energy", "Demand in a slice at a node."),
+    nemo("vrateofdemandnn", "r l f y", _RATE, "Rate of demand outside nodes."),
+    if_filled("vunmetdemand", "r f y", "energy", "Demand that is not met."),
+    if_filled("vcurtailment", "r f y", "energy", "Surplus of a fuel that has a CurtailmentCost."),
+    nemo("vtrade", "r rr l f y", "energy", "Trade from r to rr in a slice."),
+    nemo("vtradeannual", "r rr f y", "energy", "Trade from r to rr in a year."),
+
+    usual("vannualemissions", "r e y", "emission", "Emissions in a year, exogenous ones included."),
+    usual("vannualtechnologyemission", "r t e y", "emission", "Emissions of a technology."),
+    nemo("vannualtechnologyemissionbymode", "r t e m y", "emission", "Emissions of a mode."),
+    nemo("vmodelperiodemissions", "r e", "emission", "Emissions over all years, exogenous ones included."),
+
+    usual("vtotaldiscountedcost", "r y", "cost", "All discounted costs, with those of the years that y stands for."),
+    result("vcostbreakdown", "r asset component y", "cost",
+           "Discounted costs by cause and kind. They add up to vtotaldiscountedcost.", saved="always"),
+    nemo("vmodelperiodcostbyregion", "r", "cost", "All discounted costs over all years."),
+    nemo("vtotaldiscountedcostbytechnology", "r t y", "cost", "All discounted costs of a technology."),
+    nemo("vtotaldiscountedstoragecost", "r s y", "cost", "All discounted costs of a storage."),
+    nemo("vtotaldiscountedtransmissioncostbyregion", "r y", "cost", "All discounted costs of a region's lines."),
+    *_investments(),
+    nemo("vannualfixedoperatingcost", "r t y", "cost", "Fixed cost in a year."),
+    nemo("vannualvariableoperatingcost", "r t y", "cost", "Variable cost in a year."),
+    nemo("voperatingcost", "r t y", "cost", "Fixed and variable cost in a year."),
+    nemo("vdiscountedoperatingcost", "r t y", "cost", "Discounted fixed and variable cost."),
+    nemo("voperatingcosttransmission", "tr y", "cost", "Fixed and variable cost of a line in a year."),
+    nemo("vdiscountedoperatingcosttransmission", "tr y", "cost", "Discounted fixed and variable cost of a line."),
+    nemo("vvariablecosttransmission", "tr y", "cost", "Variable cost of a line in a year."),
+    nemo("vvariablecosttransmissionbyts", "tr l f y", "cost", "Variable cost of a line in a slice."),
+    nemo("vannualtechnologyemissionpenaltybyemission", "r t e y", "cost", "Penalty on one emission in a year."),
+    nemo("vannualtechnologyemissionspenalty", "r t y", "cost", "Penalty on all emissions in a year."),
+    nemo("vdiscountedtechnologyemissionspenalty", "r t y", "cost", "Discounted penalty on all emissions."),
+    nemo("vsubsidybytechnology", "r t y", "cost", "Subsidy paid for a technology."),
+    nemo("vsubsidybyregion", "r y", "cost", "Subsidy paid in a region."),
+
+    nemo("vfuelprice", "r l f y", "cost/energy", "Undiscounted marginal cost of a fuel in a slice."),
+    nemo("vfuelpricenodal", "n l f y", "cost/energy", "Undiscounted marginal cost of a fuel at a node."),
+    nemo("vfuelpriceannualpaid", "r f y", "cost/energy", "Mean price, weighted by demand and use."),
+    nemo("vfuelpriceannualreceived", "r f y", "cost/energy", "Mean price, weighted by production."),
+    nemo("vfuelpricenodalannualpaid", "n f y", "cost/energy", "Mean price at a node, weighted by demand and use."),
+    nemo("vfuelpricenodalannualreceived", "n f y", "cost/energy", "Mean price at a node, weighted by production."),
+
+    if_filled("vnewstoragecapacity", "r s y", "energy", "Storage capacity built in a year.", nemo=True),
+    nemo("vaccumulatednewstoragecapacity", "r s y", "energy", "Storage built by the model and within its life."),
+    nemo("vstorageupperlimit", "r s y", "energy", "Storage capacity in service."),
+    nemo("vstoragelowerlimit", "r s y", "energy", "The lowest level allowed."),
+    *_storage_levels(),
+
+    if_filled("vtransmissionbuilt", "tr y", "share", "The share of a candidate line built in a year.", nemo=True),
+    nemo("vtransmissionexists", "tr y", "share", "The share of a line in service."),
+    nemo("vtransmissionbyline", "tr l f y", "MW", "Flow sent from n1 to n2; negative the other way."),
+    nemo("vtransmissionannual", "n f y", "energy", "Energy sent from a node in a year, less energy received."),
+    nemo("vtransmissionenergyreceived", "tr l f y n", "energy", "Energy that reaches a node over a line."),
+    nemo("vtransmissionlosses", "n tr l f y", "energy", "Energy lost on the way to a node, as a negative number."),
+    nemo("vvoltageangle", "n l y", "radians", "Voltage angle at a node."),
+
+    if_filled("vlearningcurve", "r t k", "", "The kinks of a learning curve.", values=_KINK),
+    if_filled("vcumulativecapacity", "r t y", "power", "TL_CCAP0 plus all new capacity so far, retired or not."),
+    if_filled("vcumulativecost", "r t y", "cost", "The height of the segmented curve at that cumulative capacity."),
+    if_filled("vlearninginvestment", "r t y", "cost", "The rise in cumulative cost, before subsidy and finance."),
+    if_filled("vlearningsegment", "r t y", "count", "The segment that cumulative capacity is on, from 1."),
+    if_filled("vlearningunitcost", "r t y", "cost/power", "The slope of that segment."),
+
+    if_filled("vnewcapacitybyagent", "r t a y", "power", "Capacity built by an agent."),
+    if_filled("vtotalcapacitybyagent", "r t a y", "power", "Capacity that an agent has in service."),
+    if_filled("vagentpreference", "r t a y", "cost", "Discounted weight of an agent's preferences. It is no cost."),
+    if_filled("vtotalcapacitybyvintage", "r t v y", "power", "Capacity of an emerging technology by build year."),
+    if_filled("vactivitybyvintage", "r t m v y", "energy", "Yearly activity of an emerging technology by build year."),
+    if_filled("vproductionbyvintage", "r t f v y", "energy", "Yearly production by build year."),
+    if_filled("vusebyvintage", "r t f v y", "energy", "Yearly use by build year."),
+)
+# fmt: on

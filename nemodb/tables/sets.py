@@ -1,0 +1,115 @@
+"""Sets, their groups and trees, and the tables that say how to read the rest."""
+
+from nemodb.tables.declare import (
+    POSITIVE,
+    SWITCH,
+    TREE_SETS,
+    USUALLY_SWITCH,
+    Column,
+    Range,
+    Table,
+    member,
+    record_table,
+    set_table,
+)
+
+
+def _slice_group(name: str, description: str) -> Table:
+    return set_table(
+        name,
+        description,
+        Column("order", "INTEGER", "Place in time: 1, 2, 3 and so on.", required=True),
+        Column("multiplier", "REAL", "How often it repeats in its parent.", required=True, default=1, range=POSITIVE),
+        key="name",
+        nemo=True,
+    )
+
+
+def _level(name: str, description: str) -> Column:
+    return Column(name, "INTEGER", description, range=Range(1, whole=True))
+
+
+TABLES = (
+    set_table("REGION", "Regions: the places that have demand, capacity and costs.", nemo=True),
+    set_table("YEAR", "Years. With gaps, each stands for the years since the one before.", nemo=True),
+    set_table("TIMESLICE", "Parts of the year, each with its own balance of supply and demand.", nemo=True),
+    _slice_group("TSGROUP1", "The coarser grouping of slices, such as seasons."),
+    _slice_group("TSGROUP2", "The finer grouping of slices, such as weekdays and weekends."),
+    record_table(
+        "LTsGroup",
+        "The place of each slice in time, which storage and ramping follow. A slice stands for one hour of its group.",
+        "l",
+        member("l"),
+        Column("lorder", "INTEGER", "Place within its group 2: 1, 2, 3 and so on.", required=True),
+        member("tg2"),
+        member("tg1"),
+        nemo=True,
+    ),
+    set_table(
+        "FUEL",
+        "Energy carriers, and anything else that is produced, used or demanded.",
+        Column("timesliced", "INTEGER", "1: balanced in every slice. 0: once a year.", default=1, range=USUALLY_SWITCH),
+        nemo=True,
+    ),
+    set_table("TECHNOLOGY", "Whatever has capacity and turns fuels into other fuels.", nemo=True),
+    set_table("MODE_OF_OPERATION", "Ways to run a technology. Modes share its capacity freely.", nemo=True),
+    set_table("EMISSION", "Pollutants and other by-products that can be limited or priced.", nemo=True),
+    set_table("REGIONGROUP", "Groups of regions, for joint limits and targets.", nemo=True),
+    record_table("RRGroup", "The regions in each group.", "rg r", member("rg"), member("r"), nemo=True),
+    set_table("TECHNOLOGYGROUP", "Groups of technologies, for joint limits.", nemo=True),
+    record_table("TTGroup", "The technologies in each group.", "tg t", member("tg"), member("t"), nemo=True),
+    record_table(
+        "DefaultParams",
+        "The value of a parameter wherever no row gives one. A default on a limit is a real limit.",
+        "tablename",
+        Column("tablename", "TEXT", "The parameter's table.", required=True),
+        Column("val", "REAL", "Its default.", required=True),
+        nemo=True,
+    ),
+    record_table(
+        "Setting",
+        "Units, cost conventions and default run options.",
+        "name",
+        Column("name", "TEXT", "The setting.", required=True),
+        Column("val", "TEXT", "Its value.", required=True),
+    ),
+    record_table(
+        "Interpolation",
+        "Fills a parameter's years between the given ones, and holds the end values outside them.",
+        "tablename",
+        Column("tablename", "TEXT", "The parameter's table, or `all`.", required=True),
+        Column("method", "TEXT", "How to fill.", required=True, choices=("linear", "previous")),
+    ),
+    record_table(
+        "SetTree",
+        "Makes a set a tree. A parent may, but need not, have a row in the set's own table.",
+        "dimension node parent",
+        Column("dimension", "TEXT", "The set.", required=True, choices=TREE_SETS),
+        Column("node", "TEXT", "A member, or a parent of members.", required=True),
+        Column("parent", "TEXT", "The node above it; empty for a node at the top."),
+    ),
+    record_table(
+        "FuelResolution",
+        "The tree levels at which a fuel is balanced and invested in. Level 1 is the top; empty means the usual level.",
+        "f",
+        member("f"),
+        _level("timestep_dispatch", "Level in time of its balance."),
+        _level("timestep_invest", "Level in time of investment: the year, or a period above it."),
+        _level("region_dispatch", "Level in space of its balance."),
+        _level("region_invest", "Level in space of investment."),
+    ),
+    record_table(
+        "TechnologyType",
+        "Whether a technology can be built, whether its vintages differ, and where it runs.",
+        "t",
+        member("t"),
+        Column(
+            "type",
+            "TEXT",
+            "`stock` is never built; `emerging` has capacity and activity per build year.",
+            default="mature",
+            choices=("stock", "mature", "emerging"),
+        ),
+        Column("region_disaggregate", "INTEGER", "1: it runs where it is built.", default=0, range=SWITCH),
+    ),
+)

@@ -1,0 +1,30 @@
+"""The names that `Setting` knows, besides the run options."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Setting:
+    description: str
+    default: str = ""
+    choices: tuple[str, ...] = ()
+
+
+SETTINGS = {
+    "title": Setting("The scenario's name in reports."),
+    "description": Setting("What the scenario is, and where its data comes from."),
+    "energy_unit": Setting("The unit of energy, such as PJ."),
+    "power_unit": Setting("The unit of capacity, such as GW."),
+    "cost_unit": Setting("The unit of cost, such as million USD."),
+    "emission_unit": Setting("The unit of emissions, such as Mt."),
+    "cost_convention": Setting(
+        "`salvage`: an investment is paid when built, less what it is worth at the end. `annuity`: it is paid yearly.",
+        "salvage",
+        ("salvage", "annuity"),
+    ),
+    "negative_costs": Setting(
+        "`floor`: as in NEMO, a technology's yearly costs of a kind cannot total less than 0. `revenue`: they can.",
+        "floor",
+        ("floor", "revenue"),
+    ),
+}

@@ -1,0 +1,1 @@
+"""Sample scenarios as readable SQL."""
