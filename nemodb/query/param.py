@@ -288,7 +288,8 @@ class Param:
         steps = []
         for i, member in enumerate(key):
             written = {match[i] for match in matches}
-            if not written <= {*self.trees[i].lineage(member), ALL} or (ALL in written and member in self.trees[i].children):  # fmt: skip
+            tree = self.trees[i]
+            if not written <= {*tree.lineage(member), *([ALL] if tree.is_leaf(member) else [])}:
                 steps.append(f"the {'sum' if i in self._adding else 'mean'} below {member or 'the year'!r}")
             elif member not in written:
                 steps.append("`all`" if written == {ALL} else f"inherited from {min(written, key=str)!r}")

@@ -78,7 +78,7 @@ class Scenario:
 
     @cached_property
     def _groups(self) -> dict[tuple[str, Member], list[Member]]:
-        groups = defaultdict(list)
+        groups: dict[tuple[str, Member], list[Member]] = defaultdict(list)
         for table, group_column, column in (("RRGroup", "rg", "r"), ("TTGroup", "tg", "t")):
             for record in self.records[table]:
                 for group in self.named(group_column, record[group_column]):

@@ -47,7 +47,8 @@ def _storage_levels() -> Iterator[Result]:
 
 
 def _investments() -> Iterator[Result]:
-    for suffix, index, what in (("", "r t y", "capacity"), ("storage", "r s y", "storage"), ("transmission", "tr y", "lines")):  # fmt: skip
+    kinds = (("", "r t y", "capacity"), ("storage", "r s y", "storage"), ("transmission", "tr y", "lines"))
+    for suffix, index, what in kinds:
         investment = f"investment in new {what}, with finance and net of subsidy."
         salvage = f"value that new {what} will keep at the end of the horizon."
         yield nemo(f"vcapitalinvestment{suffix}", index, "cost", f"Undiscounted {investment}")
