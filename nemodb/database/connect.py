@@ -1,0 +1,74 @@
+"""SQLite connections with explicit transactions, whose failures reach the user as sentences."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from sqlalchemy import Connection, StaticPool, create_engine
+from sqlalchemy.exc import DBAPIError
+
+from nemodb.problems import NemodbError
+
+LOCK_WAIT_SECONDS = 5.0
+
+
+class FileLockedError(NemodbError):
+    """Another program holds the file."""
+
+
+def open_file(path: Path, wait: float | None = None) -> sqlite3.Connection:
+    # Never `mode=ro`: only a writer can roll back the journal that a killed process left. SQLite falls back to
+    # reading by itself where it may not write.
+    # With `isolation_level=None` the driver begins no transaction. Its own would leave DDL and SELECT outside.
+    return sqlite3.connect(path.absolute(), timeout=LOCK_WAIT_SECONDS if wait is None else wait, isolation_level=None)
+
+
+@contextmanager
+def transaction(driver: sqlite3.Connection, begin: str) -> Iterator[Connection]:
+    """One transaction, committed if the block succeeds. It closes `driver`, which rolls back anything else."""
+    with closing(driver):
+        engine = create_engine("sqlite://", creator=lambda: driver, poolclass=StaticPool, pool_reset_on_return=None)
+        with engine.connect() as connection, connection.begin():
+            driver.execute(begin)
+            yield connection
+
+
+def driver_of(connection: Connection) -> sqlite3.Connection:
+    """The driver's own connection, for millions of rows and for names that SQLAlchemy would take for parameters."""
+    driver = connection.connection.driver_connection
+    assert isinstance(driver, sqlite3.Connection)
+    return driver
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turn the errors of SQLite and of the disk into ones that name the file and the remedy."""
+    try:
+        yield
+    except DBAPIError as error:
+        raise _explain(error.orig or error, path) from error
+    except sqlite3.Error as error:
+        raise _explain(error, path) from error
+
+
+def _explain(error: BaseException, path: Path) -> NemodbError:
+    match getattr(error, "sqlite_errorcode", 0) & 0xFF:  # the low byte of an extended code is the primary code
+        case sqlite3.SQLITE_BUSY:
+            remedy = "Commit or close it in your SQL client, or wait for the other run, and try again."
+            return FileLockedError(f"{path} is locked by another program. {remedy}")
+        case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
+            return read_only(path)
+        case sqlite3.SQLITE_CANTOPEN:
+            return NemodbError(f"{path} cannot be opened. Check that you may read and write it and its folder.")
+        case sqlite3.SQLITE_FULL | sqlite3.SQLITE_IOERR:
+            return NemodbError(f"{path} is unchanged: the disk is full or has failed ({error}). Free some space.")
+        case sqlite3.SQLITE_NOTADB:
+            return NemodbError(f"{path} is not a scenario: it is no SQLite database. `nemodb init` makes one.")
+        case sqlite3.SQLITE_CORRUPT:
+            return NemodbError(f"{path} is damaged ({error}). Restore a copy, or try `.recover` in sqlite3.")
+    return NemodbError(f"{path}: {error}.")
+
+
+def read_only(path: Path) -> NemodbError:
+    return NemodbError(f"{path} or its folder is read-only. Make it writable, or work on a copy.")

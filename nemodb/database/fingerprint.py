@@ -1,0 +1,28 @@
+"""A hash of a scenario's inputs, by which results are known to be stale."""
+
+import hashlib
+import marshal
+
+from sqlalchemy import Connection
+
+from nemodb.database import catalog
+from nemodb.database.connect import driver_of
+from nemodb.tables import INPUTS
+from nemodb.tables.declare import ROW_ID
+
+_ROWS_AT_ONCE = 10_000
+# The newest format in which equal values give equal bytes: later ones mark objects that are shared in memory.
+_MARSHAL_FORMAT = 2
+
+
+def input_hash(connection: Connection) -> str:
+    """Covers the declared columns of the input tables. Row ids, empty tables and all else play no part."""
+    driver, digest = driver_of(connection), hashlib.sha256()
+    for name, table in sorted(INPUTS.items()):
+        present = catalog.columns(driver, name)
+        cells = [catalog.quote(column.name) for column in table.columns if column != ROW_ID and column.name in present]
+        if cells:
+            cursor = driver.execute(f"SELECT {', '.join(cells)} FROM {catalog.quote(name)} NOT INDEXED")
+            while rows := cursor.fetchmany(_ROWS_AT_ONCE):
+                digest.update(marshal.dumps((name, rows), _MARSHAL_FORMAT))
+    return digest.hexdigest()

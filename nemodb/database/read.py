@@ -1,0 +1,43 @@
+"""Any table or view as a data frame."""
+
+import os
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from nemodb.database import catalog
+from nemodb.database.access import reading
+from nemodb.database.connect import driver_of
+from nemodb.problems import NemodbError, suggest
+from nemodb.tables import RESULTS
+
+_YEAR_COLUMNS = ("y", "v", "year")
+
+
+def read(path: str | os.PathLike[str], table: str) -> pd.DataFrame:
+    """The rows of a table or view of a scenario file: an input, a result or one of your own. Years are integers."""
+    with reading(path) as connection:
+        driver = driver_of(connection)
+        present = {key: entry for key, entry in catalog.entries(driver).items() if entry.kind != "index"}
+        if table.lower() not in present:
+            raise _absent(Path(path), table, present)
+        cursor = driver.execute(f"SELECT * FROM {catalog.quote(table)}")
+        frame = pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
+    for name in ("val",) if table.lower() == "year" else _YEAR_COLUMNS:
+        if name in frame:
+            frame[name] = _as_years(frame[name])
+    return frame
+
+
+def _as_years(cells: pd.Series) -> pd.Series:
+    """What is no year, such as `all`, stays as it is."""
+    years = {cell: int(cell) for cell in cells.unique() if isinstance(cell, str) and re.fullmatch("[0-9]{1,9}", cell)}
+    return cells.map(lambda cell: years.get(cell, cell)) if years else cells
+
+
+def _absent(path: Path, table: str, present: dict[str, catalog.Entry]) -> NemodbError:
+    if table.lower() not in RESULTS:
+        known = [*(entry.name for entry in present.values()), *RESULTS]
+        return NemodbError(f"{path} has no table {table!r}.{suggest(table, known)}")
+    return NemodbError(f"{path} has no {table}: it was not saved. Run `nemodb solve {path} --save {table.lower()}`.")

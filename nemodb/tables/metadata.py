@@ -1,0 +1,45 @@
+"""The declarations as SQLAlchemy metadata. Result tables are apart, because a file has them only once solved."""
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import sqlite
+from sqlalchemy.schema import CreateTable
+
+from nemodb.tables import BOOKKEEPING, INPUTS
+from nemodb.tables.declare import Column, Table
+
+_TYPES = {"TEXT": sa.TEXT, "REAL": sa.REAL, "INTEGER": sa.INTEGER}
+# A new file has rows in these already. A plain INSERT replaces such a row, where it would otherwise fail.
+_REPLACED_BY_KEY = ("DefaultParams", "Setting")
+
+
+def _column(column: Column, table: Table) -> sa.Column:
+    default = column.default
+    return sa.Column(
+        column.name,
+        _TYPES[column.type],
+        server_default=default if default is None or isinstance(default, str) else sa.text(repr(default)),
+        nullable=column.name != table.primary,
+        quote=True,
+    )
+
+
+def sql_table(table: Table, metadata: sa.MetaData) -> sa.Table:
+    """Keys and members are left to `check`, which reports every bad row at once and knows `all` and trees."""
+    parts: list[sa.schema.SchemaItem] = [_column(column, table) for column in table.columns]
+    if table.primary:
+        on_conflict = "REPLACE" if table.name == "Version" else None
+        parts.append(sa.PrimaryKeyConstraint(table.primary, sqlite_on_conflict=on_conflict))
+    if table.name in _REPLACED_BY_KEY:
+        parts.append(sa.UniqueConstraint(*table.key, sqlite_on_conflict="REPLACE"))
+    return sa.Table(table.name, metadata, *parts, quote=True)
+
+
+def create_statement(table: Table) -> str:
+    """CREATE TABLE, on one line."""
+    statement = str(CreateTable(sql_table(table, sa.MetaData())).compile(dialect=sqlite.dialect()))
+    return " ".join(statement.split()).replace("( ", "(").replace(" )", ")")
+
+
+METADATA = sa.MetaData()
+for _table in (*INPUTS.values(), *BOOKKEEPING.values()):
+    sql_table(_table, METADATA)
