@@ -1,0 +1,160 @@
+"""HiGHS, through highspy."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import highspy
+import numpy as np
+
+from nemodb.problems import suggest
+from nemodb.solvers.problem import Answer, Problem, Request, Vector
+from nemodb.solvers.process import OUT_OF_TIME, run_function
+
+# A child process costs a third of a second, so a small problem first gets a short try in this one.
+SMALL_NONZEROS = 50_000
+SHORT_TRY_SECONDS = 1.0
+
+_CAREFUL = {
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "mip_feasibility_tolerance": 1e-9,
+}
+_STATUS: dict[str, Any] = {
+    "kOptimal": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kUnboundedOrInfeasible": "undecided",
+    **dict.fromkeys(("kTimeLimit", "kIterationLimit", "kSolutionLimit", "kObjectiveTarget", "kInterrupt"), "stopped"),
+}
+
+
+class Highs:
+    name = "highs"
+
+    def missing(self) -> str | None:
+        return None
+
+    def refuses(self, option: str, value: str) -> str | None:
+        highs = _silent()
+        if highs.getOptionType(option)[0] != highspy.HighsStatus.kOk:
+            known = [name for name in dir(highspy.HighsOptions) if not name.startswith("_")]
+            return f"HiGHS has no option {option!r}.{suggest(option, known)}"
+        if highs.setOptionValue(option, str(value)) == highspy.HighsStatus.kError:
+            return f"HiGHS does not accept {value!r} for its option {option!r}."
+        return None
+
+    def solve(self, problem: Problem, request: Request) -> Answer:
+        arguments = {"model": model_arguments(problem), "options": _options(request), "start": request.start}
+        if problem.matrix.nnz <= SMALL_NONZEROS:
+            answer = _in_thread(arguments, min(SHORT_TRY_SECONDS, request.seconds_left))
+            if answer is not None and (answer.message != OUT_OF_TIME or request.seconds_left < SHORT_TRY_SECONDS):
+                return answer
+        # The wall clock, unlike the monotonic one, is sure to read the same in another process.
+        return run_function(_run, {**arguments, "until": time.time() + request.seconds_left}, request)
+
+
+def model_arguments(problem: Problem) -> tuple[Any, ...]:
+    """The arguments of `Highs.passModel`."""
+    matrix = problem.matrix
+    rows, columns = matrix.shape
+    return (
+        *(columns, rows, matrix.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),
+        *(problem.offset, problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper),
+        *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+        problem.integer.astype(np.int32),
+    )
+
+
+def _options(request: Request) -> dict[str, Any]:
+    return {
+        # By default HiGHS drops coefficients below 1e-9 and refuses those above 1e15.
+        "small_matrix_value": 1e-12,
+        "large_matrix_value": 1e20,
+        "mip_rel_gap": request.mip_gap,
+        "threads": request.threads or 0,
+        **(_CAREFUL if request.careful else {}),
+        **request.options,
+    }
+
+
+def _silent() -> Any:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
+def _in_thread(arguments: Mapping[str, Any], seconds: float) -> Answer | None:
+    """HiGHS fixes its number of threads per calling thread, and a waiting main thread still hears Ctrl-C."""
+    answers: list[Answer] = []
+
+    def work() -> None:
+        answers.append(_run(**arguments, until=time.time() + seconds))
+        highspy.Highs.resetGlobalScheduler(True)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    try:
+        thread.join(seconds + SHORT_TRY_SECONDS)
+    except KeyboardInterrupt:
+        # Python must not exit under a running HiGHS, which stops by itself in a moment.
+        patience = time.monotonic() + 2 * SHORT_TRY_SECONDS
+        while not answers and time.monotonic() < patience:
+            time.sleep(0.01)
+        raise
+    return answers[0] if answers else None
+
+
+def _run(
+    model: tuple[Any, ...],
+    options: Mapping[str, Any],
+    start: Vector | None,
+    until: float,
+    report: Callable[[Answer | str], None] | None = None,
+) -> Answer:
+    highs = _silent()
+    is_mip = bool(model[-1].any())
+    if report and is_mip:
+        _report_search(highs, report)
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    if highs.passModel(*model) == highspy.HighsStatus.kError:
+        return Answer("failed", message="It refused the model.")
+    if start is not None and (given := np.flatnonzero(~np.isnan(start))).size:
+        highs.setSolution(len(given), given.astype(np.int32), start[given])
+    highs.setOptionValue("time_limit", min(max(until - time.time(), 0.0), float(options.get("time_limit", math.inf))))
+    highs.run()
+
+    outcome, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+    status = _STATUS.get(outcome.name, "failed")
+    message = OUT_OF_TIME if outcome.name == "kTimeLimit" else f"It reported: {highs.modelStatusToString(outcome)}."
+    if status not in ("optimal", "stopped"):
+        return Answer(status, message=message)
+    bound = _finite(info.mip_dual_bound) if is_mip else None
+    if status == "stopped" and info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return Answer(status, bound=bound, message=message)
+    duals = np.array(solution.row_dual) if solution.dual_valid and status == "optimal" else None
+    x = np.array(solution.col_value)
+    return Answer(status, x, info.objective_function_value, bound, duals, message if status == "stopped" else "")
+
+
+def _report_search(highs: Any, report: Callable[[Answer | str], None]) -> None:
+    def improved(event: Any) -> None:
+        found = event.data_out
+        report(Answer("stopped", np.array(found.mip_solution), bound=_finite(found.mip_dual_bound)))
+
+    def logged(event: Any) -> None:
+        gap = event.data_out.mip_gap
+        report(f"gap {gap:.2%}" if math.isfinite(gap) else "looking for a first solution")
+
+    highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("output_flag", True)  # or there are no logging callbacks
+    highs.cbMipImprovingSolution += improved
+    highs.cbMipLogging += logged
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None

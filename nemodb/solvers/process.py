@@ -1,0 +1,123 @@
+"""Solvers in child processes, which can be ended whatever they are doing and cannot take us down with them."""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import psutil
+
+from nemodb.solvers.problem import Answer, Request
+
+# Solvers look at the clock only now and then, and need a moment to hand back what they have.
+GRACE_SECONDS = 2.0
+_LOOK_EVERY = 0.25
+_LOG, _JOB, _ANSWER = "log.txt", "job.pickle", "answer.pickle"
+_STATE = "state: "
+
+OUT_OF_TIME = "The time limit was reached."
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    with TemporaryDirectory(prefix="nemodb-", ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+def run_program(
+    command: Sequence[str],
+    folder: Path,
+    request: Request,
+    state: Callable[[str], str | None],
+    environment: Mapping[str, str] | None = None,
+) -> int | None:
+    """The exit code, or None if it overran the deadline and was ended. `state` reads progress from its log."""
+    end = time.monotonic() + request.seconds_left + GRACE_SECONDS
+    with (
+        (folder / _LOG).open("wb") as log,
+        subprocess.Popen(
+            command, cwd=folder, env=environment, stdin=subprocess.PIPE, stdout=log, stderr=subprocess.STDOUT
+        ) as process,
+    ):
+        try:
+            while time.monotonic() < end:
+                with suppress(subprocess.TimeoutExpired):
+                    return process.wait(_LOOK_EVERY)
+                if text := state(log_tail(folder)):
+                    request.progress.update(text)
+            return None
+        finally:
+            if process.poll() is None:
+                _end_with_descendants(process.pid)
+                process.wait()
+
+
+def _end_with_descendants(pid: int) -> None:
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
+        for process in [*parent.children(recursive=True), parent]:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+
+
+def log_tail(folder: Path, size: int = 20_000) -> str:
+    with (folder / _LOG).open("rb") as log:
+        log.seek(max(0, log.seek(0, os.SEEK_END) - size))
+        return log.read().decode(errors="replace")
+
+
+def crashed(folder: Path, code: int) -> Answer:
+    last = " | ".join(line.strip() for line in log_tail(folder).strip().splitlines()[-3:])
+    how = f"crashed with exit code {code}" if code else "ended without a solution file"
+    return Answer("failed", message=f"It {how}." + (f" Its last words: {last[-400:]}" if last else ""))
+
+
+def run_function(function: Callable[..., Answer], arguments: Mapping[str, Any], request: Request) -> Answer:
+    """Call `function(**arguments, report=...)` in a new Python. What it reports on the way counts if it is ended."""
+    with scratch_folder() as folder:
+        with (folder / _JOB).open("wb") as job:
+            pickle.dump((function, arguments), job, protocol=pickle.HIGHEST_PROTOCOL)
+        # The child finds the modules that we find, and keeps its temporary files where we will remove them.
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}
+        environment.update(dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder)))
+        code = run_program([sys.executable, "-P", "-m", __name__], folder, request, _last_state, environment)
+        if code:
+            return crashed(folder, code)
+        answer = pickle.loads((folder / _ANSWER).read_bytes()) if (folder / _ANSWER).exists() else None
+        if code is None and (answer is None or answer.status == "stopped"):
+            return replace(answer or Answer("stopped"), message=OUT_OF_TIME)
+        return answer or crashed(folder, 0)
+
+
+def _last_state(log: str) -> str | None:
+    return next((line.removeprefix(_STATE) for line in reversed(log.splitlines()) if line.startswith(_STATE)), None)
+
+
+def _report(news: Answer | str) -> None:
+    if isinstance(news, str):
+        print(_STATE + news, flush=True)
+    else:
+        draft = Path(f"{_ANSWER}.part")
+        draft.write_bytes(pickle.dumps(news))
+        draft.replace(_ANSWER)
+
+
+def _end_with_parent() -> None:
+    """Our standard input closes when the parent dies, however it dies."""
+    os.read(sys.stdin.fileno(), 1)
+    _end_with_descendants(os.getpid())
+
+
+if __name__ == "__main__":
+    with Path(_JOB).open("rb") as _job:
+        _function, _arguments = pickle.load(_job)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    _report(_function(**_arguments, report=_report))
