@@ -36,7 +36,8 @@ def write_model(model: Model, path: Path | str) -> None:
         raise NemodbError(f"The model cannot be written to {path}: {error.strerror}.") from error
 
 
-def require_model_path(path: Path) -> None:
+def require_model_path(path: Path | str) -> None:
+    path = Path(path)
     if path.suffix.lower() not in _FORMATS:
         raise NemodbError(f"The model cannot be written to {path}: the name must end in .lp or .mps.")
     if not path.parent.is_dir():
@@ -88,7 +89,7 @@ def _sides(problem: Problem, rows: Sequence[str]) -> Iterator[tuple[int, str, fl
 
 def _bounds(problem: Problem, columns: Sequence[str]) -> Iterator[tuple[str, float, float, bool]]:
     """GLPK refuses an integer variable whose bounds are not whole."""
-    lower = np.where(problem.integer, np.ceil(problem.lower - 1e-9), problem.lower)
+    lower = np.where(problem.integer, np.ceil(problem.lower - 1e-9) + 0.0, problem.lower)
     upper = np.where(problem.integer, np.floor(problem.upper + 1e-9), problem.upper)
     return zip(columns, lower.tolist(), upper.tolist(), problem.integer.tolist(), strict=True)
 

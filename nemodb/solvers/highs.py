@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -14,15 +15,9 @@ from nemodb.solvers.problem import Answer, Problem, Request, Vector
 from nemodb.solvers.process import OUT_OF_TIME, run_function
 
 # A child process costs a third of a second, so a small problem first gets a short try in this one.
-SMALL_NONZEROS = 50_000
 SHORT_TRY_SECONDS = 1.0
 
-_CAREFUL = {
-    "presolve": "off",
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-    "mip_feasibility_tolerance": 1e-9,
-}
+_TIGHT = {f"{kind}_feasibility_tolerance": 1e-9 for kind in ("primal", "dual", "mip")}
 _STATUS: dict[str, Any] = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -39,7 +34,7 @@ class Highs:
         return None
 
     def refuses(self, option: str, value: str) -> str | None:
-        highs = _silent()
+        highs = SilentHighs()
         if highs.getOptionType(option)[0] != highspy.HighsStatus.kOk:
             known = [name for name in dir(highspy.HighsOptions) if not name.startswith("_")]
             return f"HiGHS has no option {option!r}.{suggest(option, known)}"
@@ -49,7 +44,7 @@ class Highs:
 
     def solve(self, problem: Problem, request: Request) -> Answer:
         arguments = {"model": model_arguments(problem), "options": _options(request), "start": request.start}
-        if problem.matrix.nnz <= SMALL_NONZEROS:
+        if problem.is_small:
             answer = _in_thread(arguments, min(SHORT_TRY_SECONDS, request.seconds_left))
             if answer is not None and (answer.message != OUT_OF_TIME or request.seconds_left < SHORT_TRY_SECONDS):
                 return answer
@@ -75,16 +70,26 @@ def _options(request: Request) -> dict[str, Any]:
         "small_matrix_value": 1e-12,
         "large_matrix_value": 1e20,
         "mip_rel_gap": request.mip_gap,
+        "mip_abs_gap": 0.0,
         "threads": request.threads or 0,
-        **(_CAREFUL if request.careful else {}),
+        **({} if request.presolve else {"presolve": "off"}),
+        **(_TIGHT if request.tight else {}),
         **request.options,
+        # HiGHS may run in a temporary folder, and files are meant to be found from the user's.
+        **{name: str(Path(file).absolute()) for name, file in request.options.items() if _names_file(name) and file},
+        **({"output_flag": True} if request.options.get("log_file") else {}),
     }
 
 
-def _silent() -> Any:
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    return highs
+def _names_file(option: str) -> bool:
+    return option.endswith("_file") and not option.endswith("_to_file")
+
+
+class SilentHighs(highspy.Highs):
+    def enableCallbacks(self) -> None:
+        """The constructor calls this, which prints a banner unless output is off by then."""
+        self.silent()
+        super().enableCallbacks()
 
 
 def _in_thread(arguments: Mapping[str, Any], seconds: float) -> Answer | None:
@@ -115,11 +120,11 @@ def _run(
     until: float,
     report: Callable[[Answer | str], None] | None = None,
 ) -> Answer:
-    highs = _silent()
+    highs = SilentHighs()
     is_mip = bool(model[-1].any())
     if report and is_mip:
         _report_search(highs, report)
-    for name, value in options.items():
+    for name, value in {**options, "log_to_console": False}.items():
         highs.setOptionValue(name, value)
     if highs.passModel(*model) == highspy.HighsStatus.kError:
         return Answer("failed", message="It refused the model.")
@@ -150,7 +155,6 @@ def _report_search(highs: Any, report: Callable[[Answer | str], None]) -> None:
         gap = event.data_out.mip_gap
         report(f"gap {gap:.2%}" if math.isfinite(gap) else "looking for a first solution")
 
-    highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("output_flag", True)  # or there are no logging callbacks
     highs.cbMipImprovingSolution += improved
     highs.cbMipLogging += logged

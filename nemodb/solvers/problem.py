@@ -19,6 +19,7 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 DEFAULT_MIP_GAP = 1e-6
+SMALL_NONZEROS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,11 @@ class Problem:
     def is_mip(self) -> bool:
         return bool(self.integer.any())
 
+    @property
+    def is_small(self) -> bool:
+        """Whether a solve is likely to take a second or less, so that the choice of method matters little."""
+        return bool(self.matrix.nnz <= SMALL_NONZEROS)
+
     def objective(self, x: Vector) -> float:
         return float(self.cost @ x + self.offset)
 
@@ -55,6 +61,21 @@ class Problem:
     def costless(self) -> Problem:
         """Any feasible point is optimal here, and nothing is unbounded."""
         return replace(self, cost=np.zeros_like(self.cost), offset=0.0)
+
+    def directions(self) -> Problem:
+        """The steps that can be repeated for ever. A feasible problem is unbounded if one of them lowers the cost."""
+
+        def at_zero(bounds: Vector, otherwise: float) -> Vector:
+            return np.where(np.isfinite(bounds), 0.0, otherwise)
+
+        return replace(
+            self.relaxed(),
+            row_lower=at_zero(self.row_lower, -np.inf),
+            row_upper=at_zero(self.row_upper, np.inf),
+            lower=at_zero(self.lower, -1.0),
+            upper=at_zero(self.upper, 1.0),
+            offset=0.0,
+        )
 
     def rounded(self, x: Vector) -> Vector:
         return np.where(self.integer, np.round(x), x)
@@ -88,7 +109,8 @@ class Request:
     options: Mapping[str, str] = field(default_factory=dict)
     duals: bool = False
     start: Vector | None = None  # NaN where there is no starting value
-    careful: bool = False  # a second try: tight tolerances and no presolve
+    presolve: bool = True
+    tight: bool = False  # tolerances of 1e-9 in place of the solver's own
     progress: Progress = field(default_factory=Progress)
 
     @property
@@ -119,10 +141,14 @@ class Solver(Protocol):
     @property
     def name(self) -> str: ...
 
+    def solve(self, problem: Problem, request: Request) -> Answer: ...
+
+
+class Backend(Solver, Protocol):
+    """A solver that users can name."""
+
     def missing(self) -> str | None:
         """Why it cannot run and how to install it, or None if it can."""
 
     def refuses(self, option: str, value: str) -> str | None:
         """Why it will not take this option, or None if it will."""
-
-    def solve(self, problem: Problem, request: Request) -> Answer: ...

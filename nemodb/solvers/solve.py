@@ -1,17 +1,25 @@
 """Solve a model: hand it over, have it solved and verified, and load the values back."""
 
+from collections.abc import Sequence
+from typing import cast
+
 from nemodb.model.core import Model
 from nemodb.options import SolveOptions
 from nemodb.progress import Progress
+from nemodb.solvers import auto
+from nemodb.solvers.choose import usable_solvers
 from nemodb.solvers.compile import compile_model
-from nemodb.solvers.highs import Highs
-from nemodb.solvers.problem import DEFAULT_MIP_GAP, Request
-from nemodb.solvers.solution import Solution
-from nemodb.solvers.verify import fault
+from nemodb.solvers.files import require_model_path
+from nemodb.solvers.problem import DEFAULT_MIP_GAP, Request, Solver
+from nemodb.solvers.solution import Solution, Status
+from nemodb.solvers.verified import solve_problem
 
 
 def require_solver(options: SolveOptions) -> None:
     """Raise now, before the model is built, what would stop the solver from starting."""
+    usable_solvers(options)
+    if options.write_model is not None:
+        require_model_path(options.write_model)
 
 
 def solve_model(
@@ -23,18 +31,36 @@ def solve_model(
     warm: bool = False,
     progress: Progress = Progress(),  # noqa: B008 (it has no state)
 ) -> Solution:
+    """Minimise `model.pyomo.objective`, and leave the verified values in the model's variables.
+
+    `deadline` is on time.monotonic(). With `warm`, the variables that are not stale hold a start, which may be partial.
+    """
+    configured = usable_solvers(options)
     compiled = compile_model(model)
     problem = compiled.problem
-    request = Request(deadline, DEFAULT_MIP_GAP if options.mip_gap is None else options.mip_gap)
-    answer = Highs().solve(problem, request)
-    status = "infeasible" if answer.status == "undecided" else answer.status
-    solution = Solution(status, "highs", problem.size, message=answer.message)
+    solvers: Sequence[Solver] = configured
+    if options.solver.lower() == "auto":
+        solvers, kind = auto.rank(problem, configured)
+        progress.note(f"Solving {kind} with {solvers[0].name}.")
+    request = Request(
+        deadline,
+        DEFAULT_MIP_GAP if options.mip_gap is None else options.mip_gap,
+        options.threads,
+        duals=duals,
+        start=compiled.start() if warm else None,
+        progress=progress,
+    )
+    answer = solve_problem(problem, solvers, request)
+    for solver in configured:
+        if solver.name == answer.solver and solver.passed_over:
+            progress.note(f"Passed over as unknown to {solver.name}: {', '.join(solver.passed_over)}.")
+
+    solution = Solution(cast(Status, answer.status), answer.solver, problem.size, answer.objective, answer.bound)
+    solution.message = answer.message
     if answer.x is not None:
-        if found := fault(problem, answer):
-            return Solution("failed", "highs", problem.size, message=found)
         compiled.load(answer.x)
-        solution.objective = problem.objective(answer.x)
-        solution.bound = solution.objective if answer.bound is None else answer.bound
         if duals and answer.duals is not None:
             solution.duals = compiled.by_constraint(answer.duals)
+        elif duals:
+            progress.note(f"There are no prices, as {answer.solver} gave no duals for this solution.")
     return solution

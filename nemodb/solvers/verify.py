@@ -1,7 +1,5 @@
 """Tests of a solver's answer against the problem itself."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from nemodb.solvers.problem import Answer, Problem, Vector
@@ -19,16 +17,21 @@ def violation(problem: Problem, x: Vector) -> str | None:
     """How `x` fails bounds, integrality or rows, or None if it is feasible."""
     if x.shape != problem.cost.shape or not np.isfinite(x).all():
         return "has missing or undefined values"
-    tests: list[tuple[str, Callable[[], tuple[Vector, Vector | float]]]] = [
-        ("breaks the bounds of a variable", lambda: (_outside(x, problem.lower, problem.upper), _allowed(np.abs(x)))),
-        ("leaves an integer variable fractional", lambda: (np.abs(x - problem.rounded(x)), INTEGRALITY)),
-        ("breaks a constraint", lambda: row_misses(problem, x)),
-    ]
-    for fault, test in tests:
-        miss, allowed = test()
+    tests: dict[str, tuple[Vector, Vector | float]] = {
+        "breaks the bounds of a variable": (_outside(x, problem.lower, problem.upper), _allowed(np.abs(x))),
+        "leaves an integer variable fractional": (np.abs(x - problem.rounded(x)), INTEGRALITY),
+        "breaks a constraint": row_misses(problem, x),
+    }
+    for what, (miss, allowed) in tests.items():
         if (miss > allowed).any():
-            return f"{fault} by {miss[miss > allowed].max():.3g}"
+            return f"{what} by {miss[miss > allowed].max():.3g}"
     return None
+
+
+def tidied(problem: Problem, x: Vector) -> Vector:
+    """Without the noise that puts a feasible `x` outside its bounds, unless a row depends on that noise."""
+    clipped = np.clip(x, problem.lower, problem.upper) + 0.0  # which turns -0.0 into 0.0
+    return x if violation(problem, clipped) else clipped
 
 
 def row_misses(problem: Problem, x: Vector) -> tuple[Vector, Vector]:
