@@ -1,0 +1,75 @@
+"""Slices that do not fill the year, and demand that falls in no slice."""
+
+from nemodb.checks.inspection import Inspection, by_subject, cite, in_years, listing, sums_to_one
+from nemodb.query.tree import ROOT, Member
+
+
+def year_split(data: Inspection) -> None:
+    if not data.intact("YearSplit", "TIMESLICE"):
+        return
+    split = data["YearSplit"]
+    totals = {y: split(ROOT, y) for y in data.years}
+    if empty := [y for y, total in totals.items() if not total]:
+        message = f"YearSplit gives no slice any share of the year {in_years(empty)}. Add a row for each slice."
+        data.report("error", "missing-year-split", "YearSplit", message)
+    if off := [y for y, total in totals.items() if total and not sums_to_one(total)]:
+        message = (
+            f"YearSplit sums to {totals[off[0]]:.6g} {in_years(off)}, not to 1, so a year of the model is that many "
+            "years long. Correct the slices' shares."
+        )
+        data.report("warning", "shares-not-one", "YearSplit", message, split.source(ROOT, off[0]))
+    timeless = ((tuple(slices), y) for y in data.years if totals[y] and (slices := _timeless_slices(data, y)))
+    for slices, years in by_subject(timeless).items():
+        message = (
+            f"YearSplit gives {listing(slices)} no share of the year {in_years(years)}, so nothing is produced then. "
+            "Add the missing rows."
+        )
+        data.report("warning", "missing-year-split", "YearSplit", message)
+
+
+def _timeless_slices(data: Inspection, y: int) -> list[Member]:
+    return [l for l in data.scenario.tree("l").leaves if not data["YearSplit"](l, y)]
+
+
+def profiles(data: Inspection) -> None:
+    """NEMO loses such demand in silence. Losing all of it, or all of a slice's, makes the answer meaningless."""
+    if not data.intact("SpecifiedDemandProfile", "TIMESLICE"):
+        return
+    demand, profile = data["SpecifiedAnnualDemand"], data["SpecifiedDemandProfile"]
+    has_split = data.intact("YearSplit")
+    timeless = {y: _timeless_slices(data, y) if has_split and data["YearSplit"](ROOT, y) else [] for y in data.years}
+    for (r, f), years in data.yearly_support(demand.name, "r", "f").items():
+        if data.is_annual(f):
+            continue
+        totals = {y: profile(r, f, ROOT, y) for y in years if demand.own(r, f, y)}
+        if lost := [y for y, total in totals.items() if not total]:
+            source = demand.source(r, f, lost[0])
+            message = (
+                f"{cite(source)} has no SpecifiedDemandProfile for {f!r} in {r!r} {in_years(lost)}, so all of that "
+                "demand would be lost. Add a profile, or move the demand to AccumulatedAnnualDemand."
+            )
+            data.report("error", "missing-profile", demand.name, message, source)
+        if off := [y for y, total in totals.items() if total and not sums_to_one(total)]:
+            message = (
+                f"SpecifiedDemandProfile for {f!r} in {r!r} sums to {totals[off[0]]:.6g} {in_years(off)}, not to 1, so "
+                f"the model serves {100 * totals[off[0]]:.6g} % of the demand. Correct the slices' shares."
+            )
+            data.report("warning", "shares-not-one", profile.name, message, profile.source(r, f, ROOT, off[0]))
+        if stranded := [(l, y) for y in totals for l in timeless[y] if profile(r, f, l, y)]:
+            l, y = stranded[0]
+            source = profile.source(r, f, l, y)
+            message = (
+                f"{cite(source)} puts demand for {f!r} in slice {l!r}, which has no YearSplit "
+                f"{in_years([year for _, year in stranded])}, so nothing can serve it. Give the slice its YearSplit."
+            )
+            data.report("error", "demand-without-time", profile.name, message, source)
+
+
+def no_demand(data: Inspection) -> None:
+    tables = ("SpecifiedAnnualDemand", "AccumulatedAnnualDemand")
+    if data.intact(*tables) and not any(data.yearly_support(table) for table in tables):
+        message = f"No modelled year has any demand. Add rows to {' or '.join(tables)}."
+        data.report("warning", "no-demand", tables[0], message)
+
+
+CHECKS = (year_split, profiles, no_demand)

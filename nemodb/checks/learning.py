@@ -1,0 +1,129 @@
+"""Learning curves and their clusters."""
+
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+from nemodb.checks.inspection import Inspection, by_subject, cite, is_default
+from nemodb.query.param import Source
+from nemodb.query.tree import Key, Member
+from nemodb.tables.declare import ALL
+
+_CURVE = ("TL_SC0", "TL_CCAP0", "TL_CCAPM", "TL_PRAT", "TL_SEG")
+# Below this, a doubling would more than halve the cost, which no known technology does.
+_LOWEST_LIKELY_RATIO = 0.5
+
+
+def _sites(data: Inspection) -> dict[Key, dict[str, Source]]:
+    """(region, technology) -> those of the five parameters that it has."""
+    sites = dict.fromkeys(site for table in _CURVE for site in data[table].support("r", "t"))
+    return {site: {table: found for table in _CURVE if (found := data[table].source(*site)).rows} for site in sites}
+
+
+def _is_switched_on(data: Inspection, t: Member) -> bool:
+    return not data.scenario.records["TEG"] or data.scenario.inherited_record("TEG", t) is not None
+
+
+def learners(data: Inspection) -> dict[Key, dict[str, Source]]:
+    """The sites that learn unless the run switches learning off."""
+    sites = _sites(data).items()
+    return {site: curve for site, curve in sites if len(curve) == len(_CURVE) and _is_switched_on(data, site[1])}
+
+
+def _is_blanket(source: Source) -> bool:
+    """A default, or a row for every technology, offers a value without asking that any technology learn."""
+    return is_default(source) or all(row.key["t"] == ALL for row in source.rows)
+
+
+def incomplete_curves(data: Inspection) -> None:
+    for (r, t), curve in _sites(data).items():
+        named = {table: source for table, source in curve.items() if not _is_blanket(source)}
+        missing = [table for table in _CURVE if table not in curve and data.intact(table)]
+        if named and missing:
+            table, source = next(iter(named.items()))
+            message = (
+                f"{cite(source)} starts a learning curve for {t!r} in {r!r}, which has no {', '.join(missing)}. "
+                "Give all five parameters, or none."
+            )
+            data.report("error", "incomplete-learning", table, message, source)
+
+
+def curves(data: Inspection) -> None:
+    for (r, t), curve in learners(data).items():
+        start, end, ratio = curve["TL_CCAP0"], curve["TL_CCAPM"], curve["TL_PRAT"]
+        if data["TL_CCAPM"](r, t) <= data["TL_CCAP0"](r, t):
+            message = (
+                f"{cite(end)} ends the curve at {end.val:g}, which is not above its start, {start.val:g} in "
+                f"{cite(start)}. TL_CCAPM is cumulative and includes TL_CCAP0: raise it."
+            )
+            data.report("error", "empty-curve", "TL_CCAPM", message, end)
+        if (val := data["TL_PRAT"](r, t)) < _LOWEST_LIKELY_RATIO:
+            message = (
+                f"{cite(ratio)} is {val:g}, so each doubling cuts the cost by {100 * (1 - val):g} %. "
+                f"If you meant a learning rate of {100 * val:g} %, write {1 - val:g}."
+            )
+            data.report("warning", "learning-rate", "TL_PRAT", message, ratio)
+        costs = [data["CapitalCost"].source(r, t, y) for y in data.years if data.options.learning]
+        if overridden := [cost for cost in costs if cost.val and not is_default(cost)]:
+            message = (
+                f"{cite(overridden[0])} has no effect on {t!r} in {r!r}, whose learning curve sets its cost. "
+                "It counts only with --no-learning."
+            )
+            data.report("warning", "overridden-cost", "CapitalCost", message, *overridden)
+
+
+def switches(data: Inspection) -> None:
+    if not data.scenario.records["TEG"] or not data.intact("TEG", *_CURVE):
+        return
+    technologies = data.scenario.tree("t")
+    with_curve = dict.fromkeys(t for (_, t), curve in _sites(data).items() if not all(map(_is_blanket, curve.values())))
+    able = {*with_curve, *(t for _, t in learners(data))}
+    for record in data.scenario.records["TEG"]:
+        named = {leaf for node in data.scenario.named("t", record["t"]) for leaf in technologies.leaves_below(node)}
+        if named.isdisjoint(able):
+            message = f"{record} names {record['t']!r}, which has no learning curve. Give it {', '.join(_CURVE)}."
+            data.problems.warn("no-curve", "TEG", message, [record.row])
+    for t in with_curve:
+        if not _is_switched_on(data, t):
+            message = f"{t!r} has a learning curve, but does not learn: TEG has rows and none for it. Add it to TEG."
+            data.problems.warn("learning-switched-off", "TEG", message)
+
+
+def _couplings(data: Inspection) -> Iterator[tuple[Key, Key, str, Source]]:
+    """The key's site, the clustered technology's site, the table and its rows."""
+    for table in ("TL_CLUSTER", "TL_MRCLUST"):
+        param = data[table]
+        for key in param.support(*param.table.index):
+            if param(*key):
+                cells = dict(zip(param.table.index, key, strict=True))
+                yield key[:2], (cells.get("reg", cells["r"]), cells["t"]), table, param.source(*key)
+
+
+def clusters(data: Inspection) -> None:
+    couplings = list(_couplings(data))
+    if not couplings:
+        return
+    learning = learners(data)
+    for (r, teg), found in by_subject((key, (table, source)) for key, _, table, source in couplings).items():
+        if (r, teg) not in learning and data.intact("TEG", *_CURVE):
+            table, source = found[0]
+            remedy = f"Give it {', '.join(_CURVE)} there" if _is_switched_on(data, teg) else "Add it to TEG"
+            message = f"{cite(source)} has the key technology {teg!r}, which does not learn in {r!r}. {remedy}."
+            data.report("error", "key-does-not-learn", table, message, source)
+
+    edges = by_subject(((key, member), source) for key, member, _, source in couplings)
+    for (_, (_, t)), sources in edges.items():
+        if len(sources) > 1:
+            message = f"{cite(*sources)} both couple {t!r} to the same key. Keep one of them."
+            data.report("warning", "coupled-twice", "TL_MRCLUST", message, *sources)
+    try:
+        TopologicalSorter(by_subject((member, key) for key, member in edges)).prepare()
+    except CycleError as error:
+        cycle = error.args[1]
+        sources = [edges[edge][0] for edge in pairwise(cycle)]
+        shown = " -> ".join(f"{t!r} in {r!r}" for r, t in cycle)
+        message = f"Clusters form a cycle, {shown}, through {cite(*sources)}. Delete one of these rows."
+        data.report("error", "cluster-cycle", sources[0].rows[0].table, message, *sources)
+
+
+CHECKS = (incomplete_curves, curves, switches, clusters)

@@ -1,0 +1,57 @@
+"""Values that are allowed, but more likely a slip than meant."""
+
+from collections.abc import Callable
+
+from nemodb.checks.inspection import Inspection
+
+_Doubt = Callable[[float], str | None]
+
+
+def _per_cent_from(threshold: float) -> _Doubt:
+    def doubt(val: float) -> str | None:
+        return f"which is {100 * val:g} % a year. For {val:g} %, write {val / 100:g}" if val >= threshold else None
+
+    return doubt
+
+
+def _reserve_margin(val: float) -> str | None:
+    if 0 < val < 1:
+        return f"and a margin of up to 1 has no effect. For a reserve of {100 * val:g} %, write {1 + val:g}"
+    return "which looks like per cent. For a reserve of 15 %, write 1.15" if val >= 5 else None
+
+
+def _exponent(val: float) -> str | None:
+    if 0.3 <= val <= 3:
+        return None
+    return "far from 1, at which cost is proportional to quantity. It is the power on the total cost, such as 0.9"
+
+
+_interest = _per_cent_from(1)
+
+DOUBTS: dict[str, _Doubt] = {
+    "DiscountRate": _interest,
+    "InterestRateTechnology": _interest,
+    "InterestRateStorage": _interest,
+    "MaxCapacityGrowth": _per_cent_from(5),
+    "ReserveMargin": _reserve_margin,
+    "CapitalCostExponent": _exponent,
+    "FixedCostExponent": _exponent,
+    "VariableCostExponent": _exponent,
+}
+
+
+def unlikely_values(data: Inspection) -> None:
+    for table, doubt in DOUBTS.items():
+        param = data[table]
+        rows = [param.row(key) for key, val in param.stored() if doubt(val)]
+        if param.default is not None and doubt(param.default.val):
+            rows.append(param.default)
+        for row in rows:
+            data.problems.warn("unlikely-value", row.table, f"{row} is {row.val:g}, {doubt(row.val)}.", [row.id])
+    for line in data.scenario.records["TransmissionLine"]:
+        if reason := _interest(rate := line["interestrate"] or 0):
+            message = f"{line} has an interestrate of {rate:g}, {reason}."
+            data.problems.warn("unlikely-value", line.table, message, [line.row])
+
+
+CHECKS = (unlikely_values,)

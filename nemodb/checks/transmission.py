@@ -1,0 +1,123 @@
+"""Nodes, their shares and the lines between them."""
+
+from collections.abc import Iterable, Sequence
+
+from nemodb.checks.inspection import Inspection, by_subject, cite, in_years, listing, sums_to_one
+from nemodb.checks.network import line_type, region_of
+from nemodb.query.param import Param
+from nemodb.query.scenario import Record
+from nemodb.query.tree import Key, Member
+
+_ENABLED = "TransmissionModelingEnabled"
+_PIPELINE = 3
+
+
+def _nodes(data: Inspection) -> dict[Member, list[Member]]:
+    return by_subject((record["r"], record["val"]) for record in data.scenario.records["NODE"])
+
+
+def _totals(shares: Param, nodes: Sequence[Member], member: Member, years: Iterable[int]) -> dict[int, float]:
+    return {y: sum(shares(n, member, y) for n in nodes) for y in years}
+
+
+def _report_sums(data: Inspection, shares: Param, r: Member, member: Member, totals: dict[int, float]) -> None:
+    if off := [y for y, total in totals.items() if total and not sums_to_one(total)]:
+        message = (
+            f"{shares.name} for {member!r} sums to {totals[off[0]]:.6g} over the nodes of {r!r} {in_years(off)}, "
+            "not to 1. The shares are used as they are: correct them."
+        )
+        sources = (shares.source(n, member, off[0]) for n in _nodes(data)[r])
+        data.report("warning", "shares-not-one", shares.name, message, *sources)
+
+
+def units(data: Inspection) -> None:
+    unit = data["TransmissionCapacityToActivityUnit"]
+    for (r, f), years in data.yearly_support(_ENABLED, "r", "f").items():
+        if unit.get(r, f) is None and data.intact(unit.name):
+            message = (
+                f"{cite(data[_ENABLED].source(r, f, years[0]))} needs a {unit.name} for {f!r} in {r!r}. "
+                "Add the energy that 1 MW carries in a year, such as 0.031536 for PJ."
+            )
+            data.report("error", "missing-value", unit.name, message)
+
+
+def demand_shares(data: Inspection) -> None:
+    shares, nodes = data["NodalDistributionDemand"], _nodes(data)
+    if not data.intact(shares.name, "NODE"):
+        return
+    for (r, f), years in data.yearly_support(_ENABLED, "r", "f").items():
+        totals = _totals(shares, nodes.get(r, ()), f, years)
+        _report_sums(data, shares, r, f, totals)
+        if lost := [y for y, total in totals.items() if not total and data.demand(r, f, y) > 0]:
+            message = (
+                f"{f!r} is balanced at nodes in {r!r}, but {shares.name} gives no node there a share of its demand "
+                f"{in_years(lost)}, so all of that demand would be lost. Add shares that sum to 1."
+            )
+            data.report("error", "demand-without-node", shares.name, message)
+
+
+def capacity_shares(data: Inspection) -> None:
+    nodes, nodal = _nodes(data), {r for (r,) in data.yearly_support(_ENABLED, "r")}
+    for table, column in (("NodalDistributionTechnologyCapacity", "t"), ("NodalDistributionStorageCapacity", "s")):
+        if nodal and data.intact(table, "NODE"):
+            placed = data.yearly_support(table, "n", column).items()
+            by_region = by_subject(((region_of(data, n), member), y) for (n, member), years in placed for y in years)
+            for (r, member), years in by_region.items():
+                if r in nodal:
+                    _report_sums(
+                        data, data[table], r, member, _totals(data[table], nodes[r], member, sorted(set(years)))
+                    )
+
+
+def technologies_without_node(data: Inspection) -> None:
+    """What they produce of a nodal fuel reaches no balance. What they use is spread by the demand's shares."""
+    enabled, nodes = data.yearly_support(_ENABLED, "r", "f"), _nodes(data)
+    shares, demand = data["NodalDistributionTechnologyCapacity"], data["NodalDistributionDemand"]
+    if not enabled or not data.intact(shares.name, demand.name, "NODE"):
+        return
+    stranded: list[tuple[Key, Member]] = []
+    for (r, t), pairs in data.scenario.couplings.items():
+        for m, f in pairs:
+            totals = _totals(shares, nodes.get(r, ()), t, enabled.get((r, f), ()))
+            unplaced = [y for y, total in totals.items() if not total]
+            if any(data["OutputActivityRatio"](r, t, f, m, y) for y in unplaced):
+                stranded.append(((r, f, "what they produce of it reaches no balance"), t))
+            unspread = (y for y, total in _totals(demand, nodes.get(r, ()), f, unplaced).items() if not total)
+            if any(data["InputActivityRatio"](r, t, f, m, y) for y in unspread):
+                stranded.append(((r, f, f"without {demand.name}, what they use of it is free"), t))
+    for (r, f, effect), technologies in by_subject(dict.fromkeys(stranded)).items():
+        message = (
+            f"{f!r} is balanced at nodes in {r!r}, but {shares.name} puts {listing(technologies)} at no node, "
+            f"so {effect}. Give them shares."
+        )
+        data.report("warning", "technology-without-node", shares.name, message)
+
+
+def lines(data: Inspection) -> None:
+    if data.intact(_ENABLED, "NODE"):
+        for line in data.scenario.records["TransmissionLine"]:
+            _check_line(data, line)
+
+
+def _check_line(data: Inspection, line: Record) -> None:
+    types = {line_type(data, line, y) for y in data.years} - {None}
+    name, table, rows = f"{line} ({line['id']!r})", line.table, [line.row]
+    if not types:
+        message = (
+            f"{name} carries nothing: in no modelled year does {_ENABLED} give {line['f']!r} the same type "
+            "in the regions of both its ends."
+        )
+        data.problems.warn("idle-line", table, message, rows)
+    if line["n1"] == line["n2"]:
+        message = f"{name} joins the node {line['n1']!r} to itself. Correct n1 or n2."
+        (data.problems.error if types else data.problems.warn)("line-to-itself", table, message, rows)
+    if types - {_PIPELINE}:
+        if not line["reactance"]:
+            message = f"{name} has no reactance, which types 1 and 2 divide by. Give it one above 0, or use type 3."
+            data.problems.error("missing-value", table, message, rows)
+        if line["efficiency"] not in (None, 1) and _PIPELINE not in types:
+            message = f"{name} has an efficiency of {line['efficiency']:g}, but only type 3 has losses."
+            data.problems.warn("ignored-efficiency", table, message, rows)
+
+
+CHECKS = (units, demand_shares, capacity_shares, technologies_without_node, lines)

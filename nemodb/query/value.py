@@ -1,0 +1,69 @@
+"""The value that the model will use for one index of a parameter, and the rows that it comes from."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+from nemodb.database.access import reading
+from nemodb.problems import NemodbError, ScenarioError, suggest
+from nemodb.query.cells import as_name
+from nemodb.query.load import load_scenario
+from nemodb.query.param import Source
+from nemodb.query.scenario import Scenario
+from nemodb.query.tree import Member
+from nemodb.tables import INPUTS, PARAMETERS, RESULTS
+from nemodb.tables.declare import ALL, DIMENSIONS, Parameter
+
+# Tables whose errors can change how any parameter is read.
+_STRUCTURE = ("DefaultParams", "Interpolation", "SetTree")
+
+
+def value(path: str | PathLike[str], table: str, /, **key: object) -> Source:
+    """Look up a parameter as the model does: `value("a.sqlite", "CapitalCost", r="north", t="wind", y=2030)`.
+
+    The result has `val` (None where the rule that needs it does not apply), `how` (the rule that gave it, in words)
+    and `rows` (each with `table`, `id`, `key` and `val`). A column whose set has one member may be left out.
+    """
+    parameter = find_parameter(table)
+    with reading(Path(path)) as connection:
+        scenario = load_scenario(connection)
+    relevant = {parameter.name, parameter.name.rpartition("By")[0], *_STRUCTURE}
+    source = scenario[parameter.name].source(*_members(scenario, parameter, key))
+    if errors := [found for found in scenario.problems if found.severity == "error" and found.table in relevant]:
+        raise ScenarioError(errors)
+    return source
+
+
+def find_parameter(table: str) -> Parameter:
+    """Whatever its case, as in SQL."""
+    name = next((name for name in (*INPUTS, *RESULTS) if name.casefold() == table.casefold()), None)
+    if name is None:
+        raise NemodbError(f"There is no parameter {table!r}.{suggest(table, PARAMETERS)}")
+    if name not in PARAMETERS:
+        raise NemodbError(f"{name} is no parameter, so its rows say all there is. Read them with SQL.")
+    return PARAMETERS[name]
+
+
+def _members(scenario: Scenario, parameter: Parameter, key: Mapping[str, object]) -> list[Member]:
+    columns = ", ".join(f"{column} ({DIMENSIONS[column].noun})" for column in parameter.index)
+    if unknown := [column for column in key if column not in parameter.index]:
+        raise NemodbError(f"{parameter.name} has no index column {unknown[0]!r}. It has {columns}.")
+    if missing := [
+        column for column in parameter.index if column not in key and len(scenario.tree(column).leaves) != 1
+    ]:
+        raise NemodbError(f"{parameter.name} is indexed by {columns}. Give a member for {', '.join(missing)}.")
+    return [
+        _member(scenario, column, key[column]) if column in key else scenario.tree(column).leaves[0]
+        for column in parameter.index
+    ]
+
+
+def _member(scenario: Scenario, column: str, given: object) -> Member:
+    dimension, tree = DIMENSIONS[column], scenario.tree(column)
+    member = as_name(given, dimension.table)
+    if member in tree:
+        return member
+    if member == ALL:
+        raise NemodbError(f"Values may differ within `all`. Name one {dimension.noun} for {column}.")
+    hint = "" if isinstance(member, int) else suggest(member, tree.nodes)
+    raise NemodbError(f"There is no {dimension.noun} {member!r} in {dimension.table}.{hint}")
