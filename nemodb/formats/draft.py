@@ -1,28 +1,19 @@
 """What a format's reader hands over: rows for our tables, and an account of what became of the source."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
+from nemodb.formats.notes import Notes
 from nemodb.tables import INPUTS, PARAMETERS
 from nemodb.tables.declare import ROW_ID, Column
 
-NoteKind = Literal["mapped", "approximated", "not used"]
 Row = tuple[Any, ...]
+Place = tuple[str, int]  # such as ("CapitalCost.csv line", 12)
 
-
-@dataclass(frozen=True)
-class Note:
-    """What became of one part of the source. `subject` is that part, in the source's own words."""
-
-    kind: NoteKind
-    subject: str
-    message: str
-
-    def __str__(self) -> str:
-        return f"{self.subject}: {self.message}"
+# The cell of a column that the source lacks. A new row gets the column's default, and a row that exists keeps its own.
+ABSENT: Any = object()
 
 
 def data_columns(table: str) -> list[Column]:
@@ -30,17 +21,34 @@ def data_columns(table: str) -> list[Column]:
     return [column for column in INPUTS[table].columns if column != ROW_ID]
 
 
-class Draft:
+class Draft(Notes):
     """A scenario in the making. `tables` holds each table's rows as tuples, in the order of `data_columns`.
 
     Rows that repeat each other are written once. Rows that share a key and differ stop the import.
     """
 
     def __init__(self) -> None:
+        super().__init__()
         self.tables: dict[str, list[Row]] = {}
-        self.notes: list[Note] = []
         # A whole scenario of ours: it takes none of the defaults that a new file starts with.
         self.is_whole = False
+        # Columns of the user's own, on our tables or on theirs. In a row they follow ours.
+        self.own_columns: dict[str, list[Column]] = {}
+        self._places: dict[str, dict[int, Place]] = {}
+
+    def columns(self, table: str) -> list[Column]:
+        return [*(data_columns(table) if table in INPUTS else ()), *self.own_columns.get(table, ())]
+
+    def add_from(self, place: Place, table: str, row: Row) -> None:
+        """A row with all its cells, and the place that messages about it will name."""
+        rows = self.tables.setdefault(table, [])
+        self._places.setdefault(table, {})[len(rows)] = place
+        rows.append(row)
+
+    def where(self, table: str, row: int) -> str | None:
+        """The place of a row that came through `add_from`."""
+        place = self._places.get(table, {}).get(row)
+        return None if place is None else f"{place[0]} {place[1]}"
 
     def add(self, table: str, *rows: Sequence[Any] | Mapping[str, Any] | str | int) -> None:
         """`add("CapitalCost", ("R", "coal", 2020, 5.0))`. A row may be a dict, or a set member's bare name.
@@ -85,19 +93,3 @@ class Draft:
 
     def _put(self, table: str, key: str, value: object) -> None:
         self.tables[table] = [*(row for row in self.tables.get(table, ()) if row[0] != key), (key, value)]
-
-    def mapped(self, subject: str, message: str) -> None:
-        """`subject` keeps its meaning; `message` says where it went."""
-        self._note(Note("mapped", subject, message))
-
-    def approximated(self, subject: str, message: str) -> None:
-        """`subject` means something a little different here; `message` says how."""
-        self._note(Note("approximated", subject, message))
-
-    def not_used(self, subject: str, message: str) -> None:
-        """`subject` has no effect on the scenario; `message` says why."""
-        self._note(Note("not used", subject, message))
-
-    def _note(self, note: Note) -> None:
-        if note not in self.notes:
-            self.notes.append(note)

@@ -5,17 +5,14 @@ import csv
 import gzip
 import io
 import re
-import warnings
 import zlib
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
-from types import ModuleType
-from typing import Any
 
 from nemodb.formats.draft import Draft
-from nemodb.formats.sheet import Cell, Sheet, as_text, fold
+from nemodb.formats.sheet import Cell, Line, Sheet, as_text, fold
+from nemodb.formats.workbooks import read_workbook
 from nemodb.problems import NemodbError
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt")
@@ -33,8 +30,6 @@ _MARKS = (
 )
 _LINES_TO_HEADER = 30
 
-Line = tuple[int, list[Cell]]
-
 
 def ending(path: Path) -> str:
     """The file's ending in lower case, looking through `.gz`."""
@@ -43,14 +38,6 @@ def ending(path: Path) -> str:
 
 def stem(path: Path) -> str:
     return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
-
-
-def spreadsheets() -> ModuleType:
-    try:
-        import openpyxl
-    except ImportError:
-        raise NemodbError("Workbooks need openpyxl. Install it with: pip install 'nemodb[xlsx]'") from None
-    return openpyxl
 
 
 class Files:
@@ -105,16 +92,20 @@ class Files:
             separator = max(_SEPARATORS, key=lambda separator: _fit(text[:50_000], separator, names))
         return self._sheet(stem(path), path.name, list(_split(text, separator, path.name)), names, separator)
 
-    def workbook(self, path: Path, expect: Iterable[str] = ()) -> list[Sheet]:
-        """Every sheet of a workbook, with the values that its formulas last had."""
-        names = {fold(name) for name in expect}
+    def workbook(self, path: Path, expect: Iterable[str] | Callable[[str], Iterable[str] | None] = ()) -> list[Sheet]:
+        """Every sheet of a workbook, with the values that its formulas last had.
+
+        `expect` may be a function of the sheet's name. Where that gives None, the sheet comes back empty, unread.
+        """
+        for_sheet = expect if callable(expect) else lambda title, names=tuple(expect): names
+        book = read_workbook(path, _read_bytes(path), wanted=lambda title: for_sheet(title) is not None)
         return [
-            self._sheet(title.strip(), f"{path.name} sheet {title}", lines, names, "")
-            for title, lines in _read_workbook(path).items()
+            self._sheet(title.strip(), f"{path.name} sheet {title}", lines, set(map(fold, for_sheet(title) or ())), "")
+            for title, lines in book.items()
         ]
 
     def _sheet(self, name: str, label: str, lines: list[Line], names: set[str], separator: str) -> Sheet:
-        start = _find_header(lines, names)
+        start = _find_header(lines, names, name)
         for number, cells in lines[:start]:
             title = " ".join(as_text(cell) for cell in cells if cell != "")
             self._draft.not_used(f"{label} line {number}", f"{title[:80]!r} stands above the header.")
@@ -158,15 +149,18 @@ def _fit(text: str, separator: str, names: set[str]) -> tuple[int, int]:
     """How well a separator splits the start of a text: by the names that it finds, then by rows of equal width."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     rows = [row for row in islice(reader, _LINES_TO_HEADER) if row]
-    known = max((len(names.intersection(map(fold, row))) for row in rows), default=0)
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    return known, max(widths.values(), default=0)
+    known = [len(names.intersection(map(fold, row))) for row in rows]
+    widths = [len(row) for row in rows]
+    candidates = [widths[known.index(max(known))]] if any(known) else widths
+    return max(known, default=0), max((widths.count(width) for width in candidates if width > 1), default=0)
 
 
-def _find_header(lines: list[Line], names: set[str]) -> int:
+def _find_header(lines: list[Line], names: set[str], title: str) -> int:
     """The first line with the most expected names; without any, the first that is not a title's single cell."""
     top = [cells for _, cells in lines[:_LINES_TO_HEADER]]
     known = [len(names.intersection(map(fold, cells))) for cells in top]
+    if any(known[1:2]) and fold("".join(map(str, top[0]))) == fold(title):
+        known[0] = 0
     if any(known):
         return next(at for at, count in enumerate(known) if count >= min(2, max(known)))
     return next((at for at, cells in enumerate(top) if sum(cell != "" for cell in cells) > 1), 0)
@@ -185,56 +179,3 @@ def _square(sheet: Sheet) -> None:
         if not sheet.header[at] and all(row[at] == "" for row in sheet.rows):
             for cells in (sheet.header, *sheet.rows):
                 del cells[at]
-
-
-def _read_workbook(path: Path) -> dict[str, list[Line]]:
-    data = _read_bytes(path)
-    sheets = {}
-    formulas: dict[str, list[tuple[Any, ...]]] = _cells(path, data, values=False)
-    has_formulas = any(_is_formula(cell) for rows in formulas.values() for row in rows for cell in row)
-    for title, rows in (_cells(path, data, values=True) if has_formulas else formulas).items():
-        lines = []
-        for number, (row, written) in enumerate(zip(rows, formulas[title], strict=True), 1):
-            cells = [_workbook_cell(cell) for cell in row]
-            if has_formulas:
-                for cell, formula in zip(row, written, strict=True):
-                    if cell is None and _is_formula(formula):
-                        found = f"{path.name} sheet {title} row {number} has a formula that was never calculated"
-                        raise NemodbError(f"{found}. Open the workbook in a spreadsheet program and save it.")
-            if any(cell != "" for cell in cells):
-                lines.append((number, cells))
-        width = max((len(cells) for _, cells in lines), default=0)
-        sheets[title] = [(number, cells + [""] * (width - len(cells))) for number, cells in lines]
-    return sheets
-
-
-_FORMULA = object()
-
-
-def _is_formula(cell: object) -> bool:
-    return cell is _FORMULA
-
-
-def _cells(path: Path, data: bytes, values: bool) -> dict[str, list[tuple[Any, ...]]]:
-    """The cells of each sheet. A formula gives its last value if `values` is set, and else `_FORMULA`."""
-
-    def content(cell: Any) -> Any:
-        if cell.data_type == "f":
-            return _FORMULA
-        return "" if cell.value is None and cell.data_type in ("s", "str") else cell.value
-
-    openpyxl = spreadsheets()
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs write wrong ones, which would hide rows
-            return {sheet.title: [tuple(map(content, row)) for row in sheet.iter_rows()] for sheet in book.worksheets}
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise NemodbError(f"{path} is no workbook that can be read ({error}). Save it as .xlsx.") from error
-
-
-def _workbook_cell(cell: Any) -> Cell:
-    if isinstance(cell, int | float):
-        return int(cell) if isinstance(cell, bool) else cell
-    return "" if cell is None else str(cell).strip()

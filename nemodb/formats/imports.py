@@ -3,52 +3,31 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 from nemodb.database import access, create
-from nemodb.formats.draft import Draft, Note, NoteKind
+from nemodb.formats.draft import Draft
+from nemodb.formats.names import match_names
+from nemodb.formats.notes import Report
 from nemodb.formats.options import checked_options
-from nemodb.formats.store import add_rows, write_rows
+from nemodb.formats.store import store, stored_rows
 from nemodb.problems import NemodbError, suggest
 
 # Each is a module of this package with `read(source: Path, *, options...) -> Draft`.
 FORMATS = ("csv", "xlsx", "osemosys", "muse", "anymod", "times")
-# These hold tables, which may be part of a scenario. The others hold a whole model.
+# These hold tables, which may be added to a scenario. The others hold a whole model.
 _ADDABLE = ("csv", "xlsx", "times")
+# These are never a scenario by themselves, so `replace` must not throw away the one that they are added to.
+_ONLY_ADDABLE = ("times",)
 
 
 @dataclass(frozen=True)
-class ImportReport:
-    """What an import did. `rows` counts the rows written to each table."""
+class ImportReport(Report):
+    """What an import mapped, approximated and did not use. `created` is false if it added to a scenario."""
 
-    path: Path
     created: bool
-    rows: dict[str, int]
-    notes: tuple[Note, ...]
-
-    @property
-    def mapped(self) -> list[Note]:
-        return self._of_kind("mapped")
-
-    @property
-    def approximated(self) -> list[Note]:
-        return self._of_kind("approximated")
-
-    @property
-    def not_used(self) -> list[Note]:
-        return self._of_kind("not used")
-
-    def _of_kind(self, kind: NoteKind) -> list[Note]:
-        return [note for note in self.notes if note.kind == kind]
-
-    def __str__(self) -> str:
-        lines = []
-        for kind in ("mapped", "approximated", "not used"):
-            if notes := self._of_kind(kind):
-                lines += [f"{kind.capitalize()}:", *(f"  {note}" for note in notes)]
-        done = "Created" if self.created else "Added to"
-        return "\n".join([*lines, f"{done} {self.path}: {sum(self.rows.values()):,} rows in {len(self.rows)} tables."])
 
 
 def import_scenario(
@@ -63,22 +42,33 @@ def import_scenario(
     """Make the scenario `path` from `source`, all or nothing. `options` are the format's own.
 
     If `path` exists, csv, xlsx and times add their rows to it; they change a value that it has only with `update`.
-    `replace` makes a new scenario in its place.
+    `replace` makes a new scenario in its place; for times, which holds no scenario, it means `update`.
     """
     source, path = Path(source), Path(path)
+    if format in _ONLY_ADDABLE:
+        replace, update = False, update or replace
+    _check_request(format, source, path, replace, update)
+    read: Callable[..., Draft] = import_module(f"nemodb.formats.{format}").read
+    draft = read(source, **checked_options(read, format, options))
+    is_new = replace or not path.exists()
+    with create.creating(path, replace=replace) if is_new else access.writing(path) as connection:
+        if format in _ADDABLE:
+            match_names(draft, partial(stored_rows, connection))
+        rows = store(connection, draft, is_new=is_new, update=update)
+    return ImportReport(path, rows, tuple(draft.notes), is_new)
+
+
+def _check_request(format: str, source: Path, path: Path, replace: bool, update: bool) -> None:
     if format not in FORMATS:
         raise NemodbError(f"{format!r} is no format to import: {', '.join(FORMATS)}.{suggest(format, FORMATS)}")
     if not source.exists():
         raise NemodbError(f"{source} does not exist.")
-    if path.exists() and not replace and format not in _ADDABLE:
-        raise NemodbError(f"{path} exists. Choose another name, or give --replace to overwrite it.")
-    read: Callable[..., Draft] = import_module(f"nemodb.formats.{format}").read
-    draft = read(source, **checked_options(read, format, options))
-    created = replace or not path.exists()
-    if created:
-        with create.creating(path, replace=replace) as connection:
-            rows = write_rows(connection, draft)
-    else:
-        with access.writing(path) as connection:
-            rows = add_rows(connection, draft, update)
-    return ImportReport(path, created, rows, tuple(draft.notes))
+    if replace and update:
+        raise NemodbError("--replace makes a new scenario, and --update changes the old one. Give one of them.")
+    if not path.exists():
+        if update or format in _ONLY_ADDABLE:
+            raise NemodbError(f"{path} does not exist, so there is no scenario to add to. Make or import one first.")
+    elif path.samefile(source):
+        raise NemodbError(f"{path} is the source. Name another file for the scenario.")
+    elif not replace and format not in _ADDABLE:
+        raise NemodbError(f"{path} exists already. Choose another name, or give --replace to overwrite it.")

@@ -1,7 +1,7 @@
 """A table as read from a text file or a workbook, with the line that each row came from."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ from nemodb.formats import numbers
 from nemodb.problems import NemodbError, suggest
 
 Cell = str | float | int
+Line = tuple[int, list[Cell]]  # its number, and its cells
 
 
 def fold(name: object) -> str:
@@ -40,10 +41,17 @@ class Sheet:
     decimal: str | None = None  # the decimal mark, if the user gave it
     separator: str = ""  # empty for a workbook
     marks_nearby: Callable[[], set[str]] = field(default=set, repr=False)  # decimal marks in the source's other files
+    text_columns: Collection[int] = ()  # their cells say nothing about the decimal mark
+
+    def place(self, row: int | None = None) -> tuple[str, int]:
+        return self._line_label, self.header_line if row is None else self.lines[row]
 
     def where(self, row: int | None = None) -> str:
-        line = self.header_line if row is None else self.lines[row]
-        return f"{self.label} {'line' if self.separator else 'row'} {line}"
+        return "{} {}".format(*self.place(row))
+
+    @cached_property
+    def _line_label(self) -> str:
+        return f"{self.label} {'line' if self.separator else 'row'}"
 
     def error(self, row: int | None, message: str) -> NemodbError:
         """An error to raise. `message` goes on from the place, as in "has no year."; no row means the header."""
@@ -130,7 +138,8 @@ class Sheet:
         return "," not in numbers.decimal_marks(cell for cell in self._cells() if "," in cell)
 
     def _cells(self) -> Iterator[str]:
-        return (cell for row in self.rows for cell in row if isinstance(cell, str))
+        columns = [at for at in range(len(self.header)) if at not in self.text_columns]
+        return (cell for row in self.rows for at in columns if isinstance(cell := row[at], str))
 
     def _mark_for(self, cell: str) -> str:
         """The decimal mark of a cell such as 1,234, if the other cells or the separator leave no doubt."""

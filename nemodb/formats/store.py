@@ -1,55 +1,157 @@
-"""Writes a draft's rows into a scenario."""
+"""Writes a draft's rows into a scenario, new or not. No row of either is lost without a word."""
 
-from collections.abc import Iterable
-from operator import itemgetter
+import sqlite3
+from collections.abc import Iterable, Sequence
+from typing import Any
 
+import numpy as np
 from sqlalchemy import Connection
 
-from nemodb.formats.draft import Draft, Row, data_columns
+from nemodb.database import catalog
+from nemodb.database.catalog import quote
+from nemodb.database.connect import driver_of
+from nemodb.formats.draft import ABSENT, Draft, Row, data_columns
 from nemodb.problems import Problems
-from nemodb.tables import INPUTS
+from nemodb.query.cells import as_name
+from nemodb.tables import INPUTS, PARAMETERS
+from nemodb.tables.declare import Column
+
+_USUAL_DEFAULTS = {(name, table.initial) for name, table in PARAMETERS.items() if table.initial is not None}
 
 
-def write_rows(connection: Connection, draft: Draft) -> dict[str, int]:
-    """Fill a new scenario, and count the rows of each table."""
-    tables = _distinct_tables(draft)
-    if draft.is_whole:
-        connection.exec_driver_sql("DELETE FROM DefaultParams")
-    for name, _ in tables.get("DefaultParams", {}).values():
-        connection.exec_driver_sql("DELETE FROM DefaultParams WHERE tablename = ?", (name,))
-    for table, rows in tables.items():
-        _insert(connection, table, rows.values())
-    return {table: len(rows) for table, rows in tables.items()}
+def stored_rows(connection: Connection, table: str) -> list[Row]:
+    return [row[1:] for row in _select(driver_of(connection), table, data_columns(table))]
 
 
-def add_rows(connection: Connection, draft: Draft, update: bool) -> dict[str, int]:
-    raise NotImplementedError
+def store(connection: Connection, draft: Draft, *, is_new: bool, update: bool) -> dict[str, int]:
+    """Write the rows that the scenario lacks, and count those written to each table.
 
-
-def _distinct_tables(draft: Draft) -> dict[str, dict[Row, Row]]:
-    problems = Problems()
-    tables = {table: _distinct(table, draft.tables[table], problems) for table in INPUTS if draft.tables.get(table)}
+    A row with the key of one that it has, and other values, is an error unless `update` lets it take its place.
+    """
+    driver, problems = driver_of(connection), Problems()
+    if draft.is_whole and is_new:
+        driver.execute("DELETE FROM DefaultParams")
+    counts = {}
+    for table in dict.fromkeys([*INPUTS, *draft.tables]):
+        _add_own_columns(driver, table, draft.own_columns.get(table, ()))
+        if draft.tables.get(table):
+            counts[table] = _Writer(driver, draft, table, problems).write(update, quietly=is_new)
     problems.raise_errors()
-    return tables
+    return {table: count for table, count in counts.items() if count}
 
 
-def _distinct(table: str, rows: Iterable[Row], problems: Problems) -> dict[Row, Row]:
-    """The rows by their key."""
-    names = [column.name for column in data_columns(table)]
-    places = [names.index(name) for name in INPUTS[table].key]
-    pick = itemgetter(*places, places[0])
-    found: dict[Row, Row] = {}
-    for row in rows:
-        first = found.setdefault(tuple(map(str, pick(row)[:-1])), row)
-        if first is not row and any(a != b and str(a) != str(b) for a, b in zip(first, row, strict=True)):
-            problems.error("duplicate-key", table, f"The source gives {table} both {first} and {row}. Keep one.")
-    return found
+def _add_own_columns(driver: sqlite3.Connection, table: str, columns: Iterable[Column]) -> None:
+    for column in columns:
+        present, declared = catalog.columns(driver, table), f"{quote(column.name)} {column.type}"
+        if not present:
+            driver.execute(f"CREATE TABLE {quote(table)} ({declared})")
+        elif column.name.lower() not in present:
+            driver.execute(f"ALTER TABLE {quote(table)} ADD COLUMN {declared}")
 
 
-def _insert(connection: Connection, table: str, rows: Iterable[Row]) -> None:
-    names = [f'"{column.name}"' for column in data_columns(table)]
-    statement = f'INSERT INTO "{table}" ({", ".join(names)}) VALUES ({", ".join("?" * len(names))})'
-    # SQLite would store numpy's numbers as bytes.
-    plain = [tuple(cell.item() if hasattr(cell, "item") else cell for cell in row) for row in rows]
-    if plain:
-        connection.exec_driver_sql(statement, plain)
+def _select(driver: sqlite3.Connection, table: str, columns: Sequence[Column]) -> list[Row]:
+    """Each row's number, then its cells."""
+    names = ", ".join(quote(column.name) for column in columns)
+    return driver.execute(f"SELECT rowid, {names} FROM {quote(table)}").fetchall()
+
+
+def _plain(cell: Any) -> Any:
+    """SQLite would store numpy's numbers as bytes."""
+    return cell.item() if isinstance(cell, np.generic) else cell
+
+
+class _Writer:
+    def __init__(self, driver: sqlite3.Connection, draft: Draft, table: str, problems: Problems) -> None:
+        self._driver, self._draft, self._table, self._problems = driver, draft, table, problems
+        self._columns = draft.columns(table)
+        self._rows = draft.tables[table]
+        key = INPUTS[table].key if table in INPUTS else None
+        self._key_at = [at for at, column in enumerate(self._columns) if key is None or column.name in key]
+
+    def write(self, update: bool, quietly: bool) -> int:
+        """`quietly` is for a new file, whose rows are ours to change."""
+        stored = {self._stored_key(row[1:]): row for row in _select(self._driver, self._table, self._columns)}
+        fresh, changes = [], []
+        for key, number in self._distinct():
+            if key not in stored:
+                fresh.append(self._rows[number])
+            elif differences := self._differences(self._rows[number], stored[key][1:], stored_first=True):
+                row_id, *old = stored[key]
+                if update or quietly or (self._table == "DefaultParams" and tuple(old[:2]) in _USUAL_DEFAULTS):
+                    changes.append(self._change(row_id, number, differences))
+                else:
+                    self._refuse(row_id, number, differences)
+        if changes and not quietly:
+            more = f", and {len(changes) - 3:,} more" if len(changes) > 3 else ""
+            self._draft.mapped(self._table, f"changed {'; '.join(changes[:3])}{more}.")
+        self._insert(fresh)
+        return len(fresh) + len(changes)
+
+    def _key(self, row: Row) -> tuple[str, ...]:
+        return tuple([str(row[at]) for at in self._key_at])
+
+    def _stored_key(self, row: Row) -> tuple[str, ...]:
+        """A stored year may be spelt 2020.0."""
+        sets = [column.dimension.table if column.dimension else self._table for column in self._columns]
+        return self._key(
+            tuple(cell if cell is None else as_name(cell, name) for cell, name in zip(row, sets, strict=True))
+        )
+
+    def _distinct(self) -> Iterable[tuple[tuple[str, ...], int]]:
+        """Each key, with the first row that has it. A table of the user's own has no key, and keeps every row."""
+        keyed = ((self._key(row), number) for number, row in enumerate(self._rows))
+        if self._table not in INPUTS:
+            return keyed
+        first: dict[tuple[str, ...], int] = {}
+        repeated = []
+        for key, number in keyed:
+            if (earlier := first.setdefault(key, number)) != number:
+                if differences := self._differences(self._rows[number], self._rows[earlier], stored_first=False):
+                    self._report_twins(earlier, number, differences)
+                elif place := self._draft.where(self._table, number):
+                    repeated.append(place)
+        if repeated:
+            more = f" So do {len(repeated) - 1:,} more." if len(repeated) > 1 else ""
+            self._draft.not_used(repeated[0], f"repeats an earlier row of {self._table}.{more}")
+        return first.items()
+
+    def _differences(self, new: Row, old: Sequence[Any], stored_first: bool) -> dict[str, tuple[Any, Any]]:
+        """Old and new cell by column. Against a stored row, an empty cell says nothing."""
+        silent = (ABSENT, None) if stored_first else ()
+        return {
+            column.name: (before, after)
+            for at, (column, before, after) in enumerate(zip(self._columns, old, new, strict=True))
+            if at not in self._key_at and after not in silent and before != after and str(before) != str(after)
+        }
+
+    def _describe(self, number: int) -> str:
+        return ", ".join(f"{self._columns[at].name}={self._rows[number][at]}" for at in self._key_at)
+
+    def _report_twins(self, first: int, second: int, differences: dict[str, tuple[Any, Any]]) -> None:
+        name, (one, other) = next(iter(differences.items()))
+        places = [self._draft.where(self._table, row) for row in (first, second)]
+        found = f"{places[0] or 'The source'} gives {self._table} ({self._describe(first)}) the {name} {one!r}"
+        message = f"{found}, and {places[1] or 'also'} gives it {other!r}. Keep one."
+        self._problems.error("duplicate-key", self._table, message)
+
+    def _refuse(self, row_id: int, number: int, differences: dict[str, tuple[Any, Any]]) -> None:
+        name, (old, new) = next(iter(differences.items()))
+        found = f"{self._draft.where(self._table, number)} has {new!r} in {name} for {self._describe(number)}"
+        message = f"{found}, where {self._table} row {row_id} has {old!r}. Give --update to change it."
+        self._problems.error("would-overwrite", self._table, message, [row_id])
+
+    def _change(self, row_id: int, number: int, differences: dict[str, tuple[Any, Any]]) -> str:
+        assignments = ", ".join(f"{quote(name)} = ?" for name in differences)
+        cells = [_plain(new) for _, new in differences.values()]
+        self._driver.execute(f"UPDATE {quote(self._table)} SET {assignments} WHERE rowid = ?", [*cells, row_id])
+        steps = ", ".join(f"{name} from {old!r} to {new!r}" for name, (old, new) in differences.items())
+        return f"{steps} ({self._describe(number)})"
+
+    def _insert(self, rows: list[Row]) -> None:
+        names = ", ".join(quote(column.name) for column in self._columns)
+        statement = f"INSERT INTO {quote(self._table)} ({names}) VALUES ({', '.join('?' * len(self._columns))})"
+        cells = [
+            [column.default if (cell := row[at]) is ABSENT else _plain(cell) for row in rows]
+            for at, column in enumerate(self._columns)
+        ]
+        self._driver.executemany(statement, zip(*cells, strict=True))

@@ -1,0 +1,28 @@
+"""`nemodb export`"""
+
+from pathlib import Path
+
+import click
+
+import nemodb
+from nemodb.cli.imports import format_options
+
+
+@click.command("export")
+@click.argument("format", metavar="FORMAT", type=click.Choice(["csv", "xlsx", "iamc"], case_sensitive=False))
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("dest", type=click.Path(path_type=Path))
+@click.option("--replace", is_flag=True, help="Overwrite an earlier export at DEST.")
+@format_options
+def command(format: str, file: Path, dest: Path, replace: bool, options: dict[str, str]) -> None:
+    """Write a scenario's tables or results for other tools.
+
+    FORMAT is csv (DEST is a folder) or xlsx for all tables, or iamc for the results as pyam reads them.
+
+    \b
+    Examples:
+      nemodb export xlsx scenario.sqlite scenario.xlsx
+      nemodb export csv scenario.sqlite tables/ --option results=false
+      nemodb export iamc scenario.sqlite results.csv
+    """
+    click.echo(nemodb.export_scenario(format, file, dest, replace=replace, **options))

@@ -1,0 +1,85 @@
+"""Matches the names in a draft's rows with the members of their sets, whatever their letter case."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+
+from nemodb.formats.draft import ABSENT, Draft, Row
+from nemodb.formats.sheet import as_year
+from nemodb.problems import Problems, suggest
+from nemodb.tables import INPUTS, PARAMETERS
+from nemodb.tables.declare import ALL, DIMENSIONS, Column
+from nemodb.tables.settings import SETTINGS
+
+_SETS = tuple(dict.fromkeys(dimension.table for dimension in DIMENSIONS.values()))
+_VOCABULARIES = {
+    ("DefaultParams", "tablename"): list(PARAMETERS),
+    ("Interpolation", "tablename"): [*PARAMETERS, ALL],
+    ("Setting", "name"): list(SETTINGS),
+}
+
+
+def match_names(draft: Draft, stored: Callable[[str], list[Row]]) -> None:
+    """Respell the names that differ from one member only in case, or as 1.0 does from 1. Refuse those that match none.
+
+    `stored` gives the rows that the scenario has in a table already. A whole export keeps even its unknown names.
+    """
+    problems = Problems()
+    members = _members(lambda table: [*stored(table), *draft.tables.get(table, ())])
+    for table in [table for table in draft.tables if table in INPUTS]:
+        for at, column in enumerate(draft.columns(table)):
+            known = members[column.dimension.table] if column.dimension else _VOCABULARIES.get((table, column.name))
+            if known:
+                unknown = _respell(draft, table, at, [*known, ALL] if column.dimension else known)
+                if column.dimension and not draft.is_whole:
+                    _report(unknown, column, known, draft, table, problems)
+    problems.raise_errors()
+
+
+def _members(rows: Callable[[str], list[Row]]) -> dict[str, list[str]]:
+    members = {name: [row[0] for row in rows(name)] for name in _SETS}
+    for dimension, _, parent, *_ in rows("SetTree"):
+        members.get(dimension, []).append(parent)
+    for _, _, group_2, group_1, *_ in rows("LTsGroup"):
+        members["TIMESLICE"] += [group_1, f"{group_1}/{group_2}"]
+    return {name: [str(one) for one in found if one not in (None, ABSENT)] for name, found in members.items()}
+
+
+def _loosely(name: str) -> str:
+    whole = as_year(name) if not name.isdigit() else None
+    return " ".join(name.casefold().split()) if whole is None else str(whole)
+
+
+def _respell(draft: Draft, table: str, at: int, known: Iterable[str]) -> dict[str, int]:
+    """Returns the names that match nothing, each with the first row that has it."""
+    rows, exact = draft.tables[table], {*known, ABSENT}
+    alike = defaultdict(set)
+    for name in known:
+        alike[_loosely(name)].add(name)
+    unknown: dict[str, int] = {}
+    for number, row in enumerate(rows):
+        if row[at] not in exact:
+            name = "" if row[at] is None else str(row[at])
+            if len(matches := alike[_loosely(name)]) == 1:
+                (match,) = matches
+                rows[number] = (*row[:at], match, *row[at + 1 :])
+                draft.mapped(repr(name), f"was read as {match!r}.")
+            else:
+                unknown.setdefault(name, number)
+    return unknown
+
+
+def _report(
+    unknown: dict[str, int], column: Column, known: list[str], draft: Draft, table: str, problems: Problems
+) -> None:
+    assert column.dimension is not None
+    noun, home = column.dimension.noun, column.dimension.table
+    for name, row in unknown.items():
+        if home == "YEAR" and as_year(name) is not None:
+            continue  # it may serve interpolation
+        if not problems.has_room("error", "unknown-member", table):
+            problems.count("error", "unknown-member", table)
+            continue
+        found = f"names {noun} {name!r}, which is not in {home}.{suggest(name, known, f'Add it to {home}.')}"
+        if not name:
+            found = f"names no {noun}. Fill in {column.name}, if need be with `all`."
+        problems.error("unknown-member", table, f"{draft.where(table, row)} {found}")

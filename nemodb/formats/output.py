@@ -1,0 +1,62 @@
+"""Writes an export's files, so that a failure leaves what was there before."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from sqlalchemy import Connection
+
+from nemodb.formats.notes import Notes
+from nemodb.problems import NemodbError
+
+
+@dataclass(frozen=True)
+class Export:
+    """What a format's writer is given."""
+
+    source: Path
+    connection: Connection
+    destination: Path
+    replace: bool
+    notes: Notes
+
+
+@contextmanager
+def staging(destination: Path) -> Iterator[Path]:
+    """A scratch folder on the destination's disk, from which finished files are moved into place."""
+    try:
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(
+            prefix=".nemodb-", dir=destination if destination.is_dir() else destination.parent
+        ) as at:
+            yield Path(at)
+    except OSError as error:
+        remedy = "Close it in other programs, and check that you may write there."
+        raise NemodbError(f"{destination} cannot be written: {error.strerror}. {remedy}") from error
+
+
+@contextmanager
+def replacing(export: Export) -> Iterator[Path]:
+    """A path to write to, whose file becomes the destination if the block succeeds."""
+    destination = export.destination
+    if destination.is_dir():
+        raise NemodbError(f"{destination} is a folder. Name a file.")
+    if destination.exists() and not export.replace:
+        raise NemodbError(f"{destination} exists already. Choose another name, or give --replace to overwrite it.")
+    with staging(destination) as folder:
+        yield folder / destination.name
+        (folder / destination.name).replace(destination)
+
+
+def write_csv(path: Path, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(header)
+    writer.writerows(rows)
+    text = buffer.getvalue()
+    # Without a byte-order mark, Excel reads the file in the machine's code page.
+    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
