@@ -78,6 +78,11 @@ def read_config(path: Path, problems: Problems) -> ConfigFile:
     return found
 
 
+def asks_for_quiet(path: Path) -> bool:
+    """Only the command line needs this. The run itself reports what is wrong with the file."""
+    return read_config(path, Problems()).quiet
+
+
 def _unknown(place: tuple[str, str], path: Path) -> str:
     section, key = place
     where = f"under [{section}]" if section else "outside any section"

@@ -114,11 +114,8 @@ def _check_files(options: SolveOptions, scenario_path: Path, problems: Problems)
     for what, path in (("constraints", options.constraints), ("warm start", options.warm_start)):
         if path is not None and not path.is_file():
             problems.error("missing-file", "", f"The {what} file {path} does not exist. Correct the path.")
-    if (target := options.write_model) is not None:
-        if not target.parent.is_dir():
-            problems.error("missing-file", "", f"The model cannot be written to {target}: its folder does not exist.")
-        elif target.resolve() == scenario_path.resolve():
-            problems.error("bad-option", "", f"The model cannot be written over {target}. Name a .lp or .mps file.")
+    if options.write_model is not None and options.write_model.resolve() == scenario_path.resolve():
+        problems.error("bad-option", "", f"The model cannot be written over {scenario_path}. Name another file.")
     if options.warm_start_tables and options.warm_start is None:
         message = "Tables to start from are named, but no earlier result. Give --warm-start or startvalsdbpath."
         problems.warn("option-without-effect", "", message)

@@ -1,0 +1,105 @@
+"""What `solve` says at the end: how the run went, what it built, and where to look next."""
+
+import math
+import os
+import shlex
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import nemodb
+from nemodb.cli.terminal import echo, echo_columns, problems_as_json
+
+if TYPE_CHECKING:
+    from nemodb.run.outcome import Run
+
+_FIGURES = ("objective", "bound", "gap", "cost", "curve_error")
+# Result table, the column that names what was built, heading, and the setting that holds its unit.
+_BUILT = (
+    ("vnewcapacity", "t", "New capacity", "power_unit"),
+    ("vnewstoragecapacity", "s", "New storage", "energy_unit"),
+    ("vtransmissionbuilt", "tr", "New lines (1 is the whole line)", ""),
+)
+_SHOWN = 10
+_NOISE = 1e-7
+_QUERY = "SELECT t, y, sum(val) FROM vtotalcapacityannual GROUP BY t, y"
+
+
+def as_json(run: "Run", file: Path) -> dict[str, Any]:
+    figures = {name: getattr(run, name) for name in _FIGURES}
+    return {
+        "status": run.status,
+        "message": run.message,
+        "file": file,
+        "solver": run.solver,
+        **{name: figure if figure is not None and math.isfinite(figure) else None for name, figure in figures.items()},
+        "tables": sorted(run.tables),
+        "problems": problems_as_json(run.problems),
+    }
+
+
+def show(run: "Run", file: Path) -> None:
+    units = _settings(file) if run.objective is not None else {}
+    echo()
+    echo_columns(list(_headline(run, units.get("cost_unit", ""))))
+    if run.message:
+        echo(f"\n{run.message}")
+    if run.objective is None:
+        return
+    built = [(heading, units.get(unit), _built(run, table, column)) for table, column, heading, unit in _BUILT]
+    for heading, unit, rows in built:
+        if rows:
+            echo(f"\n{heading}{f', {unit}' if unit else ''}")
+            echo_columns(rows, indent="  ")
+    if not any(rows for _, _, rows in built):
+        echo("\nNothing was built.")
+    echo(f'\nThe results are in {file}. Try:\n  sqlite3 {_for_shell(file)} "{_QUERY}"')
+
+
+def _settings(file: Path) -> dict[str, str]:
+    table = nemodb.read(file, "Setting")
+    return dict(zip(table["name"], table["val"], strict=True))
+
+
+def _headline(run: "Run", cost_unit: str) -> Iterator[tuple[str, str]]:
+    yield "Status", f"{run.status} ({run.solver})" if run.solver else run.status
+    if run.objective is None or run.cost is None:
+        return
+    yield "Total cost", f"{_figure(run.cost, 7)} {cost_unit}".rstrip() + ", discounted"
+    if not math.isclose(run.objective, run.cost, rel_tol=1e-6, abs_tol=1e-9):
+        yield "Objective", _figure(run.objective, 7)
+    yield "Gap", "unknown" if run.gap is None or not math.isfinite(run.gap) else f"{_per_cent(run.gap):.3g} %"
+    if run.curve_error is not None:
+        yield "Curve error", f"{_per_cent(run.curve_error):+.3g} % on the smooth curves (see --curve-tolerance)"
+
+
+def _per_cent(share: float) -> float:
+    return round(100 * share, 7) + 0.0
+
+
+def _figure(number: float, digits: int) -> str:
+    """That many significant digits, and no exponent for a large number."""
+    return f"{number:,.0f}" if abs(number) >= 10 ** (digits - 1) else f"{number:,.{digits}g}"
+
+
+def _built(run: "Run", table: str, column: str) -> list[tuple[str, str, str]]:
+    """Name, amount over all regions and years, and when; the largest first."""
+    if table not in run.tables:
+        return []
+    frame = run.tables[table]
+    frame = frame[frame["val"] > _NOISE]
+    totals = frame.groupby(column).agg(amount=("val", "sum"), first=("y", "min"), last=("y", "max"))
+    largest = totals.sort_values("amount", ascending=False, kind="stable").head(_SHOWN)
+    amounts = [_figure(amount, 4) for amount in largest["amount"]]
+    rows = [
+        (str(name), amount.rjust(max(map(len, amounts))), f"in {first}" if first == last else f"{first} to {last}")
+        for name, amount, first, last in zip(largest.index, amounts, largest["first"], largest["last"], strict=True)
+    ]
+    if len(totals) > _SHOWN:
+        rows.append((f"and {len(totals) - _SHOWN:,} more", "", ""))
+    return rows
+
+
+def _for_shell(file: Path) -> str:
+    return subprocess.list2cmdline([file]) if os.name == "nt" else shlex.quote(str(file))
