@@ -373,7 +373,7 @@ CREATE TABLE "StorageCyclic" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "val" R
 CREATE TABLE "NODE" ("val" TEXT NOT NULL, "desc" TEXT, "r" TEXT, PRIMARY KEY ("val"));
 
 -- Existing and candidate lines. Their costs fall on the region of n1.
-CREATE TABLE "TransmissionLine" ("id" TEXT, "n1" TEXT, "n2" TEXT, "f" TEXT, "maxflow" REAL, "reactance" REAL, "yconstruction" INTEGER, "capitalcost" REAL, "fixedcost" REAL, "variablecost" REAL, "operationallife" INTEGER, "efficiency" REAL, "interestrate" REAL);
+CREATE TABLE "TransmissionLine" ("id" TEXT NOT NULL, "n1" TEXT, "n2" TEXT, "f" TEXT, "maxflow" REAL, "reactance" REAL, "yconstruction" INTEGER, "capitalcost" REAL, "fixedcost" REAL, "variablecost" REAL, "operationallife" INTEGER, "efficiency" REAL, "interestrate" REAL, PRIMARY KEY ("id"));
 
 -- Balances a fuel at nodes. Type 1 and 2: DC power flow. Type 3: pipeline flow, with losses.
 CREATE TABLE "TransmissionModelingEnabled" ("id" INTEGER NOT NULL, "r" TEXT, "f" TEXT, "y" TEXT, "type" INTEGER DEFAULT 1, PRIMARY KEY ("id"));

@@ -1,7 +1,15 @@
 """What a file holds. SQLite's names match whatever their case, so ours do too."""
 
+import re
 import sqlite3
 from dataclasses import dataclass
+from itertools import count
+
+# Stands in the SQL of each view that we make, and tells it from a user's view of the same name.
+VIEW_MARK = "/* made by nemodb */"
+_NEMO_VIEW = re.compile(r'CREATE VIEW (\w+)_def as select (\* from "?\w+"?$|[\w, ]+ifnull\(val,.+ as \w+_tab.+ t on )')
+# Where an upgrade keeps what it takes out of the way: ReserveMargin_v9, or Setting_own.
+_SIDE_TABLE = re.compile(r".+_(v\d+|own)(_\d+)?")
 
 
 def quote(name: str) -> str:
@@ -18,11 +26,22 @@ class Entry:
     name: str
     sql: str
 
+    @property
+    def is_generated(self) -> bool:
+        """Whether it is a view that NEMO or we made, and so may be made anew."""
+        return self.kind == "view" and (VIEW_MARK in self.sql or _NEMO_VIEW.match(self.sql) is not None)
+
 
 def entries(driver: sqlite3.Connection) -> dict[str, Entry]:
     """Tables, views and indexes, by lower-case name."""
     rows = driver.execute("SELECT type, name, sql FROM sqlite_master WHERE type <> 'trigger' AND sql IS NOT NULL")
     return {name.lower(): Entry(kind, name, sql) for kind, name, sql in rows if not name.startswith("sqlite_")}
+
+
+def entry(driver: sqlite3.Connection, name: str) -> Entry | None:
+    query = "SELECT type, name, sql FROM sqlite_master WHERE type <> 'trigger' AND name = ? COLLATE NOCASE"
+    row = driver.execute(query, [name]).fetchone()
+    return Entry(*row) if row else None
 
 
 def columns(driver: sqlite3.Connection, table: str) -> list[str]:
@@ -32,3 +51,43 @@ def columns(driver: sqlite3.Connection, table: str) -> list[str]:
 
 def count_rows(driver: sqlite3.Connection, table: str) -> int:
     return driver.execute(f"SELECT count(*) FROM {quote(table)}").fetchone()[0]
+
+
+def is_mentioned(driver: sqlite3.Connection, name: str) -> bool:
+    """Whether a trigger, or another view or table, may depend on it."""
+    word = re.compile(rf"\b{re.escape(name)}\b", re.IGNORECASE)
+    others = "SELECT sql FROM sqlite_master WHERE type <> 'index' AND name <> ? COLLATE NOCASE"
+    return any(word.search(sql) for (sql,) in driver.execute(others, [name]).fetchall())
+
+
+def broken_views(driver: sqlite3.Connection) -> set[str]:
+    """The user's views that name a table or column which is not there."""
+    broken = set()
+    for view in entries(driver).values():
+        if view.kind == "view" and not view.is_generated:
+            try:
+                columns(driver, view.name)
+            except sqlite3.OperationalError:
+                broken.add(view.name)
+    return broken
+
+
+def is_side_table(name: str) -> bool:
+    return _SIDE_TABLE.fullmatch(name) is not None
+
+
+def free_name(driver: sqlite3.Connection, wish: str) -> str:
+    names = (wish if number == 1 else f"{wish}_{number}" for number in count(1))
+    return next(name for name in names if entry(driver, name) is None)
+
+
+def rename(driver: sqlite3.Connection, table: str, wish: str) -> str:
+    """Give a table a free name, which is returned. Views, triggers and indexes follow it."""
+    name = free_name(driver, wish)
+    # Without this pragma, one broken view anywhere in the file would make ALTER TABLE fail.
+    driver.execute("PRAGMA writable_schema = ON")
+    try:
+        driver.execute(f"ALTER TABLE {quote(table)} RENAME TO {quote(name)}")
+    finally:
+        driver.execute("PRAGMA writable_schema = OFF")
+    return name

@@ -1,0 +1,81 @@
+"""The tables that nemodb adds to NEMO's. Version stays 12, so that NEMO still opens the file."""
+
+from nemodb.migrations import steps
+from nemodb.migrations.steps import ID, integer, members, parameter, real, text
+
+revision = "nemodb_01"
+down_revision = "nemo_12"
+
+_TABLES = {
+    "Setting": [ID, "name TEXT UNIQUE ON CONFLICT REPLACE", "val TEXT"],
+    "Interpolation": [ID, *text("tablename method")],
+    "SetTree": [ID, *text("dimension node parent")],
+    "FuelResolution": [ID, "f TEXT", *integer("timestep_dispatch timestep_invest region_dispatch region_invest")],
+    "TechnologyType": [ID, "t TEXT", "type TEXT DEFAULT 'mature'", "region_disaggregate INTEGER DEFAULT 0"],
+    "UnmetDemandCost": parameter("r f y"),
+    "CurtailmentCost": parameter("r f y"),
+    "ExactBalance": parameter("r f"),
+    "OperationalLifeByVintage": parameter("r t v"),
+    "EarlyRetirement": parameter("r t"),
+    "AnnualAvailabilityFactor": parameter("r t y"),
+    "MinimumAnnualUtilization": parameter("r t y"),
+    "MaxCapacityGrowth": parameter("r t y"),
+    "GrowthSeed": parameter("r t y"),
+    "InputActivityRatioByVintage": parameter("r t f m v y"),
+    "OutputActivityRatioByVintage": parameter("r t f m v y"),
+    "AvailabilityFactorByVintage": parameter("r t l v y"),
+    "InputActivityRatioBySlice": parameter("r t f m l y"),
+    "OutputActivityRatioBySlice": parameter("r t f m l y"),
+    "TechnologyLink": [ID, *text("r t m source target")],
+    "VariableCostByVintage": parameter("r t m v y"),
+    "CapitalCostExponent": parameter("r t y"),
+    "FixedCostExponent": parameter("r t y"),
+    "VariableCostExponent": parameter("r t m y"),
+    "EconomicLife": parameter("r t y"),
+    "YearWeight": parameter("r y"),
+    "EmissionActivityRatioByVintage": parameter("r t e m v y"),
+    "FixedCostStorage": parameter("r s y"),
+    "EconomicLifeStorage": parameter("r s y"),
+    "StorageInflow": parameter("r s l y"),
+    "StorageSelfDischarge": parameter("r s y"),
+    "StorageCyclic": parameter("r s"),
+    "TL_SC0": parameter("r t"),
+    "TL_CCAP0": parameter("r t"),
+    "TL_CCAPM": parameter("r t"),
+    "TL_PRAT": parameter("r t"),
+    "TL_SEG": parameter("r t"),
+    "TEG": [ID, "t TEXT"],
+    "TL_CLUSTER": parameter("r teg t"),
+    "TL_MRCLUST": parameter("r teg reg t"),
+    "AGENT": members(),
+    "AgentQuantity": parameter("r a f"),
+    "AgentShare": parameter("r t a"),
+    "TechnologyEfficiency": parameter("r t y"),
+    "TechnologyComfort": parameter("r t y"),
+    "AgentObjective": [ID, *text("a objective"), "val REAL"],
+    "TechnologyKind": [ID, *text("t kind")],
+    "AgentSearchRule": [ID, *text("a rule")],
+    "UserConstraint": members("sense TEXT", "rhs REAL", "scope TEXT DEFAULT 'year'"),
+    "UserConstraintRHS": parameter("uc y"),
+    "UserConstraintCapacity": parameter("uc r t y"),
+    "UserConstraintNewCapacity": parameter("uc r t y"),
+    "UserConstraintActivity": parameter("uc r t m y"),
+    "UserConstraintProduction": parameter("uc r t f y"),
+    "UserConstraintUse": parameter("uc r t f y"),
+    "UserConstraintEmission": parameter("uc r t e y"),
+    "UserConstraintStorageCapacity": parameter("uc r s y"),
+    "UserConstraintNewStorageCapacity": parameter("uc r s y"),
+    "SolveRun": [
+        ID,
+        *text("solvedtm status"),
+        *real("objective bound gap cost curve_error"),
+        *text("solver method options"),
+        *integer("variables integers constraints nonzeros"),
+        *real("seconds_read seconds_check seconds_build seconds_solve seconds_results"),
+        *text("input_hash message nemodb_version"),
+    ],
+}
+
+
+def upgrade() -> None:
+    steps.claim(_TABLES)
