@@ -126,7 +126,7 @@ def lp_lines(problem: Problem, columns: Sequence[str], rows: Sequence[str]) -> I
             yield f" {name} >= {lower}\n"
     if problem.is_mip:
         yield "General\n"
-        yield from (f" {columns[j]}\n" for j in np.flatnonzero(problem.integer))
+        yield from (f" {columns[j]}\n" for j in np.flatnonzero(problem.integer).tolist())
     yield "End\n"
 
 

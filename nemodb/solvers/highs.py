@@ -44,12 +44,13 @@ class Highs:
 
     def solve(self, problem: Problem, request: Request) -> Answer:
         arguments = {"model": model_arguments(problem), "options": _options(request), "start": request.start}
-        if problem.is_small:
-            answer = _in_thread(arguments, min(SHORT_TRY_SECONDS, request.seconds_left))
-            if answer is not None and (answer.message != OUT_OF_TIME or request.seconds_left < SHORT_TRY_SECONDS):
-                return answer
+        first = _in_thread(arguments, min(SHORT_TRY_SECONDS, request.seconds_left)) if problem.is_small else None
+        if first is not None and (first.message != OUT_OF_TIME or request.seconds_left < SHORT_TRY_SECONDS):
+            return first
+        # From the start again, so that the result does not depend on how far the short try got.
         # The wall clock, unlike the monotonic one, is sure to read the same in another process.
-        return run_function(_run, {**arguments, "until": time.time() + request.seconds_left}, request)
+        answer = run_function(_run, {**arguments, "until": time.time() + request.seconds_left}, request)
+        return first if first is not None and answer.status == "stopped" and answer.x is None else answer
 
 
 def model_arguments(problem: Problem) -> tuple[Any, ...]:

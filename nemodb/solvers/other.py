@@ -45,7 +45,8 @@ class PyomoSolver:
 
     def missing(self) -> str | None:
         factory = _factory()
-        if self.name not in factory and not _available(self.name):
+        # Pyomo would run any other name as a program, and the name may come from a scenario file.
+        if self.name not in factory:
             return f"There is no solver {self.name!r}." + suggest(
                 self.name, ["auto", *factory], "Use auto, highs, cbc or the name that Pyomo gives to a solver."
             )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
 
@@ -144,7 +144,7 @@ class Solver(Protocol):
     def solve(self, problem: Problem, request: Request) -> Answer: ...
 
 
-class Backend(Solver, Protocol):
+class Backend(Solver, Hashable, Protocol):
     """A solver that users can name."""
 
     def missing(self) -> str | None:

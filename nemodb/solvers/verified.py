@@ -68,9 +68,9 @@ def _has_crossed_bounds(problem: Problem) -> bool:
 def _cost_factor(problem: Problem) -> float:
     """Solvers take a saving below 1e-7 a unit for none, so tiny costs are scaled up, exactly, by a power of two."""
     costs = np.abs(problem.cost[problem.cost != 0])
-    if not costs.size or (typical := np.median(costs)) >= 1e-2:
+    if not costs.size or (typical := float(np.median(costs))) >= 1e-2:
         return 1.0
-    return 2.0 ** max(0, math.floor(math.log2(min(1 / typical, 1e6 / costs.max()))))
+    return 2.0 ** max(0, math.floor(-math.log2(max(typical, costs.max() / 1e6))))
 
 
 def _divided(answer: Answer, factor: float) -> Answer:
@@ -101,7 +101,7 @@ def _checked(problem: Problem, solver: Solver, request: Request) -> Answer:
 
 def _without_optimum(problem: Problem, claim: Answer, request: Request) -> Answer:
     """Tell infeasible from unbounded with HiGHS. Presolve can err, so a small problem gets a second look without."""
-    if claim.status == "infeasible" and not (problem.is_small and request.presolve):
+    if claim.status == "infeasible" and not problem.is_small:
         return Answer("infeasible")
     direction = runaway(problem, request)
     if claim.status == "undecided" and direction.status == "optimal" and not problem.is_small:

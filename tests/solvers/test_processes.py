@@ -1,0 +1,133 @@
+"""Solver programs that lie, hang and crash, and Ctrl-C. Nothing may be left behind."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+
+import numpy as np
+import psutil
+import pytest
+
+from nemodb.options import SolveOptions
+from nemodb.solvers import auto, process
+from nemodb.solvers.problem import Answer, Request
+from nemodb.solvers.solve import solve_model
+from tests.solvers.support import Notes, stand_in_cbc, two_plants
+from tests.support import ROOT, need_program
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-ins are scripts, and Ctrl-C is a signal")
+
+OVERWRITE_VALUES = """
+real()
+data = bytearray(Path("solution.bin").read_bytes())
+rows, columns = struct.unpack("ii", data[:8])
+data[16 + 16 * rows :] = bytes(16 * columns)
+Path("solution.bin").write_bytes(data)
+"""
+FAULTS = {
+    "breaks a constraint": OVERWRITE_VALUES,
+    "damaged": "real(); Path('solution.bin').write_bytes(b'short')",
+    "feasible and bounded": "Path('solution.txt').write_text('Infeasible - objective value 0')",
+    "It reported: Hello": "Path('solution.txt').write_text('Hello')",
+    "exit code -9. Its last words: out of memory": "print('out of memory', flush=True); os.kill(os.getpid(), 9)",
+    "without a solution file": "pass",
+}
+
+
+@pytest.fixture(autouse=True)
+def temporary(tmp_path, monkeypatch):
+    folder = tmp_path / "temporary files"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setenv("TMPDIR", str(folder))
+    yield folder
+    assert not list(folder.iterdir())
+
+
+def wait_for(condition):
+    end = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < end
+        time.sleep(0.05)
+    return found
+
+
+def ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_faulty_cbc_fails_alone_and_is_replaced_under_auto(tmp_path, monkeypatch, fault):
+    need_program("cbc")
+    stand_in_cbc(tmp_path, monkeypatch, FAULTS[fault])
+    model, cheap, _ = two_plants()
+    solution = solve_model(model, SolveOptions(solver="cbc"))
+    assert (solution.status, solution.objective, cheap.value) == ("failed", None, 0)
+    assert fault in solution.message
+
+    monkeypatch.setattr(auto, "rank", lambda problem, solvers: (solvers[::-1], "a problem"))
+    notes = Notes()
+    solution = solve_model(model, SolveOptions(), progress=notes)
+    assert (solution.solver, solution.objective) == ("highs", pytest.approx(106))
+    assert "cbc failed" in notes.notes[1]
+
+
+def test_hanging_solver_is_ended_with_its_children(tmp_path, monkeypatch):
+    record = tmp_path / "pid"
+    code = f"Path({str(record)!r}).write_text(str(subprocess.Popen(['sleep', '600']).pid)); time.sleep(600)"
+    stand_in_cbc(tmp_path, monkeypatch, code)
+    monkeypatch.setattr(process, "GRACE_SECONDS", 1.0)
+    solution = solve_model(two_plants()[0], SolveOptions(solver="cbc"), deadline=time.monotonic() + 0.5)
+    assert (solution.status, solution.objective) == ("stopped", None)
+    assert wait_for(lambda: ended(int(record.read_text())))
+
+
+def hang_after_a_solution(report):
+    report(Answer("stopped", np.ones(2), bound=1.0))
+    report("gap 5%")
+    time.sleep(600)
+
+
+def test_solution_found_before_a_hang_is_kept():
+    class OutOfPatience(Notes):
+        def update(self, text):
+            self.updates.append(text)
+            patch.setattr(process.time, "monotonic", lambda: real() + 1000)
+
+    real, notes = time.monotonic, OutOfPatience()
+    with pytest.MonkeyPatch.context() as patch:
+        answer = process.run_function(hang_after_a_solution, {}, Request(progress=notes).within(100))
+    assert (answer.status, answer.x.tolist(), answer.bound, notes.updates) == ("stopped", [1, 1], 1.0, ["gap 5%"])
+
+
+def start_endless_solve(solver):
+    code = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "from nemodb.solvers.choose import FREE_SOLVERS\nfrom nemodb.solvers.problem import Request\n"
+        f"from tests.solvers.support import market_split\nFREE_SOLVERS[{solver!r}].solve(market_split(), Request())"
+    )
+    run = subprocess.Popen([sys.executable, "-c", code], cwd=ROOT, stderr=subprocess.DEVNULL)
+    children = wait_for(lambda: [c for c in psutil.Process(run.pid).children() if c.cpu_times().user > 0.1])
+    return run, children[0].pid
+
+
+def test_ctrl_c_ends_the_solver(solver):
+    run, child = start_endless_solve(solver)
+    run.send_signal(signal.SIGINT)
+    assert run.wait(30) != 0
+    assert ended(child)
+
+
+@pytest.mark.slow
+def test_highs_does_not_outlive_a_killed_run(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # a killed run cannot remove its folder
+    run, child = start_endless_solve("highs")
+    run.kill()
+    run.wait()
+    assert wait_for(lambda: ended(child))
