@@ -367,6 +367,35 @@ CREATE TABLE "StorageSelfDischarge" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, 
 -- 1: each year starts at a level of the model's choice, and ends at the same.
 CREATE TABLE "StorageCyclic" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
+-- STORAGE CALENDAR
+
+-- The seasons of the storage calendar.
+CREATE TABLE "SEASON" ("val" TEXT NOT NULL, "desc" TEXT, "order" INTEGER, PRIMARY KEY ("val"));
+
+-- The kinds of day that follow each other in a week, such as weekdays and weekends.
+CREATE TABLE "DAYTYPE" ("val" TEXT NOT NULL, "desc" TEXT, "order" INTEGER, PRIMARY KEY ("val"));
+
+-- The parts of a day, such as morning, afternoon and night.
+CREATE TABLE "DAILYTIMEBRACKET" ("val" TEXT NOT NULL, "desc" TEXT, "order" INTEGER, PRIMARY KEY ("val"));
+
+-- The season, day type and bracket of each slice. If it has rows, storage follows it and not LTsGroup.
+CREATE TABLE "SliceCalendar" ("id" INTEGER NOT NULL, "l" TEXT, "ls" TEXT, "ld" TEXT, "lh" TEXT, PRIMARY KEY ("id"));
+
+-- The share of the year that a bracket lasts on one day, such as 12 / 8760 for twelve hours.
+CREATE TABLE "DaySplit" ("id" INTEGER NOT NULL, "lh" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
+
+-- How many days of a type follow each other in a week.
+CREATE TABLE "DaysInDayType" ("id" INTEGER NOT NULL, "ls" TEXT, "ld" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
+
+-- Energy put into the storage per unit of a mode's activity. Takes the place of TechnologyToStorage.
+CREATE TABLE "StorageChargeRatio" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "s" TEXT, "m" TEXT, "val" REAL, PRIMARY KEY ("id"));
+
+-- Energy taken from the storage per unit of a mode's activity. Takes the place of TechnologyFromStorage.
+CREATE TABLE "StorageDischargeRatio" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "s" TEXT, "m" TEXT, "val" REAL, PRIMARY KEY ("id"));
+
+-- The energy in store when the run starts, on top of the share that StorageLevelStart gives.
+CREATE TABLE "StorageInitialLevel" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "val" REAL, PRIMARY KEY ("id"));
+
 -- TRANSMISSION
 
 -- Places in a transmission network.
@@ -498,7 +527,7 @@ CREATE TABLE "Version" ("version" INTEGER NOT NULL, PRIMARY KEY ("version") ON C
 CREATE TABLE "SolveRun" ("id" INTEGER NOT NULL, "solvedtm" TEXT, "status" TEXT, "objective" REAL, "bound" REAL, "gap" REAL, "cost" REAL, "curve_error" REAL, "solver" TEXT, "method" TEXT, "options" TEXT, "variables" INTEGER, "integers" INTEGER, "constraints" INTEGER, "nonzeros" INTEGER, "seconds_read" REAL, "seconds_check" REAL, "seconds_build" REAL, "seconds_solve" REAL, "seconds_results" REAL, "input_hash" TEXT, "message" TEXT, "nemodb_version" TEXT, PRIMARY KEY ("id"));
 
 CREATE TABLE alembic_version (version_num VARCHAR(32) NOT NULL PRIMARY KEY);
-INSERT INTO alembic_version VALUES ('nemodb_01');
+INSERT INTO alembic_version VALUES ('nemodb_02');
 INSERT INTO Version VALUES (12);
 
 -- Defaults to start from. A plain INSERT for the same table replaces one.

@@ -43,6 +43,9 @@ DIMENSIONS = {
     "tg": Dimension("TECHNOLOGYGROUP", "technology group"),
     "tg1": Dimension("TSGROUP1", "slice group 1"),
     "tg2": Dimension("TSGROUP2", "slice group 2"),
+    "ls": Dimension("SEASON", "season"),
+    "ld": Dimension("DAYTYPE", "day type"),
+    "lh": Dimension("DAILYTIMEBRACKET", "daily bracket"),
     "a": Dimension("AGENT", "agent"),
     "uc": Dimension("UserConstraint", "user constraint"),
 }
