@@ -1,1 +1,89 @@
-"""OSeMOSYS's data files."""
+"""Imports OSeMOSYS data, so that the scenario has OSeMOSYS's optimum."""
+
+from pathlib import Path
+
+from nemodb.formats.draft import Draft
+from nemodb.formats.files import WORKBOOK_ENDINGS, Files, ending, stem
+from nemodb.formats.osemosys import otoole
+from nemodb.formats.osemosys.convert import convert
+from nemodb.formats.osemosys.data import assemble
+from nemodb.formats.osemosys.mathprog import read_mathprog
+from nemodb.formats.osemosys.source import Source
+from nemodb.formats.osemosys.vocabulary import PARAMETERS
+from nemodb.problems import NemodbError, nearest
+
+# Sets that a preprocessor derives from the ratios, to speed up GLPK.
+_DERIVED = ("MODEper", "MODEx", "INPUTx")
+_WITHOUT_EFFECT = ("ResultsPath", "TechWithCapacityNeededToMeetPeakTS", "FLEXIBLEDEMANDTYPE")
+_REMEDIES = {
+    "STORAGEINTRADAY": "To end each day of these storages at its starting level, set STORAGE.netzerotg2 to 1.",
+    "STORAGEINTRAYEAR": "To end each year of these storages at its starting level, set STORAGE.netzeroyear to 1.",
+}
+
+
+def read(
+    source: Path,
+    *,
+    config: str | Path | None = None,
+    negative_penalties: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Draft:
+    """Read a MathProg data file, a folder of otoole CSV files or an otoole workbook.
+
+    `config` is otoole's config.yaml or default_values.csv, if it is not near the data. `negative_penalties` lets a
+    technology earn money from negative emissions, which standard OSeMOSYS forbids.
+    """
+    draft, found = Draft(), Source()
+    files = Files(draft, encoding, decimal)
+    if source.is_dir() or ending(source) in WORKBOOK_ENDINGS:
+        _read_tables(source, None if config is None else Path(config), files, found, draft)
+    elif ending(source) in (".csv", ".yaml", ".yml", ".json"):
+        raise NemodbError(f"{source} is one part of a model. Name the folder with its CSV files.")
+    else:
+        if config is not None:
+            otoole.read_defaults(Path(config), files, found, draft)
+        read_mathprog(files.text(source), source.name, found)
+    convert(assemble(found, str(source), draft), draft, negative_penalties)
+    _report_others(found, draft)
+    draft.setting("title", _title(source.resolve()))
+    return draft
+
+
+def _read_tables(source: Path, config: Path | None, files: Files, found: Source, draft: Draft) -> None:
+    source = otoole.data_folder(source) if source.is_dir() else source
+    short_names = {}
+    if config := config or otoole.find_defaults(source, files):
+        short_names = otoole.read_defaults(config, files, found, draft)
+    else:
+        remedy = "If the model has its own, name it with --option config=FILE."
+        draft.approximated("config.yaml", f"was not found, so the defaults are otoole's. {remedy}")
+    if source.is_dir():
+        otoole.read_folder(source, files, found)
+    else:
+        otoole.read_workbook(source, short_names, files, found)
+
+
+def _report_others(found: Source, draft: Draft) -> None:
+    if derived := [name for name in found.others if name.startswith(_DERIVED)]:
+        draft.mapped(", ".join(derived), "follow from the ratios.")
+    empty = []
+    for name, is_filled in found.others.items():
+        if name in derived:
+            continue
+        if not is_filled:
+            empty.append(name)
+        elif name in _WITHOUT_EFFECT:
+            draft.not_used(name, "has no effect on OSeMOSYS's optimum either.")
+        else:
+            remedy = _REMEDIES.get(name, "If your equations use it, their optimum may differ from this scenario's.")
+            hint = f" Did you mean {near}?" if (near := nearest(name, PARAMETERS, cutoff=0.92)) else ""
+            draft.not_used(name, f"is not part of standard OSeMOSYS.{hint} {remedy}")
+    if empty:
+        draft.not_used(", ".join(empty), "empty, and not part of standard OSeMOSYS.")
+
+
+def _title(source: Path) -> str:
+    if source.is_dir():
+        return source.parent.name if source.name.lower() in ("data", "csv") else source.name
+    return stem(source)

@@ -1,0 +1,28 @@
+"""What the readers find, before it is checked against the sets."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Given:
+    """A parameter's entries as the source has them: a list of members for each index column, and the values."""
+
+    name: str
+    where: str
+    columns: list[list[str]] = field(default_factory=list)
+    values: list[float] = field(default_factory=list)
+    sets: tuple[str, ...] | None = None  # the set of each column, if the source names them
+    lines: list[int] | None = None  # the line of each entry; `where` then ends in the word for a line
+
+    def place(self, entry: int) -> str:
+        return self.where if self.lines is None else f"{self.where} {self.lines[entry]}"
+
+
+@dataclass
+class Source:
+    """Sets and parameters have their standard names. `others` are the rest, with whether they hold anything."""
+
+    sets: dict[str, list[str]] = field(default_factory=dict)
+    given: list[Given] = field(default_factory=list)
+    defaults: dict[str, float] = field(default_factory=dict)
+    others: dict[str, bool] = field(default_factory=dict)
