@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from nemodb.checks.inspection import Inspection, by_subject, cite, in_years, is_default
+from nemodb.checks.inspection import Inspection, by_subject, cite, in_years
 from nemodb.checks.network import line_type
 from nemodb.query.param import Param, Source, describe_key
 from nemodb.query.tree import Key, Member
+from nemodb.query.value import limit_source
 from nemodb.tables import PARAMETERS
 
 _SCOPES = ("", "RG", "TG", "Storage")
@@ -121,9 +122,7 @@ def _ceilings_over(maximum: Param, key: Key) -> Iterator[Source]:
     adds_up = [column in ("r", "t") and maximum.table.unit != "share" for column in maximum.table.index]
     lineages = (tree.lineage(m) if up else (m,) for tree, m, up in zip(maximum.trees, key, adds_up, strict=True))
     for above in product(*lineages):
-        source = maximum.source(*above)
-        on_leaves = all(tree.is_leaf(member) for tree, member in zip(maximum.trees, above, strict=True))
-        if source.val is not None and (on_leaves or not is_default(source)):
+        if (source := limit_source(maximum, above)).val is not None:
             yield source
 
 

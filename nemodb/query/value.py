@@ -1,6 +1,6 @@
 """The value that the model will use for one index of a parameter, and the rows that it comes from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -8,11 +8,11 @@ from nemodb.database.access import reading
 from nemodb.problems import NemodbError, ScenarioError, suggest
 from nemodb.query.cells import as_name
 from nemodb.query.load import load_scenario
-from nemodb.query.param import Source
+from nemodb.query.param import Param, Source
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import Member
 from nemodb.tables import INPUTS, PARAMETERS, RESULTS
-from nemodb.tables.declare import ALL, DIMENSIONS, Parameter
+from nemodb.tables.declare import ALL, DIMENSIONS, Kind, Parameter
 
 # Tables whose errors can change how any parameter is read.
 _STRUCTURE = ("DefaultParams", "Interpolation", "SetTree")
@@ -24,17 +24,27 @@ def value(path: str | PathLike[str], table: str, /, **key: object) -> Source:
     The result has `val` (None where the rule that needs it does not apply), `how` (the rule that gave it, in words)
     and `rows` (each with `table`, `id`, `key` and `val`). A column whose set has one member may be left out.
     """
-    parameter = find_parameter(table)
+    parameter = _find_parameter(table)
     with reading(Path(path)) as connection:
         scenario = load_scenario(connection)
     relevant = {parameter.name, parameter.name.rpartition("By")[0], *_STRUCTURE}
-    source = scenario[parameter.name].source(*_members(scenario, parameter, key))
+    param, members = scenario[parameter.name], _members(scenario, parameter, key)
+    source = limit_source(param, members) if parameter.kind is Kind.LIMIT else param.source(*members)
     if errors := [found for found in scenario.problems if found.severity == "error" and found.table in relevant]:
         raise ScenarioError(errors)
     return source
 
 
-def find_parameter(table: str) -> Parameter:
+def limit_source(param: Param, key: Sequence[Member]) -> Source:
+    """A default on a limit bounds each leaf, and no parent."""
+    source = param.source(*key)
+    on_leaves = all(tree.is_leaf(member) for tree, member in zip(param.trees, key, strict=True))
+    if not on_leaves and source.rows == (param.default,):
+        return Source(None, "no row, and the default holds for leaves only")
+    return source
+
+
+def _find_parameter(table: str) -> Parameter:
     """Whatever its case, as in SQL."""
     name = next((name for name in (*INPUTS, *RESULTS) if name.casefold() == table.casefold()), None)
     if name is None:
