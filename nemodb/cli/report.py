@@ -1,0 +1,27 @@
+from pathlib import Path
+
+import click
+
+import nemodb
+
+
+@click.command("report")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path())
+@click.option(
+    "-o", "--output", type=click.Path(), metavar="PAGE.html", help="The page. By default, the first FILE with .html."
+)
+def command(files: tuple[str, ...], output: str | None) -> None:
+    """Show results as one web page that works offline.
+
+    Several files give a comparison with the first. A sweep's folder, or its summary.sqlite, gives the spread of its
+    runs. Solve with `--save all` to get every chart.
+
+    \b
+    Example:
+      nemodb report base.sqlite policy.sqlite -o comparison.html
+    """
+    first = Path(files[0])
+    page = nemodb.write_report(
+        files, output or (first / "report.html" if first.is_dir() else first.with_suffix(".html"))
+    )
+    click.echo(f"Wrote {page}. Open it in a browser.")

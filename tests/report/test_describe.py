@@ -1,0 +1,55 @@
+import pytest
+from click.testing import CliRunner
+
+import nemodb
+from nemodb.cli import main
+from nemodb.database.views import EVERYDAY_VIEWS
+from nemodb.tables import BOOKKEEPING, INPUTS, RESULTS
+
+TABLES = {**INPUTS, **BOOKKEEPING, **RESULTS}
+
+
+def test_every_table_and_view_is_listed_and_described_with_its_columns():
+    listed = {name for rows in nemodb.describe().details.values() for name in rows}
+    assert listed == {*TABLES, *EVERYDAY_VIEWS}
+    for name in listed:
+        found = nemodb.describe(name.swapcase())
+        columns = TABLES[name].column_names if name in TABLES else EVERYDAY_VIEWS[name].columns
+        assert (found.name, list(found.details["Columns"])) == (name, list(columns))
+        assert all(column in str(found) for column in columns)
+
+
+@pytest.mark.parametrize(
+    ("table", "fact", "start"),
+    [
+        ("CapitalCost", "Unit", "cost/power"),
+        ("DiscountRate", "Default", "0.05, by a row"),
+        ("FixedCost", "Default", "0, unless"),
+        ("AnnualEmissionLimit", "Default", "None"),
+        ("AvailabilityFactorByVintage", "Default", "The value of AvailabilityFactor."),
+        ("TL_PRAT", "Values", "Above 0, at most 1"),
+        ("ResidualCapacity", "In trees", "An amount"),
+        ("vfuelprice", "Saved", "With `--save vfuelprice`"),
+    ],
+)
+def test_facts(table, fact, start):
+    assert nemodb.describe(table).details["Facts"][fact].startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [("CapitolCost", "Did you mean 'CapitalCost'"), ("subsid", "MaxSubsidyPerRegion"), ("zzzz", "lists the tables")],
+)
+def test_an_unknown_table_gets_a_hint(name, hint):
+    result = CliRunner().invoke(main, ["describe", name])
+    assert result.exit_code == 1
+    assert hint in result.stderr
+
+
+def test_the_command_prints_what_the_function_returns():
+    assert CliRunner().invoke(main, ["describe", "storage"]).stdout == f"{nemodb.describe('STORAGE')}\n"
+    assert "vnewcapacity" in CliRunner().invoke(main, ["describe"]).stdout
+
+
+def test_a_notebook_gets_escaped_html():
+    assert "One of: &lt;=, &gt;=, =." in nemodb.describe("UserConstraint")._repr_html_()
