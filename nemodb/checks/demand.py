@@ -1,5 +1,9 @@
 """Slices that do not fill the year, and demand that falls in no slice."""
 
+from collections.abc import Iterable
+from itertools import product
+from math import isclose
+
 from nemodb.checks.inspection import Inspection, by_subject, cite, in_years, listing, sums_to_one
 from nemodb.query.tree import ROOT, Member
 
@@ -8,7 +12,7 @@ def year_split(data: Inspection) -> None:
     if not data.intact("YearSplit", "TIMESLICE"):
         return
     split = data["YearSplit"]
-    totals = {y: split(ROOT, y) for y in data.years}
+    totals = {y: _length(data, y) for y in data.years}
     if empty := [y for y, total in totals.items() if not total]:
         message = f"YearSplit gives no slice any share of the year {in_years(empty)}. Add a row for each slice."
         data.report("error", "missing-year-split", "YearSplit", message)
@@ -27,6 +31,11 @@ def year_split(data: Inspection) -> None:
         data.report("warning", "missing-year-split", "YearSplit", message)
 
 
+def _length(data: Inspection, y: int) -> float:
+    """Only the leaves count: a share on a parent does not pass down."""
+    return sum(data["YearSplit"](l, y) for l in data.scenario.tree("l").leaves)
+
+
 def _timeless_slices(data: Inspection, y: int) -> list[Member]:
     return [l for l in data.scenario.tree("l").leaves if not data["YearSplit"](l, y)]
 
@@ -37,11 +46,12 @@ def profiles(data: Inspection) -> None:
         return
     demand, profile = data["SpecifiedAnnualDemand"], data["SpecifiedDemandProfile"]
     has_split = data.intact("YearSplit")
-    timeless = {y: _timeless_slices(data, y) if has_split and data["YearSplit"](ROOT, y) else [] for y in data.years}
+    timeless = {y: _timeless_slices(data, y) if has_split and _length(data, y) else [] for y in data.years}
     for (r, f), years in data.yearly_support(demand.name, "r", "f").items():
-        if data.is_annual(f):
+        if not (level := data.slice_level(f)):
             continue
         totals = {y: profile(r, f, ROOT, y) for y in years if demand.own(r, f, y)}
+        _check_level(data, r, f, level, totals)
         if lost := [y for y, total in totals.items() if not total]:
             source = demand.source(r, f, lost[0])
             message = (
@@ -63,6 +73,19 @@ def profiles(data: Inspection) -> None:
                 f"{in_years([year for _, year in stranded])}, so nothing can serve it. Give the slice its YearSplit."
             )
             data.report("error", "demand-without-time", profile.name, message, source)
+
+
+def _check_level(data: Inspection, r: Member, f: Member, level: int, years: Iterable[int]) -> None:
+    slices, profile = data.scenario.tree("l"), data["SpecifiedDemandProfile"]
+    coarser = [node for node in slices.nodes if not slices.is_leaf(node) and slices.level(node) < level]
+    for l, y in product(coarser, years):
+        below = sum(profile(r, f, child, y) for child in slices.children[l])
+        if not isclose(profile(r, f, l, y), below, abs_tol=1e-9):
+            message = (
+                f"{profile.name} has a share for {f!r} in {r!r} on {l!r}, but the fuel is balanced in the slices below "
+                "it, and shares never pass down. Give it for those, or set a coarser level in FuelResolution."
+            )
+            data.report("error", "amount-on-parent", profile.name, message)
 
 
 def no_demand(data: Inspection) -> None:

@@ -9,6 +9,7 @@ from nemodb.problems import Problem, Severity
 from nemodb.query.param import Param, Source
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import Key, Member
+from nemodb.tables.declare import ALL
 
 # Shares written with four decimals come this close to 1.
 _SHARE_TOLERANCE = 1.001e-4
@@ -44,13 +45,23 @@ class Inspection:
     def demand(self, r: Member, f: Member, y: int) -> float:
         return self["SpecifiedAnnualDemand"](r, f, y) + self["AccumulatedAnnualDemand"](r, f, y)
 
-    def is_annual(self, fuel: Member) -> bool:
-        """Whether FUEL asks for one balance a year, and FuelResolution does not say otherwise."""
-        resolution = self.scenario.inherited_record("FuelResolution", fuel)
+    def slice_level(self, fuel: Member) -> int:
+        """The level of the slices' tree at which the fuel is balanced; 0 if once a year."""
+        scenario = self.scenario
+        children = scenario.tree("f").children.get(fuel, ())
+        resolution = scenario.record("FuelResolution", fuel)
+        if resolution is None and not children and ALL not in scenario.tree("f"):
+            resolution = scenario.record("FuelResolution", ALL)
+        if self.is_annual(fuel):
+            return 0
         if resolution is not None and resolution["timestep_dispatch"] is not None:
-            return False
+            return max(0, resolution["timestep_dispatch"] - scenario.tree("y").depth)
+        return min(map(self.slice_level, children), default=scenario.tree("l").depth)
+
+    def is_annual(self, fuel: Member) -> bool:
+        """Whether FUEL asks for one balance a year."""
         record = self.scenario.record("FUEL", fuel)
-        return record is not None and record["timesliced"] != 1
+        return record is not None and record["timesliced"] == 0
 
 
 def by_subject(findings: Iterable[tuple[Any, Any]]) -> dict[Any, list[Any]]:

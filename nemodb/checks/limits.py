@@ -117,13 +117,10 @@ def _report(data: Inspection, code: str, maximum: Param, clashes: Iterable[_Clas
         data.report("error" if certain else "warning", code, maximum.name, message, ceiling)
 
 
-def _ceilings_over(maximum: Param, key: Key) -> Iterator[Source]:
-    """The limit at `key`, and those on its parents, which bound the sum below them."""
+def _keys_over(maximum: Param, key: Key) -> Iterator[Key]:
+    """The key and its parents, whose limits bound the sum below them."""
     adds_up = [column in ("r", "t") and maximum.table.unit != "share" for column in maximum.table.index]
-    lineages = (tree.lineage(m) if up else (m,) for tree, m, up in zip(maximum.trees, key, adds_up, strict=True))
-    for above in product(*lineages):
-        if (source := limit_source(maximum, above)).val is not None:
-            yield source
+    return product(*(tree.lineage(m) if up else (m,) for tree, m, up in zip(maximum.trees, key, adds_up, strict=True)))
 
 
 def minimum_above_maximum(data: Inspection) -> None:
@@ -132,9 +129,11 @@ def minimum_above_maximum(data: Inspection) -> None:
         clashes = []
         for key in minimum.support(*minimum.table.index) if maximum else ():
             least = minimum(*key)
-            for ceiling in _ceilings_over(maximum, key) if least > 0 else ():
-                if (most := ceiling.val or 0.0) >= 0 and _exceeds(least, most):
-                    binds = _is_modelled(data, minimum, key) and certain(data, key, least, most)
+            for above in _keys_over(maximum, key):
+                most = maximum.get(*above)
+                contradicts = most is not None and most >= 0 and _exceeds(least, most)
+                if contradicts and (ceiling := limit_source(maximum, above)).val is not None:
+                    binds = _is_modelled(data, minimum, key) and certain(data, key, least, ceiling.val)
                     clashes.append(_Clash(key, least, (minimum.source(*key),), ceiling, binds))
         _report(data, "minimum-above-maximum", maximum, clashes, "Lower the minimum or raise the maximum.")
 

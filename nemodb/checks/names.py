@@ -1,5 +1,7 @@
 """Tables that hold rows under a name which nemodb does not read."""
 
+import re
+
 from nemodb.checks.inspection import Inspection
 from nemodb.problems import nearest
 from nemodb.tables import INPUTS, RESULTS
@@ -18,12 +20,13 @@ FORMER_NAMES = {
     "DAILYTIMEBRACKET": "LTsGroup",
     **dict.fromkeys(("Conversionls", "Conversionld", "Conversionlh", "DaySplit", "DaysInDayType"), _CHRONOLOGY),
 }
+_KEPT_BY_UPGRADE = re.compile(r"\w+_v\d+(_\d+)?")
 _SUCCESSORS = {name.casefold(): successor for name, successor in FORMER_NAMES.items()}
 
 
 def near_misses(data: Inspection) -> None:
     for name, has_rows in data.scenario.other_tables.items():
-        if has_rows and (hint := _hint(name)):
+        if has_rows and not _KEPT_BY_UPGRADE.fullmatch(name) and (hint := _hint(name)):
             data.problems.warn("unknown-table", name, f"The table {name!r} has rows, but is never read. {hint}")
     for record in data.scenario.records["DefaultParams"]:
         if (name := record["tablename"]).casefold() in _SUCCESSORS:

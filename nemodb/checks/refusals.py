@@ -41,6 +41,8 @@ def subsidies(data: Inspection) -> None:
     subsidy = data["TechnologySubsidy"]
     learning = set(learners(data)) if subsidy and data.options.learning else set()
     for (r, t), years in data.yearly_support(subsidy.name, "r", "t").items():
+        if not data["TL_SC0"](r, t):  # the usual case, which needs no rows traced
+            years = [y for y in years if subsidy(r, t, y) >= data["CapitalCost"](r, t, y)]
         costs = {y: _unit_cost(data, r, t, y, (r, t) in learning) for y in years}
         if over := [y for y, cost in costs.items() if cost.val is not None and 0 < subsidy(r, t, y) >= cost.val]:
             source, cost = subsidy.source(r, t, over[0]), costs[over[0]]

@@ -6,7 +6,7 @@ from nemodb.checks.inspection import Inspection, by_subject, cite, in_years, lis
 from nemodb.checks.network import line_type, region_of
 from nemodb.query.param import Param
 from nemodb.query.scenario import Record
-from nemodb.query.tree import Key, Member
+from nemodb.query.tree import Member
 
 _ENABLED = "TransmissionModelingEnabled"
 _PIPELINE = 3
@@ -69,28 +69,26 @@ def capacity_shares(data: Inspection) -> None:
                     )
 
 
-def technologies_without_node(data: Inspection) -> None:
-    """What they produce of a nodal fuel reaches no balance. What they use is spread by the demand's shares."""
+def use_without_node(data: Inspection) -> None:
+    """What a technology without nodes uses of a nodal fuel is spread by the demand's shares."""
     enabled, nodes = data.yearly_support(_ENABLED, "r", "f"), _nodes(data)
     shares, demand = data["NodalDistributionTechnologyCapacity"], data["NodalDistributionDemand"]
     if not enabled or not data.intact(shares.name, demand.name, "NODE"):
         return
-    stranded: list[tuple[Key, Member]] = []
+    stranded = []
     for (r, t), pairs in data.scenario.couplings.items():
         for m, f in pairs:
-            totals = _totals(shares, nodes.get(r, ()), t, enabled.get((r, f), ()))
-            unplaced = [y for y, total in totals.items() if not total]
-            if any(data["OutputActivityRatio"](r, t, f, m, y) for y in unplaced):
-                stranded.append(((r, f, "what they produce of it reaches no balance"), t))
-            unspread = (y for y, total in _totals(demand, nodes.get(r, ()), f, unplaced).items() if not total)
-            if any(data["InputActivityRatio"](r, t, f, m, y) for y in unspread):
-                stranded.append(((r, f, f"without {demand.name}, what they use of it is free"), t))
-    for (r, f, effect), technologies in by_subject(dict.fromkeys(stranded)).items():
+            years = enabled.get((r, f), [])
+            for table, member in ((shares, t), (demand, f)):
+                years = [y for y, total in _totals(table, nodes.get(r, ()), member, years).items() if not total]
+            if any(data["InputActivityRatio"](r, t, f, m, y) for y in years):
+                stranded.append(((r, f), t))
+    for (r, f), technologies in by_subject(dict.fromkeys(stranded)).items():
         message = (
-            f"{f!r} is balanced at nodes in {r!r}, but {shares.name} puts {listing(technologies)} at no node, "
-            f"so {effect}. Give them shares."
+            f"{f!r} is balanced at nodes in {r!r}, but what {listing(technologies)} use of it is drawn from no node, "
+            f"and so would be free. Add shares to {shares.name} or {demand.name}."
         )
-        data.report("warning", "technology-without-node", shares.name, message)
+        data.report("error", "use-without-node", shares.name, message)
 
 
 def lines(data: Inspection) -> None:
@@ -102,12 +100,6 @@ def lines(data: Inspection) -> None:
 def _check_line(data: Inspection, line: Record) -> None:
     types = {line_type(data, line, y) for y in data.years} - {None}
     name, table, rows = f"{line} ({line['id']!r})", line.table, [line.row]
-    if not types:
-        message = (
-            f"{name} carries nothing: in no modelled year does {_ENABLED} give {line['f']!r} the same type "
-            "in the regions of both its ends."
-        )
-        data.problems.warn("idle-line", table, message, rows)
     if line["n1"] == line["n2"]:
         message = f"{name} joins the node {line['n1']!r} to itself. Correct n1 or n2."
         (data.problems.error if types else data.problems.warn)("line-to-itself", table, message, rows)
@@ -120,4 +112,4 @@ def _check_line(data: Inspection, line: Record) -> None:
             data.problems.warn("ignored-efficiency", table, message, rows)
 
 
-CHECKS = (units, demand_shares, capacity_shares, technologies_without_node, lines)
+CHECKS = (units, demand_shares, capacity_shares, use_without_node, lines)

@@ -88,7 +88,7 @@ def test_a_table_whose_name_nearly_is_ours(case, name, hint):
 
 
 def test_a_users_own_tables_are_left_alone(case):
-    for name in ("notes", "my_costs", "vnewcapacity_2019"):
+    for name in ("notes", "my_costs", "vnewcapacity_2019", "DefaultParams_v9"):
         case.sql(f"CREATE TABLE {name} AS SELECT 1")
     assert findings(case) == []
 

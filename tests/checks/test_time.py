@@ -40,6 +40,17 @@ def test_demand_without_a_profile_is_an_error_unless_the_fuel_is_annual(case):
     assert findings(case) == []
 
 
+def test_a_profile_must_be_as_fine_as_the_fuels_balance(case):
+    case.add(SetTree=[("TIMESLICE", "day", "whole"), ("TIMESLICE", "night", "whole")])
+    case.sql("DELETE FROM SpecifiedDemandProfile")
+    assert findings(case.add(FuelResolution=[("power", 1)])) == []
+    case.sql("UPDATE FuelResolution SET timestep_dispatch = 2")
+    only(case, "error", "missing-profile")
+    assert findings(case.add(SpecifiedDemandProfile=[("R", "power", "whole", "all", 1)])) == []
+    case.sql("DELETE FROM FuelResolution")
+    only(case, "error", "amount-on-parent", "'whole'")
+
+
 def test_a_default_is_a_profile_too(case):
     case.sql("DELETE FROM SpecifiedDemandProfile")
     assert findings(case.add(DefaultParams=[("SpecifiedDemandProfile", 0.5)])) == []

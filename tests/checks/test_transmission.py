@@ -25,14 +25,12 @@ def test_a_sound_network(case):
         ("UPDATE NodalDistributionDemand SET val = 0.3", "warning", "shares-not-one", "0.6"),
         ("DELETE FROM NodalDistributionDemand", "error", "demand-without-node", "'power'"),
         ("UPDATE NodalDistributionTechnologyCapacity SET n = 'all', t = 'all'", "warning", "shares-not-one", "2"),
-        ("UPDATE NodalDistributionTechnologyCapacity SET t = 'coal'", "warning", "technology-without-node", "'solar'"),
         ("DELETE FROM TransmissionCapacityToActivityUnit", "error", "missing-value", "1 MW"),
         ("UPDATE TransmissionLine SET reactance = NULL", "error", "missing-value", "reactance"),
         ("UPDATE TransmissionLine SET reactance = 0", "error", "missing-value", "reactance"),
         ("UPDATE TransmissionLine SET n2 = 'a'", "error", "line-to-itself", "'ab'"),
         ("UPDATE TransmissionLine SET efficiency = 0.9", "warning", "ignored-efficiency", "type 3"),
         ("UPDATE TransmissionLine SET interestrate = 7", "warning", "unlikely-value", "0.07"),
-        ("DELETE FROM TransmissionModelingEnabled", "warning", "idle-line", "'ab'"),
         ("UPDATE FUEL SET timesliced = 0", "error", "fuel-not-sliced", "TransmissionModelingEnabled row 1"),
     ],
 )
@@ -59,4 +57,4 @@ def test_use_that_no_node_bears(case):
     case.add(NodalDistributionTechnologyCapacity=[("a", "heater", "all", 0)])
     assert findings(case) == []
     case.sql("DELETE FROM NodalDistributionDemand")
-    assert ("warning", "technology-without-node") in kinds(case)
+    assert ("error", "use-without-node") in kinds(case)
