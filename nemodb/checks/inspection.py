@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 from nemodb.options import SolveOptions
@@ -14,6 +15,7 @@ from nemodb.tables.declare import ALL
 # Shares written with four decimals come this close to 1.
 _SHARE_TOLERANCE = 1.001e-4
 _NAMED_AT_MOST = 3
+_STORAGE_LINKS = ("TechnologyToStorage", "TechnologyFromStorage", "StorageChargeRatio", "StorageDischargeRatio")
 
 
 class Inspection:
@@ -44,6 +46,11 @@ class Inspection:
 
     def demand(self, r: Member, f: Member, y: int) -> float:
         return self["SpecifiedAnnualDemand"](r, f, y) + self["AccumulatedAnnualDemand"](r, f, y)
+
+    @cached_property
+    def linked_storage(self) -> set[Key]:
+        """The (region, storage) pairs that some technology may charge or discharge."""
+        return {site for table in _STORAGE_LINKS for site in self[table].support("r", "s")}
 
     def slice_level(self, fuel: Member) -> int:
         """The level of the slices' tree at which the fuel is balanced; 0 if once a year."""

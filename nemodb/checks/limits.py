@@ -37,10 +37,11 @@ def _always(data: Inspection, key: Key, least: float, most: float) -> bool:
 def _must_generate(data: Inspection, key: Key, least: float, most: float) -> bool:
     """Any shares hold where nothing is generated."""
     r, _, f, y = key
-    other_supply = ("TradeRoute", "UnmetDemandCost", "TransmissionModelingEnabled", "TechnologyFromStorage")
+    other_supply = ("TradeRoute", "UnmetDemandCost", "TransmissionModelingEnabled")
     scenario = data.scenario
     flat = scenario.tree("r").depth == scenario.tree("f").depth == 1 and not scenario.records["TechnologyLink"]
-    return flat and data.demand(r, f, y) > 0 and not any(data[table].support("r") for table in other_supply)
+    alone = not data.linked_storage and not any(data[table].support("r") for table in other_supply)
+    return flat and alone and data.demand(r, f, y) > 0
 
 
 def _must_run(data: Inspection, key: Key, least: float, most: float) -> bool:
@@ -67,7 +68,7 @@ def _candidate(data: Inspection, key: Key, least: float, most: float) -> bool:
 
 
 def _linked(data: Inspection, key: Key, least: float, most: float) -> bool:
-    return any(key in data[table].support("r", "s") for table in ("TechnologyToStorage", "TechnologyFromStorage"))
+    return key in data.linked_storage
 
 
 _Certain = Callable[[Inspection, Key, float, float], bool]

@@ -6,7 +6,6 @@ from nemodb.checks.inspection import Inspection
 from nemodb.problems import nearest
 from nemodb.tables import INPUTS, RESULTS
 
-_CHRONOLOGY = "LTsGroup, TSGROUP1 and TSGROUP2"
 # Names from OSeMOSYS and from earlier versions of NEMO, and what has taken their place.
 FORMER_NAMES = {
     "CapacityFactor": "AvailabilityFactor",
@@ -15,10 +14,7 @@ FORMER_NAMES = {
     "DiscountRateTechnology": "InterestRateTechnology",
     "DiscountRateIdv": "InterestRateTechnology",
     "DiscountRateStorage": "InterestRateStorage",
-    "SEASON": "TSGROUP1",
-    "DAYTYPE": "TSGROUP2",
-    "DAILYTIMEBRACKET": "LTsGroup",
-    **dict.fromkeys(("Conversionls", "Conversionld", "Conversionlh", "DaySplit", "DaysInDayType"), _CHRONOLOGY),
+    **dict.fromkeys(("Conversionls", "Conversionld", "Conversionlh"), "SliceCalendar"),
 }
 _KEPT_BY_UPGRADE = re.compile(r"\w+_v\d+(_\d+)?")
 _SUCCESSORS = {name.casefold(): successor for name, successor in FORMER_NAMES.items()}

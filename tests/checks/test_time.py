@@ -84,6 +84,11 @@ def test_without_groups_the_order_of_rows_is_assumed_aloud(case, user):
     assert findings(case) == []
 
 
+def test_storage_with_a_calendar_needs_no_groups(case):
+    with_storage(case).add(SEASON=[("s", "", 1)], DAYTYPE=[("d", "", 1)], DAILYTIMEBRACKET=[("h", "", 1)])
+    assert findings(case.add(SliceCalendar=[("all", "s", "d", "h")])) == []
+
+
 def test_sound_groups(case):
     assert findings(with_storage(with_groups(case))) == []
 
