@@ -49,7 +49,7 @@ def preferences(data: Inspection) -> None:
     choices = _choices(data)
     for record in data.scenario.records["AgentObjective"]:
         score = data[_SCORES[record["objective"]]]
-        sites = (site for a in data.scenario.named("a", record["a"]) for site in choices.get(a, ()))
+        sites = [site for a in data.scenario.named("a", record["a"]) for site in choices.get(a, ())]
         unscored = dict.fromkeys(t for r, t in sites if any(score.get(r, t, y) is None for y in data.years))
         if unscored and record["val"] and data.intact(score.name):
             message = (
