@@ -8,8 +8,13 @@ down_revision = "nemo_09"
 
 
 def upgrade() -> None:
-    _name_reserve_fuels()
-    _rename_capacity_factor()
+    has_slices = "l" in steps.columns("AvailabilityFactor")
+    is_yearly = not has_slices and bool(steps.columns("AvailabilityFactor"))
+    steps.retire_defaults([*_name_reserve_fuels(), *(["AvailabilityFactor"] if is_yearly else [])], 9)
+    if not has_slices:
+        _rename_capacity_factor()
+    elif steps.columns("CapacityFactor") and steps.run("SELECT 1 FROM CapacityFactor LIMIT 1"):
+        steps.say("CapacityFactor is not read, because the file has AvailabilityFactor by slice. Move its rows there.")
     if steps.version() < 10 or not steps.columns("TransmissionAvailabilityFactor"):
         steps.create({"TransmissionAvailabilityFactor": parameter("tr l y")})
         steps.run("""
@@ -18,12 +23,13 @@ def upgrade() -> None:
     steps.reach(10)
 
 
-def _name_reserve_fuels() -> None:
+def _name_reserve_fuels() -> list[str]:
+    """Returns the tables whose defaults are now spelled out as rows."""
     indices = {"ReserveMargin": "r f y", "ReserveMarginTagTechnology": "r t f y"}
     steps.create({table: parameter(index) for table, index in indices.items()})
     old = [table for table in indices if "f" not in steps.columns(table)]
     if not old:
-        return
+        return []
     steps.create({"ReserveMarginTagFuel": parameter("r f y")})
     tags = steps.with_default("ReserveMarginTagFuel", "r f y")
     tagged = f"(SELECT r, y, min(f) AS f, count(DISTINCT f) AS fuels FROM {tags} WHERE val = 1 GROUP BY r, y)"
@@ -37,7 +43,7 @@ def _name_reserve_fuels() -> None:
             select, why_lost = f"{select} AND val > 0", f"the tag is not above 0, or {why_lost}"
         steps.reindex(table, indices[table], select, 9, why_lost)
     steps.retire("ReserveMarginTagFuel", 9, "ReserveMargin now names the fuel.")
-    steps.retire_defaults([*old, "ReserveMarginTagFuel"], 9)
+    return [*old, "ReserveMarginTagFuel"]
 
 
 def _warn_of_shared_margins(places: list[tuple]) -> None:
@@ -51,16 +57,11 @@ def _warn_of_shared_margins(places: list[tuple]) -> None:
 
 
 def _rename_capacity_factor() -> None:
-    if "l" not in steps.columns("AvailabilityFactor"):
-        if steps.columns("AvailabilityFactor"):
-            why = "It capped yearly activity, which NEMO no longer does. To keep that, copy it to AnnualAvailabilityFactor."
-            steps.retire("AvailabilityFactor", 9, why)
-            steps.retire_defaults(["AvailabilityFactor"], 9)
-        if steps.columns("CapacityFactor"):
-            steps.move("CapacityFactor", "AvailabilityFactor")
-            steps.run("""
-                UPDATE OR REPLACE DefaultParams SET tablename = 'AvailabilityFactor'
-                WHERE tablename = 'CapacityFactor'""")
-        steps.create({"AvailabilityFactor": parameter("r t l y")})
-    elif steps.columns("CapacityFactor") and steps.run("SELECT 1 FROM CapacityFactor LIMIT 1"):
-        steps.say("CapacityFactor is not read, because the file has AvailabilityFactor by slice. Move its rows there.")
+    why = "It capped yearly activity, which NEMO no longer does. To keep the cap, copy it to AnnualAvailabilityFactor."
+    steps.retire("AvailabilityFactor", 9, why)
+    if steps.columns("CapacityFactor"):
+        steps.move("CapacityFactor", "AvailabilityFactor")
+        steps.run(
+            "UPDATE OR REPLACE DefaultParams SET tablename = 'AvailabilityFactor' WHERE tablename = 'CapacityFactor'"
+        )
+    steps.create({"AvailabilityFactor": parameter("r t l y")})

@@ -11,29 +11,39 @@ from sqlalchemy import Connection
 from nemodb.database.connect import driver_of, explained, open_file, transaction
 from nemodb.database.identify import is_current, require_file
 from nemodb.database.migrate import migrate
+from nemodb.database.results import names_in_the_way
+
+
+@contextmanager
+def as_it_is(path: Path) -> Iterator[Connection]:
+    """A read-only snapshot of the file, whatever its version."""
+    require_file(path)
+    with explained(path), transaction(open_file(path), "BEGIN") as connection:
+        driver_of(connection).execute("PRAGMA query_only = ON")
+        yield connection
 
 
 @contextmanager
 def reading(path: str | os.PathLike[str]) -> Iterator[Connection]:
     """A read-only snapshot. An old file stays as it is: the snapshot is then of an upgraded temporary copy."""
     path = Path(path)
-    require_file(path)
-    with explained(path), closing(open_file(path)) as driver:
-        driver.execute("PRAGMA query_only = ON")
-        with transaction(driver, "BEGIN") as connection:
-            if is_current(driver, path):
+    # SQLite keeps a database without a name in a temporary file, which goes even if the process is killed.
+    with closing(sqlite3.connect("", isolation_level=None)) as copy:
+        with as_it_is(path) as connection:
+            if is_current(driver_of(connection), path):
                 yield connection
                 return
-            copy = sqlite3.connect("", isolation_level=None)
-            driver.backup(copy)
-        with transaction(copy, "BEGIN") as connection:
+            driver_of(connection).backup(copy)
+        copy.execute("PRAGMA foreign_keys = OFF")
+        with explained(path), transaction(copy, "BEGIN") as connection:
             migrate(connection, path)
             copy.execute("PRAGMA query_only = ON")
             yield connection
 
 
 @contextmanager
-def _locked(path: Path, wait: float | None = None) -> Iterator[Connection]:
+def locked(path: Path, wait: float | None = None) -> Iterator[Connection]:
+    """A transaction on the file as it is. Exclusive, so that a reader in the way shows now and not at the commit."""
     require_file(path)
     with explained(path), transaction(open_file(path, wait), "BEGIN EXCLUSIVE") as connection:
         yield connection
@@ -42,13 +52,20 @@ def _locked(path: Path, wait: float | None = None) -> Iterator[Connection]:
 @contextmanager
 def writing(path: str | os.PathLike[str], wait: float | None = None) -> Iterator[Connection]:
     """One transaction on the upgraded file. If the block fails, the upgrade is undone with the rest."""
-    with _locked(Path(path), wait) as connection:
+    with locked(Path(path), wait) as connection:
         migrate(connection, Path(path))
         yield connection
 
 
 def prepare_for_results(path: str | os.PathLike[str]) -> list[str]:
-    """Before a solve: make sure that results can be saved, and upgrade. Returns what the upgrade has to say."""
-    with _locked(Path(path)) as connection:
-        driver_of(connection)
-        return migrate(connection, Path(path))
+    """Before a solve: make sure that results can be saved, and upgrade. Returns what the user should be told."""
+    path = Path(path)
+    with locked(path) as connection:
+        driver = driver_of(connection)
+        if not is_current(driver, path):
+            return migrate(connection, path) + names_in_the_way(driver)
+        notes = names_in_the_way(driver)
+        # Only a write shows whether the file, and a journal beside it, can be written. This one is undone.
+        driver.execute("PRAGMA user_version = 0")
+        driver.rollback()
+        return notes

@@ -67,7 +67,9 @@ def broken_views(driver: sqlite3.Connection) -> set[str]:
         if view.kind == "view" and not view.is_generated:
             try:
                 columns(driver, view.name)
-            except sqlite3.OperationalError:
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_ERROR:
+                    raise  # a failing disk, after which SQLite may have ended the transaction
                 broken.add(view.name)
     return broken
 

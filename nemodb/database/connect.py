@@ -21,7 +21,11 @@ def open_file(path: Path, wait: float | None = None) -> sqlite3.Connection:
     # Never `mode=ro`: only a writer can roll back the journal that a killed process left. SQLite falls back to
     # reading by itself where it may not write.
     # With `isolation_level=None` the driver begins no transaction. Its own would leave DDL and SELECT outside.
-    return sqlite3.connect(path.absolute(), timeout=LOCK_WAIT_SECONDS if wait is None else wait, isolation_level=None)
+    timeout = LOCK_WAIT_SECONDS if wait is None else wait
+    driver = sqlite3.connect(path.absolute(), timeout=timeout, isolation_level=None)
+    # Some builds turn it on. NEMO's older files have foreign keys, which know neither `all` nor a rebuilt table.
+    driver.execute("PRAGMA foreign_keys = OFF")
+    return driver
 
 
 @contextmanager
@@ -58,7 +62,7 @@ def _explain(error: BaseException, path: Path) -> NemodbError:
             remedy = "Commit or close it in your SQL client, or wait for the other run, and try again."
             return FileLockedError(f"{path} is locked by another program. {remedy}")
         case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
-            return read_only(path)
+            return NemodbError(f"{path} or its folder is read-only. Make it writable, or work on a copy.")
         case sqlite3.SQLITE_CANTOPEN:
             return NemodbError(f"{path} cannot be opened. Check that you may read and write it and its folder.")
         case sqlite3.SQLITE_FULL | sqlite3.SQLITE_IOERR:
@@ -68,7 +72,3 @@ def _explain(error: BaseException, path: Path) -> NemodbError:
         case sqlite3.SQLITE_CORRUPT:
             return NemodbError(f"{path} is damaged ({error}). Restore a copy, or try `.recover` in sqlite3.")
     return NemodbError(f"{path}: {error}.")
-
-
-def read_only(path: Path) -> NemodbError:
-    return NemodbError(f"{path} or its folder is read-only. Make it writable, or work on a copy.")

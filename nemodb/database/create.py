@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -11,7 +11,7 @@ from secrets import token_hex
 
 from sqlalchemy import Connection
 
-from nemodb.database.connect import explained, open_file, transaction
+from nemodb.database.connect import FileLockedError, explained, open_file, transaction
 from nemodb.database.schema import schema_sql
 from nemodb.problems import NemodbError, suggest
 
@@ -22,7 +22,7 @@ def create(path: str | os.PathLike[str], sample: str | None = None, replace: boo
     An existing file is an error unless `replace` is true. Returns the path.
     """
     script = "" if sample is None else _sample_sql(sample)
-    with _draft(Path(path), replace) as driver:
+    with draft_of(Path(path), replace) as driver:
         if script:
             driver.executescript(script)
     return Path(path)
@@ -31,7 +31,7 @@ def create(path: str | os.PathLike[str], sample: str | None = None, replace: boo
 @contextmanager
 def creating(path: str | os.PathLike[str], replace: bool = False) -> Iterator[Connection]:
     """A transaction on a new scenario with the usual defaults, which appears at `path` only if the block succeeds."""
-    with _draft(Path(path), replace) as driver, transaction(driver, "BEGIN") as connection:
+    with draft_of(Path(path), replace) as driver, transaction(driver, "BEGIN") as connection:
         yield connection
 
 
@@ -60,10 +60,11 @@ def _empty_scenario() -> bytes:
 
 
 @contextmanager
-def _draft(path: Path, replace: bool) -> Iterator[sqlite3.Connection]:
-    """An empty scenario beside `path`, which takes its place in one step."""
+def draft_of(path: Path, replace: bool) -> Iterator[sqlite3.Connection]:
+    """An empty scenario beside `path`, which takes its place in one step if the block succeeds."""
     _require_free(path, replace)
-    draft = path.with_name(f".{path.name}.{token_hex(4)}.tmp")
+    target = path.resolve()
+    draft = target.with_name(f".nemodb-{token_hex(4)}.tmp")
     try:
         with _writing_to(path):
             draft.write_bytes(_empty_scenario())
@@ -72,18 +73,37 @@ def _draft(path: Path, replace: bool) -> Iterator[sqlite3.Connection]:
                 # A draft that fails is thrown away whole, so it needs no journal on disk, and one flush will do.
                 driver.executescript("PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF")
                 yield driver
-            _require_free(path, replace)
             with _writing_to(path):
                 with draft.open("rb+") as file:
                     os.fsync(file.fileno())
-                draft.replace(path)
+                _require_free(path, replace)
+                _clear_journals(target)
+                draft.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _clear_journals(path: Path) -> None:
+    """SQLite knows a journal by its name alone, and would play the old file's into the new one."""
+    journal, log, shared = (path.with_name(path.name + suffix) for suffix in ("-journal", "-wal", "-shm"))
+    if path.exists():
+        try:
+            with closing(open_file(path)) as driver:
+                driver.execute("BEGIN EXCLUSIVE")  # recovers the old file, and fails if it is in use
+        except sqlite3.Error as error:
+            if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT):
+                raise
+        else:
+            if log.exists():  # the last connection to close removes it
+                raise FileLockedError(f"{path} is open in another program. Close it there, and try again.")
+    for leftover in (journal, log, shared):
+        leftover.unlink(missing_ok=True)
 
 
 def _require_free(path: Path, replace: bool) -> None:
-    if path.is_dir():
-        raise NemodbError(f"{path} is a folder. Name a file, such as {path / 'scenario.sqlite'}.")
+    if path.exists() and not path.is_file():
+        raise NemodbError(f"{path} is a folder or a device. Name a file, such as scenario.sqlite.")
     if not path.parent.is_dir():
         raise NemodbError(f"{path} cannot be made: there is no folder {path.parent}.")
     if path.exists() and not replace:

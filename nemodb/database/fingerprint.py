@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 
 from nemodb.database import catalog
 from nemodb.database.connect import driver_of
+from nemodb.database.results import run_of_results
 from nemodb.tables import INPUTS
 from nemodb.tables.declare import ROW_ID
 
@@ -26,3 +27,9 @@ def input_hash(connection: Connection) -> str:
             while rows := cursor.fetchmany(_ROWS_AT_ONCE):
                 digest.update(marshal.dumps((name, rows), _MARSHAL_FORMAT))
     return digest.hexdigest()
+
+
+def results_are_stale(connection: Connection) -> bool | None:
+    """Whether the inputs differ from those that gave the results. None without results, or with NEMO's."""
+    run = run_of_results(driver_of(connection))
+    return None if run is None or run["input_hash"] is None else run["input_hash"] != input_hash(connection)

@@ -11,7 +11,7 @@ from nemodb.tables.runs import NEMO_VERSION
 
 OLDEST_VERSION = 2
 MAX_FILE_BYTES = 32 * 2**30
-MAX_INPUT_ROWS = 50_000_000
+MAX_INPUT_ROWS = 20_000_000
 
 _EVERY_SCENARIO_HAS = ("Version", "REGION", "TECHNOLOGY", "FUEL", "YEAR", "OutputActivityRatio")
 
@@ -52,7 +52,21 @@ def revision(driver: sqlite3.Connection) -> str | None:
 
 def is_current(driver: sqlite3.Connection, path: Path) -> bool:
     """Whether the file needs no upgrade. One that we cannot open at all is an error."""
-    if nemo_version(driver, path) != NEMO_VERSION or revision(driver) != REVISION:
-        return False
-    present = catalog.entries(driver)
-    return all(name.lower() in present for name in (*INPUTS, *BOOKKEEPING))
+    version, present = nemo_version(driver, path), catalog.entries(driver)
+    _require_few_enough_rows(driver, path, [present[name.lower()] for name in INPUTS if name.lower() in present])
+    has_tables = all(name.lower() in present for name in (*INPUTS, *BOOKKEEPING))
+    return version == NEMO_VERSION and revision(driver) == REVISION and has_tables
+
+
+def _require_few_enough_rows(driver: sqlite3.Connection, path: Path, inputs: list[catalog.Entry]) -> None:
+    counts: dict[str, int] = {}
+    for table in inputs:
+        rows = catalog.quote(table.name)
+        if table.kind == "view":  # which may have no end
+            rows = f"(SELECT 1 FROM {rows} LIMIT {MAX_INPUT_ROWS + 1})"
+        counts[table.name] = driver.execute(f"SELECT count(*) FROM {rows}").fetchone()[0]
+        if sum(counts.values()) > MAX_INPUT_ROWS:
+            raise NemodbError(
+                f"{path} has over {MAX_INPUT_ROWS:,} input rows, which is the limit. The largest table so far is "
+                f"{max(counts, key=counts.__getitem__)}. Write repeated values once, with `all` or DefaultParams."
+            )

@@ -27,14 +27,13 @@ def migrate(connection: Connection, path: Path) -> list[str]:
     views, broken = default_views.present(driver), catalog.broken_views(driver)
     notes = [f"Upgraded from NEMO's version {version} to {NEMO_VERSION}."] if version < NEMO_VERSION else []
 
-    if stamp == REVISION and version == NEMO_VERSION:
-        present = catalog.entries(driver)
-        for name, table in {**INPUTS, **BOOKKEEPING}.items():
-            if name.lower() not in present:
-                driver.execute(create_statement(table))
-                notes.append(f"The table {name} was missing, and has been added, empty.")
-    else:
+    if stamp != REVISION or version < NEMO_VERSION:
         notes += run_revisions(connection, path, from_start=version < NEMO_VERSION)
+    present = catalog.entries(driver)
+    for name, table in {**INPUTS, **BOOKKEEPING}.items():
+        if name.lower() not in present:
+            driver.execute(create_statement(table))
+            notes.append(f"The table {name} was missing, and has been added, empty.")
 
     default_views.put(driver, views)
     for view in sorted(catalog.broken_views(driver) - broken):

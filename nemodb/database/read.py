@@ -9,6 +9,8 @@ import pandas as pd
 from nemodb.database import catalog
 from nemodb.database.access import reading
 from nemodb.database.connect import driver_of
+from nemodb.database.default_views import WITH_DEFAULT_VIEW
+from nemodb.database.views import EVERYDAY_VIEWS
 from nemodb.problems import NemodbError, suggest
 from nemodb.tables import RESULTS
 
@@ -37,7 +39,14 @@ def _as_years(cells: pd.Series) -> pd.Series:
 
 
 def _absent(path: Path, table: str, present: dict[str, catalog.Entry]) -> NemodbError:
+    if table.lower() in map(str.lower, EVERYDAY_VIEWS):
+        return NemodbError(f"{path} has no {table}, which comes with the results. Run `nemodb solve {path}`.")
+    if table.lower().removesuffix("_def") in map(str.lower, WITH_DEFAULT_VIEW):
+        return NemodbError(f"{path} has no {table}, which is made on request. Run `nemodb solve {path} --def-views`.")
     if table.lower() not in RESULTS:
-        known = [*(entry.name for entry in present.values()), *RESULTS]
+        known = [*(entry.name for entry in present.values()), *RESULTS, *EVERYDAY_VIEWS]
         return NemodbError(f"{path} has no table {table!r}.{suggest(table, known)}")
-    return NemodbError(f"{path} has no {table}: it was not saved. Run `nemodb solve {path} --save {table.lower()}`.")
+    if not any(name in present for name in RESULTS):
+        return NemodbError(f"{path} has no results yet. Run `nemodb solve {path} --save {table.lower()}`.")
+    why = "it had no rows, or " * (RESULTS[table.lower()].saved == "if filled") + "it was not saved"
+    return NemodbError(f"{path} has no {table}: {why}. Run `nemodb solve {path} --save {table.lower()}`.")

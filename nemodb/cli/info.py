@@ -1,0 +1,68 @@
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import nemodb
+from nemodb.cli.terminal import echo, echo_columns, echo_json
+
+if TYPE_CHECKING:
+    from nemodb.database.info import Info
+
+
+@click.command("info")
+@click.argument("file", type=click.Path(readable=False, path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print it as JSON, and nothing else.")
+def command(file: Path, as_json: bool) -> None:
+    """Show a scenario's contents, its last run, and whether its results are stale.
+
+    \b
+    Example:
+      nemodb info scenario.sqlite
+    """
+    found = nemodb.info(file)
+    if as_json:
+        echo_json({**asdict(found), "last_run": _finite(found.last_run), "results_run": _finite(found.results_run)})
+        return
+    tables = {"Sets": found.sets, "Inputs": found.inputs, "Results": found.results, "Your tables": found.own_tables}
+    for heading, rows in tables.items():
+        if rows:
+            echo(f"{heading}, with their rows")
+            width = len(f"{max(rows.values()):,}")
+            echo_columns([(name, f"{count:>{width},}") for name, count in rows.items()], indent="  ")
+            echo()
+    echo_columns(list(_summary(found)))
+
+
+def _finite(run: Mapping[str, Any] | None) -> dict[str, Any] | None:
+    """JSON has no infinity, which is the bound of a run that found none."""
+    if run is None:
+        return None
+    return {name: None if isinstance(cell, float) and math.isinf(cell) else cell for name, cell in run.items()}
+
+
+def _summary(found: "Info") -> Iterator[tuple[str, str]]:
+    yield "File", f"{found.path}, {found.size / 1e6:,.1f} MB"
+    yield "Version", str(found.version) + "; `upgrade` or `solve` will bring it up to date" * found.needs_upgrade
+    yield from found.settings.items()
+    if found.years:
+        yield "Years", f"{found.years[0]} to {found.years[-1]} ({len(found.years)})"
+    yield "Last run", _describe(found.last_run) if found.last_run else "none"
+    if not found.results:
+        yield "Results", "none"
+    elif found.stale is None:
+        yield "Results", "from NEMO or another program, so it is not known whether they fit the inputs"
+    else:
+        state = "stale: the inputs have changed since. Solve again" if found.stale else "up to date"
+        yield "Results", state
+        if found.results_run != found.last_run:
+            yield "They are from", _describe(found.results_run)
+
+
+def _describe(run: Mapping[str, Any] | None) -> str:
+    assert run is not None
+    objective = f"objective {run['objective']:,.10g}" if isinstance(run["objective"], float) else None
+    return ", ".join(str(part) for part in (run["solvedtm"], run["status"], objective, run["solver"]) if part)

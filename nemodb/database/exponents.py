@@ -1,0 +1,100 @@
+"""Which exponent goes with each row of a cost, for the conversion of units.
+
+cost = val * quantity^exponent, so a val is converted by its exponent. A row on `all`, on a parent or between
+interpolated years stands for many values. It has an exponent only if they all have the same.
+"""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from nemodb.problems import NemodbError
+from nemodb.tables.declare import ALL, DIMENSIONS, Parameter
+
+# Each cost that may have an exponent: its table of exponents, and the unit of the quantity.
+EXPONENTS = {
+    "CapitalCost": ("CapitalCostExponent", "power"),
+    "FixedCost": ("FixedCostExponent", "power"),
+    "VariableCost": ("VariableCostExponent", "energy"),
+    "VariableCostByVintage": ("VariableCostExponent", "energy"),
+    "VariableCostBySlice": ("VariableCostExponent", "energy"),
+}
+
+
+class Exponents:
+    def __init__(self, driver: sqlite3.Connection, cost: Parameter, exponent: Parameter) -> None:
+        self._driver, self._cost, self._exponent = driver, cost, exponent
+        self._keys = ", ".join(f"CAST({column} AS TEXT)" for column in exponent.index)
+        self._rows = {
+            tuple(key): val
+            for *key, val in driver.execute(f"SELECT {self._keys}, val FROM {exponent.name} WHERE val IS NOT NULL")
+        }
+        default = driver.execute("SELECT val FROM DefaultParams WHERE tablename = ?", [exponent.name]).fetchone()
+        self._default = default[0] if default else 1.0
+        listed = {name for (name,) in driver.execute("SELECT tablename FROM Interpolation")}
+        self._fills_cost, self._fills_exponent = (bool(listed & {ALL, table.name}) for table in (cost, exponent))
+        self._sets = [self._set(DIMENSIONS[column].table) for column in exponent.index]
+
+    def _set(self, table: str) -> tuple[set[str], set[str]]:
+        """Its leaves, and its nodes that are parents or have one."""
+        tree = "SELECT node, parent FROM SetTree WHERE dimension = ? AND parent <> ''"
+        edges = self._driver.execute(tree, [table]).fetchall()
+        members = {member for (member,) in self._driver.execute(f"SELECT CAST(val AS TEXT) FROM {table}")}
+        return members - {parent for _, parent in edges}, {node for edge in edges for node in edge}
+
+    def by_row(self) -> Iterator[tuple[int, float]]:
+        """Each cost row's number and exponent."""
+        for row, *key in self._driver.execute(f"SELECT rowid, {self._keys} FROM {self._cost.name} WHERE val <> 0"):
+            yield row, self._only(key, f"{self._cost.name} row {row}")
+
+    def of_default(self) -> float:
+        return self._only([ALL] * len(self._sets), f"The default of {self._cost.name}")
+
+    def _only(self, key: Sequence[str], what: str) -> float:
+        found = set(self._possible(key))
+        if len(found) > 1:
+            raise NemodbError(
+                f"{what} cannot be converted exactly: {self._exponent.name} may give it the exponents "
+                f"{min(found):g} and {max(found):g}. Give both tables a row for each region, technology and year "
+                "concerned, without `all`, parents or Interpolation. The file is unchanged."
+            )
+        return found.pop() if found else self._default
+
+    def _possible(self, key: Sequence[str]) -> Iterator[float]:
+        """Every exponent that may apply to a cost row: exactly so for `all`, and to be safe more for the rest."""
+        if len({*self._rows.values(), self._default}) == 1:
+            yield self._default
+            return
+        *others, year = key
+        spans = [self._span(column, cell) for column, cell in enumerate([*others, ALL if self._fills_cost else year])]
+        for leaf in product(*spans):
+            covering = [row for row in self._covering(leaf) if row in self._rows]
+            if covering and covering[0] == leaf and not self._in_a_tree(leaf):
+                yield self._rows[leaf]
+            elif self._fills_exponent or self._in_a_tree(leaf):
+                related = [val for row, val in self._rows.items() if self._related(row, leaf)]
+                yield from related if related and (covering or not self._in_a_tree(leaf)) else [*related, self._default]
+            else:
+                yield self._rows[min(covering, key=lambda row: row.count(ALL))] if covering else self._default
+
+    def _span(self, column: int, cell: str) -> set[str]:
+        leaves, in_tree = self._sets[column]
+        if cell == ALL and ALL not in leaves:
+            return leaves
+        return {cell} if cell in leaves else leaves & in_tree if cell in in_tree else set()
+
+    def _covering(self, leaf: Sequence[str]) -> Iterator[tuple[str, ...]]:
+        options = (
+            (cell,) if ALL in leaves else (cell, ALL) for cell, (leaves, _) in zip(leaf, self._sets, strict=True)
+        )
+        return product(*options)
+
+    def _in_a_tree(self, leaf: Sequence[str]) -> bool:
+        return any(cell in in_tree for cell, (_, in_tree) in zip(leaf, self._sets, strict=True))
+
+    def _related(self, row: Sequence[str], leaf: Sequence[str]) -> bool:
+        fits = [
+            cell in (member, ALL) or {cell, member} <= in_tree
+            for cell, member, (_, in_tree) in zip(row, leaf, self._sets, strict=True)
+        ]
+        return all(fits[:-1]) and (fits[-1] or self._fills_exponent)
