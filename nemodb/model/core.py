@@ -12,9 +12,9 @@ import pyomo.core as pyo
 from nemodb.model.algebra import Expr, Var, is_number, number
 from nemodb.model.horizon import Horizon
 from nemodb.options import SolveOptions
-from nemodb.query.param import Row
+from nemodb.query.param import Row, describe_key
 from nemodb.query.scenario import Scenario
-from nemodb.query.tree import Key
+from nemodb.query.tree import Key, Member
 
 # Fills an index column that does not apply: no node, no agent, no vintage, the whole year.
 NONE = ""
@@ -94,6 +94,14 @@ class Ledger(dict[Key, Any]):
     def add(self, key: Key, amount: Expr) -> None:
         self[key] = self[key] + amount if key in self else amount
 
+    def summed(self, columns: str) -> Ledger:
+        """The sums over all other columns."""
+        sums = Ledger(tuple(columns.split()))
+        kept = [self.columns.index(column) for column in sums.columns]
+        for key, amount in self.items():
+            sums.add(tuple([key[i] for i in kept]), amount)
+        return sums
+
 
 @dataclass
 class Refinement:
@@ -126,6 +134,7 @@ class Model:
         self.rules: dict[str, Rule] = {}
         self.per_unit: dict[tuple[str, Key], Expr] = {}
         self.ledgers: dict[str, Ledger] = {}
+        self.estimates: dict[Key, tuple[Expr, float]] = {}  # quantities that are held within an estimated range
         self._expressions: list[Any] = []
         for name, ledger in (past or {}).items():
             self.ledger(name, " ".join(ledger.columns)).update(ledger)
@@ -133,9 +142,17 @@ class Model:
         self._nothing = self.variables("nothing", "")((), upper=0)
 
     def ledger(self, name: str, columns: str = "") -> Ledger:
-        if name not in self.ledgers:
+        """The ledger of that name. The topic that writes it opens it, by giving its columns."""
+        if columns and name not in self.ledgers:
             self.ledgers[name] = Ledger(tuple(columns.split()))
         return self.ledgers[name]
+
+    def required(self, value: float | None, table: str, **key: Member) -> float:
+        """A value without which the answer would have no meaning. Building goes on, to find all errors at once."""
+        if value is None:
+            message = f"{table} has no row for {describe_key(key)} and no default. Add one there or to DefaultParams."
+            self.problems.error("missing-value", table, message)
+        return 1.0 if value is None else value
 
     def variables(self, name: str, columns: str, *, operational: bool = False, integer: bool = False) -> Variables:
         if name not in self.families:

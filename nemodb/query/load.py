@@ -1,6 +1,6 @@
 """Reads a scenario from its database. Rows that cannot be used are reported, never dropped in silence."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from sqlalchemy import Connection
@@ -20,8 +20,8 @@ _SETS = tuple(dict.fromkeys(dimension.table for dimension in DIMENSIONS.values()
 _WITHOUT_ALL = ("LTsGroup", "NODE", "TransmissionLine", "TechnologyLink")
 
 
-def load_scenario(connection: Connection) -> Scenario:
-    """Read every input table. What is wrong with the rows is in the scenario's `problems`."""
+def load_scenario(connection: Connection, parameters: Collection[str] | None = None) -> Scenario:
+    """Read the input tables, or of the parameters only those named. What is wrong with them is in `problems`."""
     scenario = Scenario(Problems())
     source = _Source(connection, scenario.problems)
     scenario.other_tables = source.other_tables()
@@ -42,7 +42,8 @@ def load_scenario(connection: Connection) -> Scenario:
             param.base = scenario[name.rpartition("By")[0]]
         method = _interpolation_method(param, scenario)
         _read_default(param, scenario)
-        _read_rows(param, source.rows(param.table), scenario.problems, interpolated=method is not None)
+        if parameters is None or name in parameters:
+            _read_rows(param, source.rows(param.table), scenario.problems, interpolated=method is not None)
         if method is not None:
             interpolate(param, scenario.years, method)
     _check_table_names(scenario)

@@ -118,10 +118,10 @@ class Param:
         """The rows as written, with `all` and parents as they are."""
         return ((key, val) for key, val in self.values.items() if key not in self.filled)
 
-    def support(self, *columns: str) -> list[Key]:
-        """The members of `columns` for which some value may differ from 0, with shorthand spelled out."""
+    def support(self, *columns: str, zeros: bool = False) -> list[Key]:
+        """The members of `columns` for which some value may differ from 0 (with `zeros`: is given), spelled out."""
         positions = [self.table.index.index(column) for column in columns]
-        written = dict.fromkeys(tuple([key[i] for i in positions]) for key, val in self.values.items() if val)
+        written = dict.fromkeys(tuple([key[i] for i in positions]) for key, val in self.values.items() if val or zeros)
         spelled = dict.fromkeys(
             key for members in written for key in product(*map(self._stands_for, positions, members))
         )

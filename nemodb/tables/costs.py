@@ -2,7 +2,7 @@
 
 from nemodb.tables.declare import NOT_NEGATIVE, POSITIVE, USUALLY_NOT_NEGATIVE, Kind, Range
 from nemodb.tables.declare import parameter as p
-from nemodb.tables.technologies import by_vintage
+from nemodb.tables.technologies import by_vintage, refined
 
 RATE_OF_INTEREST = Range(-1, above_low=True)
 
@@ -21,6 +21,7 @@ TABLES = (
       absent=0, nemo=True),
     VARIABLE_COST,
     by_vintage(VARIABLE_COST),
+    refined(VARIABLE_COST, "BySlice", "l", "in one slice, as for an hourly market price"),
     p("InterestRateTechnology", "r t y", Kind.RATE, "share/year", "Interest on the loan that pays for new capacity.",
       range=RATE_OF_INTEREST, nemo=True),
     p("CapitalCostExponent", "r t y", Kind.RATE, "exponent",

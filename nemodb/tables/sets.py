@@ -106,10 +106,11 @@ TABLES = (
         Column(
             "type",
             "TEXT",
-            "`stock` is never built; `emerging` has capacity and activity per build year.",
+            "`stock` is never built; `emerging` has capacity and activity per build year; `unlimited` needs none.",
             default="mature",
-            choices=("stock", "mature", "emerging"),
+            choices=("stock", "mature", "emerging", "unlimited"),
         ),
         Column("region_disaggregate", "INTEGER", "1: it runs where it is built.", default=0, range=SWITCH),
+        _level("region_invest", "Level in space at which it is built; empty for the finest of its fuels."),
     ),
 )

@@ -1,0 +1,121 @@
+"""What building the model shows about the data: rows that reach nothing, and demand that nothing can supply."""
+
+from collections import defaultdict
+
+from nemodb.model.core import Model
+from nemodb.model.flows import DEMANDS, PRODUCTION, Flow, Flows, Kind
+from nemodb.model.resolution import Resolution
+from nemodb.query.param import Param
+from nemodb.query.tree import Key
+from nemodb.tables.declare import Kind as TableKind
+
+_HINTS = {
+    "MinimumUtilization": "It needs a technology that runs by slice and has an AvailabilityFactor",
+    "RampRate": "It needs a technology that runs by slice and has an AvailabilityFactor",
+    "EconomicLife": "It needs cost_convention 'annuity' in Setting",
+    "EconomicLifeStorage": "It needs cost_convention 'annuity' in Setting",
+    "EmissionsPenalty": "It needs a technology with an EmissionActivityRatio there",
+    "SpecifiedDemandProfile": "It needs a SpecifiedAnnualDemand",
+    "UnmetDemandCost": "It needs a demand for that fuel",
+    "ReserveMarginTagTechnology": "It needs a ReserveMargin above 1",
+    "RETagTechnology": "It needs a renewable target for a fuel that the technology generates",
+    "TradeRoute": "It needs two regions in which the fuel is balanced apart",
+}
+_GENERAL_HINT = "Check that what it names exists there, with activity ratios, and that no other row overrides it"
+
+
+def report_idle_rows(m: Model) -> None:
+    """A row is idle if the model asked neither for it nor for the same thing in another year."""
+    for param in m.scenario.params.values():
+        index = param.table.index
+        kept = [i for i, column in enumerate(index) if column not in ("y", "v")]
+        if len(param.used) == len(param.values):
+            continue
+        asked = {tuple([key[i] for i in kept]) for key in param.used}
+        neutral = param.default.val if param.default else param.table.absent
+        for key, val in param.stored():
+            if key in param.used or val == neutral or not _is_due(m, param, key):
+                continue
+            if parent := _parent_with_amount(param, key):
+                _refuse_amount(m, param, key, parent)
+            elif val and (series := tuple([key[i] for i in kept])) not in asked:
+                asked.add(series)
+                _report_idle(m, param, key)
+
+
+def _is_due(m: Model, param: Param, key: Key) -> bool:
+    years = (member for column, member in zip(param.table.index, key, strict=True) if column in ("y", "v"))
+    return all(not isinstance(year, int) or year in m.horizon.modelled for year in years)
+
+
+def _parent_with_amount(param: Param, key: Key) -> str | None:
+    table = param.table
+    for column, tree, member in zip(table.index, param.trees, key, strict=True):
+        if (table.kind is TableKind.AMOUNT or column in table.adds_over) and not tree.is_leaf(member):
+            return member
+    return None
+
+
+def _refuse_amount(m: Model, param: Param, key: Key, parent: str) -> None:
+    row = param.row(key)
+    message = f"{row} puts an amount on the parent {parent!r}, and amounts never pass down. Give it for the children."
+    m.problems.error("amount-on-parent", param.name, message, [row.id])
+
+
+def _report_idle(m: Model, param: Param, key: Key) -> None:
+    if not m.problems.has_room("warning", "no-effect", param.name):
+        m.problems.count("warning", "no-effect", param.name)
+        return
+    row = param.row(key)
+    message = f"{row} reaches no constraint or cost. {_HINTS.get(param.name, _GENERAL_HINT)}."
+    m.problems.warn("no-effect", param.name, message, [row.id])
+
+
+def report_unsupplied_demand(m: Model, flows: Flows, resolution: Resolution) -> None:
+    """A demand needs a producer whose inputs can be had in turn. Loops get the benefit of the doubt."""
+    by_year: dict[int, list[Flow]] = defaultdict(list)
+    for flow in flows:
+        by_year[flow.rates.steps.y].append(flow)
+    reported = set()
+    for y, of_year in by_year.items():
+        suppliers, lacking = _suppliers(m, of_year, resolution)
+        for flow in of_year:
+            place = (resolution.balance_region(flow.r, flow.f), flow.f)
+            if flow.kind not in DEMANDS or suppliers.get(place) or place in reported or flow.rates.total <= 0:
+                continue
+            reported.add(place)
+            table = "SpecifiedAnnualDemand" if flow.kind is Kind.DEMAND else "AccumulatedAnnualDemand"
+            row = m.scenario[table].source(flow.r, flow.f, y).rows[0]
+            cause = lacking.get(place, "no technology there produces it")
+            remedy = "Add an OutputActivityRatio or a TradeRoute that supplies it"
+            message = f"{row} asks for {flow.f!r} in {flow.r!r} in {y}, but {cause}. {remedy}."
+            m.problems.error("no-supply", table, message, [row.id])
+
+
+def _suppliers(m: Model, flows: list[Flow], resolution: Resolution) -> tuple[dict[Key, set[int]], dict[Key, str]]:
+    """By (region, fuel): the processes that can supply it; and why those that cannot, cannot."""
+    fuels = m.scenario.tree("f")
+    suppliers: dict[Key, set[int]] = defaultdict(set)
+    outputs: dict[int, list[Key]] = defaultdict(list)
+    users: dict[Key, list[Flow]] = defaultdict(list)
+    for flow in flows:
+        process, gives = id(flow.rates), max(flow.ratios, default=0) > 0
+        if gives or flow.kind is Kind.LINE:
+            for f in fuels.lineage(flow.f):
+                outputs[process].append(place := (resolution.balance_region(flow.r, f), f))
+                suppliers[place].add(process)
+        elif flow.kind in (Kind.USE, Kind.TRADE, *PRODUCTION) and max(flow.ratios, default=0) < 0:
+            users[resolution.balance_region(flow.r, flow.f), flow.f].append(flow)
+    lacking = {}
+    unsupplied = [place for place in users if not suppliers[place]]
+    while unsupplied:
+        r, f = unsupplied.pop()
+        for user in users.pop((r, f), ()):
+            for place in outputs.pop(id(user.rates), ()):
+                suppliers[place].discard(id(user.rates))
+                if not suppliers[place]:
+                    lacking[place] = (
+                        f"{repr(user.t) if user.t else 'trade'} needs {f!r} in {r!r}, which nothing supplies"
+                    )
+                    unsupplied.append(place)
+    return suppliers, lacking

@@ -1,0 +1,110 @@
+"""Puts the topics together into one model."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import pyomo.core as pyo
+
+from nemodb.model.accounts import Accounts
+from nemodb.model.agents import add_preferences, assign_owners
+from nemodb.model.audit import report_unsupplied_demand
+from nemodb.model.balance import Balance, add_balances
+from nemodb.model.capacity import add_capacity
+from nemodb.model.core import Model
+from nemodb.model.curves import Curves
+from nemodb.model.custom import add_custom_constraints
+from nemodb.model.demand import add_demand
+from nemodb.model.emissions import add_emissions
+from nemodb.model.fleet import Fleet
+from nemodb.model.flows import Flows
+from nemodb.model.growth import growth
+from nemodb.model.learning import Learner, add_learning
+from nemodb.model.limits import add_limits
+from nemodb.model.lines import add_lines
+from nemodb.model.network import Transfer, add_network
+from nemodb.model.operation import add_operation
+from nemodb.model.plants import Plant, PlantBuilder
+from nemodb.model.policy import add_policy
+from nemodb.model.ranges import Ranges
+from nemodb.model.resolution import Resolution
+from nemodb.model.steps import Time
+from nemodb.model.storage import Store, add_storage
+from nemodb.model.storage_levels import add_storage_levels
+from nemodb.model.technology_costs import TechnologyCosts
+from nemodb.model.trade import Routes, add_trade
+from nemodb.model.user_constraints import user_constraint
+from nemodb.model.vintages import check_vintages
+
+
+@dataclass
+class System:
+    """A model, with the parts of the energy system that its results are read from."""
+
+    model: Model
+    resolution: Resolution
+    time: Time
+    accounts: Accounts
+    plants: list[Plant]
+    flows: Flows
+    routes: Routes
+    stores: list[Store]
+    transfers: list[Transfer]
+    balances: list[Balance]
+    curves: Curves
+    learners: list[Learner]
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Building makes millions of objects and frees none, so looking for garbage among them only takes time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def build(m: Model) -> System:
+    """Fill the model. What is wrong with the data is in `m.problems`, and the model is then of no use."""
+    time, resolution, accounts, flows, curves = (
+        Time(m.scenario),
+        Resolution(m.scenario),
+        Accounts(m),
+        Flows(m),
+        Curves(m),
+    )
+    fleet = Fleet(m, resolution)
+    assign_owners(m, fleet)
+    check_vintages(m, fleet)
+    m.problems.raise_errors()
+    sites = list(fleet.sites.values())
+
+    add_capacity(m, fleet, resolution, sites)
+    plants = PlantBuilder(m, fleet, resolution, time, flows).build(set())
+    add_operation(m, plants, time)
+    stores = add_storage(m, fleet, plants, resolution, time, accounts)
+    add_storage_levels(m, stores, time)
+    routes = add_trade(m, resolution, time, flows)
+    transfers = add_network(m, add_lines(m, resolution, accounts), resolution, time, flows, accounts)
+    add_demand(m, resolution, time, flows, accounts)
+    report_unsupplied_demand(m, flows, resolution)
+    balances = add_balances(m, resolution, time, flows, accounts, set())
+
+    ranges = Ranges(m, fleet, plants, flows)
+    m.add(growth, fleet, ranges)
+    learners = add_learning(m, fleet, curves, ranges)
+    TechnologyCosts(m, fleet, accounts, curves, ranges).add(sites, plants)
+    add_emissions(m, fleet, accounts)
+    add_preferences(m, accounts)
+
+    add_limits(m, fleet)
+    add_policy(m, flows, resolution, time)
+    m.add(user_constraint, plants, flows, time)
+    m.pyomo.objective = pyo.Objective(expr=accounts.objective())
+    if m.options.constraints is not None and not m.problems.has_errors:
+        add_custom_constraints(m, flows, m.options.constraints)
+    return System(m, resolution, time, accounts, plants, flows, routes, stores, transfers, balances, curves, learners)

@@ -1,0 +1,119 @@
+"""Rules on the make-up of a fuel's production: reserve margins, renewable targets and production shares."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from nemodb.model import scope
+from nemodb.model.algebra import Expr, linear, total
+from nemodb.model.core import Model, Relations, Rule, at_least, at_most, equal, rule
+from nemodb.model.flows import PRODUCTION, Flow, Flows, Kind, mean_rates
+from nemodb.model.resolution import Resolution
+from nemodb.model.steps import Time
+from nemodb.query.tree import Key, Member
+from nemodb.tables import PARAMETERS
+
+
+def add_policy(m: Model, flows: Flows, resolution: Resolution, time: Time) -> None:
+    m.ledger("reserve capacity", "r f y")
+    margins = list(_production(m, flows, "ReserveMargin", lambda margin: margin > 1))
+    m.add(reserve_capacity, margins)
+    m.add(reserve_margin, margins, resolution, time)
+    for declared in _SHARE_RULES:
+        m.add(declared, flows)
+
+
+@dataclass(frozen=True)
+class _Covered:
+    key: Key
+    members: dict[str, Member]
+    val: float
+    regions: list[str]
+    flows: list[Flow]
+
+
+def _production(m: Model, flows: Flows, table: str, applies: Callable[[float], bool]) -> Iterator[_Covered]:
+    """Each row of a table with the production that it covers. A share that is given for a period holds in each year."""
+    param, years = m.scenario[table], m.scenario.tree("y")
+    rows = sorted(param.limits(scope.years_and_periods(m)), key=lambda row: years.level(row[0][-1]))
+    by_year = {(*key[:-1], y): (key, val) for key, val in rows for y in years.leaves_below(key[-1]) if y in m.years}
+    for key, (given, val) in by_year.items():
+        if not applies(val):
+            continue
+        members = dict(zip(param.table.index, key, strict=True))
+        regions, f, y = scope.covered(m, "r", members), members["f"], members["y"]
+        pooled = [flow for flow in flows.at(scope.above(m, regions), f, y) if flow.kind in PRODUCTION]
+        if pooled:
+            scope.refuse_too_fine(m, param, given, pooled[0].r)
+        yield _Covered(
+            key, members, val, regions, [flow for flow in flows.at(regions, f, y) if flow.kind in PRODUCTION]
+        )
+
+
+@rule("r f y")
+def reserve_capacity(m: Model, margins: list[_Covered]) -> Relations:
+    """reserve capacity = sum over t of capacity * ReserveMarginTagTechnology * CapacityToActivityUnit"""
+    capacities = defaultdict(list)
+    for (r, t, y), capacity in m.ledger("capacity").summed("r t y").items() if margins else ():
+        capacities[r, y].append((t, capacity))
+    tags, units = m.scenario["ReserveMarginTagTechnology"], m.scenario["CapacityToActivityUnit"]
+    for margin in margins:
+        _, f, y = margin.key
+        fuels = m.scenario.tree("f")
+        terms = [
+            (tag * units(r, t), capacity)
+            for r in margin.regions
+            for t, capacity in capacities[r, y]
+            if (tag := max(tags(r, t, fuel, y) for fuel in fuels.leaves_below(f)))
+        ]
+        reserve = m.ledger("reserve capacity")[margin.key] = m.variables("reserve", "r f y")(margin.key)
+        yield margin.key, equal(reserve - linear(terms))
+
+
+@rule("r f l y", "ReserveMargin")
+def reserve_margin(m: Model, margins: list[_Covered], resolution: Resolution, time: Time) -> Relations:
+    """ReserveMargin * rate of production(l) <= reserve capacity"""
+    for margin in margins:
+        r, f, y = margin.key
+        steps, reserve = time.steps(resolution.slice_level(f), y), m.ledger("reserve capacity")[margin.key]
+        if steps.level == 0:
+            message = (
+                f"ReserveMargin needs slices, but {f!r} is balanced once a year. Give it slices, or drop the margin."
+            )
+            m.problems.error("no-meaning", "ReserveMargin", message)
+        rates = mean_rates(((1.0, flow) for flow in margin.flows), steps)
+        for label, terms in zip(steps.labels, rates, strict=True):
+            if terms:
+                production = linear(terms)
+                yield (r, f, label, y), at_most(margin.val * production - reserve, 0, -production)
+
+
+def _renewable(m: Model, covered: _Covered) -> Expr:
+    tags, y = m.scenario["RETagTechnology"], covered.members["y"]
+    return linear((tags(flow.r, flow.t, y), flow.total) for flow in covered.flows if flow.kind is Kind.GENERATION)
+
+
+def _of_technology(m: Model, covered: _Covered) -> Expr:
+    technologies = m.scenario.tree("t").below(covered.members["t"])
+    return total(flow.total for flow in covered.flows if flow.t in technologies)
+
+
+def _share(table: str, part: Callable[[Model, _Covered], Expr], upper: bool, m: Model, flows: Flows) -> Relations:
+    for covered in _production(m, flows, table, lambda share: upper or share > 0):
+        generation = total(flow.total for flow in covered.flows if flow.kind is Kind.GENERATION)
+        yield covered.key, (at_most if upper else at_least)(part(m, covered) - covered.val * generation, 0, generation)
+
+
+def _declare(table: str, what: str, part: Callable[[Model, _Covered], Expr], upper: bool = False) -> Rule:
+    equation = f"{what} {'<=' if upper else '>='} {table} * generation, which is production without storage discharge"
+    columns = " ".join(PARAMETERS[table].index)
+    return rule(columns, table, name=table, equation=equation)(partial(_share, table, part, upper))
+
+
+_SHARE_RULES = (
+    _declare("REMinProductionTarget", "sum over t of RETagTechnology * generation", _renewable),
+    _declare("REMinProductionTargetRG", "sum over r and t of RETagTechnology * generation", _renewable),
+    _declare("MinShareProduction", "the technology's production", _of_technology),
+    _declare("MaxShareProduction", "the technology's production", _of_technology, upper=True),
+)

@@ -1,0 +1,73 @@
+"""Judges a solution against what the model left out, and says what to add before solving again."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from pyomo.repn import generate_standard_repn
+
+from nemodb.model.algebra import number
+from nemodb.model.core import Model
+from nemodb.model.curves import LEARNING, Curve, Curves, Point
+
+DEFAULT_EXPONENT_TOLERANCE = 1e-3
+_WIDENING = 8.0
+_LAST_WIDENING = 1e4
+
+
+@dataclass(frozen=True)
+class CurveFit:
+    error: float  # the plan's objective on the smooth curves, less that on the segments
+    refined: bool  # whether kinks were added because the tolerance is not met
+
+
+def fit_curves(m: Model, curves: Curves, objective: float, tolerance: float | None) -> CurveFit:
+    """Without a tolerance, learning keeps TIMES' kinks and only the exponents are refined."""
+    form = generate_standard_repn(m.pyomo.objective.expr, quadratic=False)
+    weights = dict(zip(map(id, form.linear_vars), form.linear_coefs, strict=True))
+    error = 0.0
+    doubts: list[tuple[float, Curve, list[float]]] = []
+    for point in curves.points.values():
+        weight, x = weights.get(id(point.value), 0.0), _position(point)
+        miss = weight * (point.curve.height(x) - number(point.value))
+        error += miss
+        if tolerance is None and point.curve.key[0] == LEARNING:
+            continue
+        doubts.append((abs(miss), point.curve, [x]))
+        if weight < 0 and point.value.lb is None:
+            # Here a chord flatters the plans that were not chosen, so it must be close everywhere.
+            gaps = {(a + b) / 2: _gap(point.curve, (a + b) / 2) for a, b in pairwise(point.curve.kinks)}
+            widest = max(gaps.values())
+            doubts.append((-weight * widest, point.curve, [x for x, gap in gaps.items() if gap > widest / 4]))
+
+    # Half of the tolerance is left for the solver's gap.
+    allowed = (DEFAULT_EXPONENT_TOLERANCE if tolerance is None else tolerance) / 2 * abs(objective + error)
+    if sum(doubt for doubt, _, _ in doubts) <= allowed:
+        return CurveFit(error, False)
+    for doubt, curve, places in doubts:
+        if doubt > allowed / len(doubts):
+            m.refinement.kinks.setdefault(curve.key, set()).update(places)
+    return CurveFit(error, True)
+
+
+def _position(point: Point) -> float:
+    return max(number(point.x), point.curve.kinks[0])
+
+
+def _gap(curve: Curve, x: float) -> float:
+    return curve.height(x) - curve.on_chords(x)
+
+
+def widen_reached_estimates(m: Model) -> bool:
+    """A solution at the top of an estimated range may have wanted more."""
+    reached = [key for key, (x, top) in m.estimates.items() if number(x) >= 0.999 * top]
+    for key in reached:
+        m.refinement.widening[key] = m.refinement.widening.get(key, 1.0) * _WIDENING
+    return bool(reached)
+
+
+def widen_all_estimates(m: Model) -> bool:
+    """Before a model is called infeasible, the estimates must be cleared of blame."""
+    narrow = [key for key in m.estimates if m.refinement.widening.get(key, 1.0) < _LAST_WIDENING]
+    for key in narrow:
+        m.refinement.widening[key] = m.refinement.widening.get(key, 1.0) * 100
+    return bool(narrow)

@@ -1,0 +1,118 @@
+"""The tables of activity, flows of fuel, prices and emissions."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from nemodb.model.core import NONE
+from nemodb.model.flows import Kind
+from nemodb.results.plan import Plan
+from nemodb.results.shape import (
+    Filter,
+    Maker,
+    anywhere,
+    at_nodes,
+    by_slice,
+    by_year,
+    entries,
+    frame,
+    from_ledger,
+    outside_nodes,
+    sums,
+    yearly_sums,
+)
+from nemodb.tables.declare import Result
+
+PLACES = {"nn": outside_nodes, "nodal": at_nodes}
+
+
+def has_vintage(members: Mapping[str, Any]) -> bool:
+    return members["v"] != NONE
+
+
+def _generation(where: Filter, renewable: bool) -> Maker:
+    def make(plan: Plan, table: Result) -> pd.DataFrame:
+        tags = plan.scenario["RETagTechnology"]
+        generated = (
+            (at, each.total * (tags(at["r"], at["t"], at["y"]) if renewable else 1.0))
+            for each in plan.profiles["production"]
+            if (at := each.members)["kind"] is Kind.GENERATION and where(at)
+        )
+        return frame(table, sums(table, generated))
+
+    return make
+
+
+def _sliced_demand(where: Filter) -> Maker:
+    def make(plan: Plan, table: Result) -> pd.DataFrame:
+        sliced = (each for each in plan.profiles["demand"] if each.steps.level and where(each.members))
+        return frame(table, sums(table, ((each.members, each.total) for each in sliced)))
+
+    return make
+
+
+def _mean_price(side: str, where: Filter) -> Maker:
+    def make(plan: Plan, table: Result) -> pd.DataFrame:
+        quantities, values = (yearly_sums(plan, table, f"{side} {what}", where) for what in ("quantity", "value"))
+        return frame(table, {key: values[key] / quantity for key, quantity in quantities.items() if quantity})
+
+    return make
+
+
+def _over_horizon(*ledgers: str) -> Maker:
+    """Yearly amounts are interpolated between the modelled years; those without a year count once."""
+
+    def make(plan: Plan, table: Result) -> pd.DataFrame:
+        assert plan.horizon is not None
+        weights = {None: 1.0, **plan.horizon.flow_weights(plan.horizon.calendar)}
+        weighted = ((at, weights[at.get("y")] * val) for ledger in ledgers for at, val in entries(plan, ledger))
+        return frame(table, sums(table, weighted))
+
+    return make
+
+
+def _makers() -> Iterator[tuple[str, Maker]]:
+    for word in ("production", "use"):
+        yield f"v{word}bytechnologyannual", by_year(word)
+        yield f"v{word}byvintage", by_year(word, has_vintage)
+        yield f"v{word}bytechnology", by_slice(word, amounts=True)
+        yield f"vrateof{word}", by_slice(f"{word} by fuel")
+        yield f"vrateof{word}bytechnologybymodenn", by_slice(word, outside_nodes)
+        for suffix, where in PLACES.items():
+            yield f"v{word}{suffix}", by_slice(f"{word} by fuel", where, amounts=True)
+            yield f"v{word}annual{suffix}", by_year(word, where)
+            yield f"vrateof{word}{suffix}", by_slice(f"{word} by fuel", where)
+            yield f"vrateof{word}bytechnology{suffix}", by_slice(word, where)
+    for suffix, where in PLACES.items():
+        yield f"vgenerationannual{suffix}", _generation(where, renewable=False)
+        yield f"vregenerationannual{suffix}", _generation(where, renewable=True)
+        yield f"vdemand{suffix}", by_slice("demand", where, amounts=True)
+        yield f"vdemandannual{suffix}", _sliced_demand(where)
+    for side in ("paid", "received"):
+        yield f"vfuelpriceannual{side}", _mean_price(side, anywhere)
+        yield f"vfuelpricenodalannual{side}", _mean_price(side, at_nodes)
+
+
+MAKERS: dict[str, Maker] = {
+    **dict(_makers()),
+    "vrateofactivity": by_slice("activity"),
+    "vrateofactivitynodal": by_slice("activity", at_nodes),
+    "vrateoftotalactivity": by_slice("activity"),
+    "vrateoftotalactivitynodal": by_slice("activity", at_nodes),
+    "vtotalannualtechnologyactivitybymode": from_ledger("activity"),
+    "vtotaltechnologyannualactivity": from_ledger("activity"),
+    "vtotaltechnologymodelperiodactivity": _over_horizon("activity"),
+    "vactivitybyvintage": from_ledger("activity", where=has_vintage),
+    "vrateofdemandnn": by_slice("demand", outside_nodes),
+    "vunmetdemand": from_ledger("unmet demand"),
+    "vcurtailment": from_ledger("curtailment"),
+    "vtrade": by_slice("route", amounts=True),
+    "vtradeannual": by_year("route"),
+    "vfuelprice": by_slice("price", outside_nodes),
+    "vfuelpricenodal": by_slice("price", at_nodes),
+    "vannualemissions": from_ledger("emission", "exogenous emission"),
+    "vannualtechnologyemission": from_ledger("emission"),
+    "vannualtechnologyemissionbymode": from_ledger("emission"),
+    "vmodelperiodemissions": _over_horizon("emission", "exogenous emission", "model period exogenous emission"),
+}

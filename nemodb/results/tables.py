@@ -1,0 +1,32 @@
+"""Chooses the result tables of a run, and makes them."""
+
+import pandas as pd
+
+from nemodb.options import SolveOptions
+from nemodb.results import assets, costs, energy, learning
+from nemodb.results.plan import Plan
+from nemodb.tables import RESULTS
+from nemodb.tables.declare import ALL
+
+MAKERS = {**assets.MAKERS, **costs.MAKERS, **energy.MAKERS, **learning.MAKERS}
+
+
+def is_requested(name: str, options: SolveOptions) -> bool:
+    return name in options.save or ALL in options.save
+
+
+def wants_prices(options: SolveOptions) -> bool:
+    return any(is_requested(name, options) for name in RESULTS if name.startswith("vfuelprice"))
+
+
+def result_tables(plan: Plan, options: SolveOptions) -> dict[str, pd.DataFrame]:
+    tables = {}
+    for name, table in RESULTS.items():
+        requested = is_requested(name, options)
+        if not requested and table.saved == "on request":
+            continue
+        made = MAKERS[name](plan, table)
+        if requested or table.saved == "always" or not made.empty:
+            keeps_all = options.report_zeros or "val" not in made
+            tables[name] = made if keeps_all else made[made["val"] != 0].reset_index(drop=True)
+    return tables

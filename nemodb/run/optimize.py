@@ -1,0 +1,110 @@
+"""Solves one group of years: build, solve, and build again for as long as the solution shows that more is needed."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from nemodb.model.build import System, build
+from nemodb.model.core import Ledger, Model, Refinement
+from nemodb.model.horizon import Horizon
+from nemodb.model.learning import warn_of_curves_that_end
+from nemodb.model.network import cancel_counterflow, lines_needing_direction
+from nemodb.model.refine import fit_curves, widen_all_estimates, widen_reached_estimates
+from nemodb.model.warm_start import start_from
+from nemodb.progress import Progress
+from nemodb.query.tree import Key
+from nemodb.results.tables import wants_prices
+from nemodb.run.prepare import Prepared
+from nemodb.solvers.explain import Explanation, explain
+from nemodb.solvers.problem import DEFAULT_MIP_GAP
+from nemodb.solvers.solution import Solution
+from nemodb.solvers.solve import solve_model
+
+_MOST_ROUNDS = 60
+
+
+@dataclass
+class Solved:
+    system: System
+    solution: Solution
+    curve_error: float | None = None  # in the objective's unit
+    seconds: float = 0.0  # that the solver took
+
+
+@dataclass
+class Optimizer:
+    prepared: Prepared
+    progress: Progress
+    start: Mapping[str, Mapping[Key, float]]
+    on_built: Callable[[Model], None]
+
+    def solve(self, horizon: Horizon, past: dict[str, Ledger], deadline: float | None) -> Solved:
+        refinement = Refinement()
+        fallback: Solved | None = None  # a valid plan whose costs are not yet as exact as was asked
+        for _ in range(_MOST_ROUNDS):
+            solved = self._solve_once(horizon, past, refinement, deadline)
+            system, solution = solved.system, solved.solution
+            if solution.objective is None:
+                if solution.status == "infeasible" and widen_all_estimates(system.model):
+                    continue
+                return (
+                    self._give_up(fallback, "the time ran out") if fallback and solution.status == "stopped" else solved
+                )
+            if undirected := lines_needing_direction(system.transfers) - refinement.directed:
+                refinement.directed |= undirected
+                self.progress.note(f"Adding direction binaries for {len(undirected)} lines and years.")
+                continue
+            cancel_counterflow(system.transfers)
+            if not self._refine(solved):
+                warn_of_curves_that_end(system.model, system.learners)
+                return solved
+            fallback = solved
+            if solution.status == "stopped":
+                return self._give_up(solved, "the time ran out")
+        reason = f"{_MOST_ROUNDS} rounds were not enough"
+        if fallback is None:
+            return Solved(system, Solution("failed", solution.solver, solution.size, message=f"No plan: {reason}."))
+        return self._give_up(fallback, reason)
+
+    def _solve_once(
+        self, horizon: Horizon, past: dict[str, Ledger], refinement: Refinement, deadline: float | None
+    ) -> Solved:
+        scenario, options = self.prepared.scenario, self.prepared.options
+        self.progress.stage("build")
+        system = build(Model(scenario, options, horizon, past, refinement))
+        self.on_built(system.model)
+        scenario.problems.raise_errors()
+
+        self.progress.stage("solve")
+        if options.curve_tolerance is not None and options.mip_gap is None:
+            options = replace(options, mip_gap=min(DEFAULT_MIP_GAP, options.curve_tolerance / 2))
+        warm = bool(self.start) and start_from(system.model, self.start) > 0
+        began = time.monotonic()
+        solution = solve_model(
+            system.model, options, duals=wants_prices(options), deadline=deadline, warm=warm, progress=self.progress
+        )
+        return Solved(system, solution, seconds=time.monotonic() - began)
+
+    def _refine(self, solved: Solved) -> bool:
+        """Whether the model has been told to come closer to the smooth curves, or to allow more."""
+        system, objective = solved.system, solved.solution.objective
+        assert objective is not None
+        refined = widen_reached_estimates(system.model)
+        if system.curves.points:
+            fit = fit_curves(system.model, system.curves, objective, self.prepared.options.curve_tolerance)
+            solved.curve_error = fit.error
+            if fit.refined:
+                share = abs(fit.error) / max(abs(objective), 1e-10)
+                self.progress.note(f"The segments are {share:.2e} off the smooth curves: adding kinks.")
+            refined |= fit.refined
+        return refined
+
+    def _give_up(self, solved: Solved, reason: str) -> Solved:
+        solved.solution.status = "stopped"
+        solved.solution.message = f"The plan is valid, but {reason} before its cost curves were as exact as was asked."
+        return solved
+
+    def explain(self, solved: Solved, deadline: float | None) -> Explanation:
+        self.progress.stage("explain")
+        model, status = solved.system.model, solved.solution.status
+        return explain(model, self.prepared.options, status, deadline=deadline, seconds_per_solve=solved.seconds)

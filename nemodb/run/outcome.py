@@ -1,0 +1,39 @@
+"""What a run returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from nemodb.problems import Problem
+
+
+@dataclass(frozen=True)
+class Run:
+    """The outcome of `solve`. Without a solution the figures are None, `tables` is empty and `message` says why."""
+
+    status: str
+    """`optimal`, `stopped` (at a limit, with or without a solution), `infeasible`, `unbounded` or `failed`."""
+    solver: str
+    objective: float | None = None
+    """What was minimised: `cost`, plus agents' preferences."""
+    bound: float | None = None
+    """No solution has a lower objective."""
+    cost: float | None = None
+    """Total discounted cost."""
+    curve_error: float | None = None
+    """The share by which the plan's objective on the smooth curves exceeds `objective`. None without curves."""
+    message: str = ""
+    conflict: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """If infeasible, the input rows that conflict: `table`, `row`, `key`, `value`, and how far it must `move`."""
+    problems: list[Problem] = field(default_factory=list, repr=False)
+    """Warnings about the scenario."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+    """The result tables that were saved, by name."""
+
+    @property
+    def gap(self) -> float | None:
+        """How far the objective may lie above the optimum, as a share of itself."""
+        if self.objective is None or self.bound is None:
+            return None
+        return max(self.objective - self.bound, 0.0) / max(abs(self.objective), 1e-10)

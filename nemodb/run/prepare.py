@@ -1,0 +1,45 @@
+"""The start of every run: read the file, settle the options and check the data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from nemodb.checks.run import run_checks
+from nemodb.database.access import reading
+from nemodb.database.fingerprint import input_hash
+from nemodb.model.horizon import Horizon, horizons
+from nemodb.options import SolveOptions
+from nemodb.problems import NemodbError
+from nemodb.progress import Progress
+from nemodb.query.load import load_scenario
+from nemodb.query.scenario import Scenario
+from nemodb.run.configure import resolve_options
+
+
+@dataclass(frozen=True)
+class Prepared:
+    scenario: Scenario
+    options: SolveOptions
+    horizons: list[Horizon]
+    input_hash: str
+
+
+def prepare(path: Path, given: Mapping[str, object], config: Path | None, progress: Progress) -> Prepared:
+    """Raises ScenarioError with every problem that can be found before a model is built."""
+    progress.stage("read")
+    with reading(path) as connection:
+        scenario, fingerprint = load_scenario(connection), input_hash(connection)
+
+    progress.stage("check")
+    settings = {record["name"]: record["val"] for record in scenario.records["Setting"]}
+    options, problems = resolve_options(given, settings, path, config)
+    for problem in problems:
+        scenario.problems.add(problem)
+    run_checks(scenario, options)
+    groups = []
+    try:
+        groups = horizons(scenario.years, options.years) if scenario.years else []
+    except NemodbError as error:
+        scenario.problems.error("bad-years", "YEAR", str(error))
+    scenario.problems.raise_errors()
+    return Prepared(scenario, options, groups, fingerprint)

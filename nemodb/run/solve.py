@@ -1,0 +1,140 @@
+"""`solve`: check, build, solve and save."""
+
+import math
+import os
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from nemodb.database.access import prepare_for_results
+from nemodb.database.save import save_run
+from nemodb.model.build import collector_paused
+from nemodb.model.core import Model
+from nemodb.problems import NemodbError
+from nemodb.progress import Progress
+from nemodb.results.plan import Plan
+from nemodb.results.tables import result_tables
+from nemodb.run.check import audit
+from nemodb.run.earlier import earlier_results
+from nemodb.run.optimize import Optimizer
+from nemodb.run.outcome import Run
+from nemodb.run.prepare import Prepared, prepare
+from nemodb.run.record import StageClock, run_row
+from nemodb.solvers.files import write_model
+from nemodb.solvers.solution import Solution
+from nemodb.solvers.solve import require_solver
+
+FilePath = str | os.PathLike[str]
+
+
+def solve(
+    path: FilePath,
+    *,
+    solver: str | None = None,
+    years: str | Sequence[int] | Sequence[Sequence[int]] | None = None,
+    save: str | Sequence[str] | None = None,
+    report_zeros: bool | None = None,
+    continuous_transmission: bool | None = None,
+    learning: bool | None = None,
+    curve_tolerance: float | None = None,
+    mip_gap: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    method: str | None = None,
+    solver_options: Mapping[str, object] | Sequence[str] | None = None,
+    write_model: FilePath | None = None,
+    constraints: FilePath | None = None,
+    warm_start: FilePath | None = None,
+    def_views: bool | None = None,
+    reduce: bool | None = None,
+    config: FilePath | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Find the least-cost system for the scenario at `path`, and save the results in that file.
+
+    The options are the flags of `nemodb solve`. One that is None comes from nemo.toml, then from the Setting table.
+    `years` is a list of years, or a list of such lists for limited foresight. `save` names result tables to save
+    besides the usual ones, or is "all".
+
+    Bad input raises ScenarioError. A scenario without a solution raises nothing: see the status of the Run.
+    """
+    given = {name: value for name, value in locals().items() if name not in ("path", "config", "progress")}
+    return solve_with(Path(path), given, None if config is None else Path(config), progress or Progress())
+
+
+def solve_with(path: Path, given: Mapping[str, object], config: Path | None, progress: Progress) -> Run:
+    began, clock = time.monotonic(), StageClock(progress)
+    for note in prepare_for_results(path):
+        progress.note(note)
+    with collector_paused():
+        prepared = prepare(path, given, config, clock)
+        options = prepared.options
+        require_solver(options)
+        deadline = None if options.time_limit is None else began + options.time_limit
+        run, solutions = _solve_groups(prepared, clock, deadline)
+        row = run_row(run, prepared, solutions, clock)
+        saved = save_run(path, row, None if run.objective is None else run.tables, def_views=options.def_views)
+    if saved != path:
+        raise NemodbError(
+            f"The run ended as {run.status}, but {path} could not be written to, as another program has locked it. "
+            f"The results are in {saved}. Release the lock, and copy them from there or solve again."
+        )
+    return run
+
+
+def _solve_groups(prepared: Prepared, progress: Progress, deadline: float | None) -> tuple[Run, list[Solution]]:
+    scenario, options, groups = prepared.scenario, prepared.options, prepared.horizons
+
+    def on_built(model: Model) -> None:
+        if len(groups) == 1:
+            audit(prepared, model)
+        if options.write_model is not None and not scenario.problems.has_errors:
+            target = options.write_model
+            write_model(model, target if len(groups) == 1 else target.with_stem(f"{target.stem}_{model.years[0]}"))
+
+    if len(groups) > 1:  # so that a mistake in the last years is not found after solving the first
+        audit(prepared)
+    optimizer = Optimizer(prepared, progress, earlier_results(options), on_built)
+    plan, solutions, curve_errors = Plan(scenario), [], []
+    for remaining, horizon in zip(range(len(groups), 0, -1), groups, strict=True):
+        span = f"{horizon.years[0]} to {horizon.years[-1]}"
+        if len(groups) > 1:
+            progress.note(f"Years {span}.")
+        share = None if deadline is None else time.monotonic() + (deadline - time.monotonic()) / remaining
+        solved = optimizer.solve(horizon, plan.ledgers, share)
+        solutions.append(solution := solved.solution)
+        if solution.objective is None:
+            run = Run(solution.status, solution.solver, message=solution.message, problems=list(scenario.problems))
+            if solution.status in ("infeasible", "unbounded"):
+                explanation = optimizer.explain(solved, deadline)
+                run = replace(run, message=explanation.text, conflict=explanation.rows)
+            where = f"In the years {span}, given what was decided before them: " if len(solutions) > 1 else ""
+            return replace(run, message=where + run.message), solutions
+        curve_errors += [] if solved.curve_error is None else [solved.curve_error]
+        progress.stage("results")
+        plan.add_group(solved.system, solution.duals)
+        solution.duals = {}
+    return _finish(prepared, plan, solutions, curve_errors), solutions
+
+
+def _finish(prepared: Prepared, plan: Plan, solutions: list[Solution], curve_errors: list[float]) -> Run:
+    objective = sum(solution.objective or 0.0 for solution in solutions)
+    bounds = [solution.bound for solution in solutions if solution.bound is not None]
+    solver = ", ".join(dict.fromkeys(solution.solver for solution in solutions))
+    costs = [*plan.ledgers["discounted cost"].values()]
+    booked, problems = math.fsum([*costs, *plan.ledgers["preference"].values()]), list(prepared.scenario.problems)
+    if abs(booked - objective) > 1e-6 * max(math.fsum(map(abs, costs)), abs(objective)) + 1e-9:
+        message = f"The costs add up to {booked:.10g}, but the objective is {objective:.10g}. Nothing was saved."
+        return Run("failed", solver, message=message, problems=problems)
+    return Run(
+        "optimal" if all(solution.status == "optimal" for solution in solutions) else "stopped",
+        solver,
+        objective,
+        sum(bounds) if len(bounds) == len(solutions) else None,
+        math.fsum(costs),
+        sum(curve_errors) / max(abs(objective), 1e-10) if curve_errors else None,
+        " ".join(dict.fromkeys(solution.message for solution in solutions if solution.message)),
+        problems=problems,
+        tables=result_tables(plan, prepared.options),
+    )
