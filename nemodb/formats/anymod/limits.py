@@ -1,0 +1,91 @@
+"""Which of AnyMOD's variables each limit bounds. A limit on a node bounds the sum of all variables below it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from nemodb.formats.anymod.catalogue import SIDES
+from nemodb.formats.anymod.parameter import Given, Key, Parameter
+from nemodb.formats.anymod.plan import Plan
+from nemodb.formats.anymod.timeline import Mask, Series
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Limit(Generic[Item]):
+    """`bounds` has a value for each step of the level `key.time`, or NaN."""
+
+    quantity: str
+    side: str
+    key: Key
+    bounds: Series
+    items: list[Item]
+    source: str
+
+    def title(self, plan: Plan, *without: str) -> str:
+        trees = plan.parameters.context.trees
+        dimensions = ("technology", "carrier", "mode", "vintage", "region", "target")
+        nodes = [(name, getattr(self.key, name)) for name in dimensions if name not in without]
+        return " ".join([self.quantity + self.side, *(trees[name].name(node) for name, node in nodes if node)])
+
+    def constraints(self, plan: Plan, bounds: Series, each_year: bool) -> Iterator[tuple[str, Mask]]:
+        """User constraints for a limit on years or periods, each with the years whose terms it holds."""
+        time, sense, given = plan.time, SIDES[self.side], ~np.isnan(bounds)
+        if each_year and self.key.time == time.year_level:
+            same = given.all() and len(set(bounds)) == 1
+            name = plan.constraint(self.title(plan), self.source, sense, "year", bounds[0] if same else None)
+            rows = ((name, year, bound) for year, bound in zip(time.years, bounds, strict=True) if not np.isnan(bound))
+            plan.draft.extend("UserConstraintRHS", () if same else rows)
+            yield name, given
+            return
+        spans = time.spread(np.arange(len(bounds)), self.key.time, time.year_level)
+        for at in np.flatnonzero(given):
+            title = f"{self.title(plan)} {time.tree.name(time.tree.levels[self.key.time][at])}".strip()
+            yield plan.constraint(title, self.source, sense, "horizon", bounds[at]), spans == at
+
+
+# An item with AnyMOD's index for it, and the steps of a level in which it is a variable there.
+Variable = tuple[Item, Key, Callable[[int], Mask]]
+
+
+def limits(plan: Plan, quantity: str, variables: Sequence[Variable[Item]]) -> Iterator[Limit[Item]]:
+    for side in SIDES:
+        if quantity + side in dict(plan.parameters.items()):
+            for limit in _of_side(plan, quantity, side, variables):
+                if not np.isnan(limit.bounds).all():
+                    yield limit
+
+
+def _of_side(plan: Plan, quantity: str, side: str, variables: Sequence[Variable[Item]]) -> Iterator[Limit[Item]]:
+    """Rows that are finer than the variables bound nothing as they stand, and are added up to the variables' nodes."""
+    parameter, context = plan.parameters[quantity + side], plan.parameters.context
+
+    def below(key: Key) -> tuple[list[Item], Mask]:
+        nodes = [(context.trees[name], name, getattr(key, name)) for name in parameter.dimensions - {"time"}]
+        found = [
+            (item, steps(key.time))
+            for item, own, steps in variables
+            if own.time >= key.time and all(tree.covers(node, getattr(own, name)) for tree, name, node in nodes)
+        ]
+        nowhere = np.zeros(plan.time.count(key.time), bool)
+        return [item for item, _ in found], np.any([nowhere, *(steps for _, steps in found)], axis=0)
+
+    def limit(key: Key, values: Series, items: list[Item], steps: Mask, source: str) -> Limit[Item]:
+        return Limit(quantity, side, key, np.where(steps & np.isfinite(values), values, np.nan), items, source)
+
+    left = {}
+    for key, given in parameter.given.items():
+        items, steps = below(key)
+        context.used[given.entries[steps & ~np.isnan(given.values)]] = True
+        left[key] = Given(np.where(steps, np.nan, given.values), given.entries)
+        yield limit(key, given.values, items, steps, f"From {plan.parameters.source(given)}.")
+    if any(not np.isnan(given.values).all() for given in left.values()):
+        finer = Parameter(parameter.definition, left, context)
+        for key in dict.fromkeys(
+            Key(**{name: getattr(own, name) for name in finer.dimensions}) for _, own, _ in variables
+        ):
+            items, steps = below(key)
+            yield limit(key, finer(key, steps), items, steps, f"The sum of finer rows of {quantity}{side}.")

@@ -1,0 +1,135 @@
+"""Writes a plan into a draft, with `all` for years, regions and slices wherever that says the same."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from nemodb.formats.anymod.hierarchy import Hierarchy
+from nemodb.formats.anymod.plan import Mode, Plan, Unit
+from nemodb.formats.anymod.timeline import HOURS, Series
+from nemodb.tables import PARAMETERS
+from nemodb.tables.declare import ALL, Kind
+
+_WHOLE_YEAR = "year"
+_SETTINGS = {
+    "energy_unit": "GWh",
+    "power_unit": "GW",
+    "cost_unit": "million EUR",
+    "emission_unit": "Mt",
+    "cost_convention": "annuity",
+    "negative_costs": "revenue",
+}
+
+
+def write(plan: Plan) -> None:
+    draft = plan.draft
+    for name, value in _SETTINGS.items():
+        draft.setting(name, value)
+    draft.default("CapacityToActivityUnit", HOURS)
+    draft.default("DiscountRate", 0.02)
+    _write_time(plan)
+    _write_sets(plan)
+    for region, weights in plan.weights.items():
+        plan.put("YearWeight", region, weights)
+    for unit in plan.units.values():
+        _write_unit(plan, unit)
+    draft.extend("MODE_OF_OPERATION", dict.fromkeys(mode.name for unit in plan.units.values() for mode in unit.modes))
+    for (table, key), by_region in plan.series.items():
+        draft.extend(table, _rows(plan, table, dict(key), by_region))
+
+
+def _write_time(plan: Plan) -> None:
+    draft, time, tree = plan.draft, plan.time, plan.time.tree
+    draft.extend("YEAR", zip(time.years, time.labels, strict=True))
+
+    def period(node: int) -> str:
+        return f"period {tree.name(node)}" if tree.name(node)[0].isdigit() else tree.name(node)
+
+    for level in range(2, time.year_level + 1):
+        nodes = tree.levels[level]
+        names = time.years if level == time.year_level else list(map(period, nodes))
+        draft.extend("SetTree", (("YEAR", n, period(tree.parent[node])) for n, node in zip(names, nodes, strict=True)))
+    slices = time.slices.get(time.finest, [_WHOLE_YEAR])
+    draft.extend("TIMESLICE", slices)
+    draft.add("YearSplit", (ALL, ALL, 1 / len(slices)))
+    for level in range(time.year_level + 2, time.finest + 1):
+        parents = dict(zip(time.first_year(level - 1), time.slices[level - 1], strict=True))
+        steps = zip(time.slices[level], time.first_year(level), strict=True)
+        draft.extend("SetTree", (("TIMESLICE", name, parents[tree.parent[node]]) for name, node in steps))
+
+
+def _write_sets(plan: Plan) -> None:
+    draft, system, year_level = plan.draft, plan.system, plan.time.year_level
+
+    def write_tree(name: str, tree: Hierarchy, nodes: list[int]) -> None:
+        draft.extend("SetTree", ((name, tree.name(n), tree.name(tree.parent[n])) for n in nodes if tree.parent[n]))
+
+    draft.extend("REGION", map(system.regions.name, system.regions.leaves()))
+    write_tree("REGION", system.regions, list(system.regions.nodes))
+    write_tree("FUEL", system.carrier_tree, list(system.carrier_tree.nodes))
+    for name, fuel in plan.fuels.items():
+        draft.add("FUEL", (name, fuel.description, int(fuel.dispatch.time > year_level)))
+        draft.add("FuelResolution", (name, fuel.dispatch.time, year_level, fuel.dispatch.region, fuel.invest_region))
+        if fuel.exact:
+            draft.add("ExactBalance", (ALL, name, 1))
+    tree = system.technology_tree
+    write_tree("TECHNOLOGY", tree, [node for node in tree.nodes if tree.name(node) not in plan.units])
+
+
+def _write_unit(plan: Plan, unit: Unit) -> None:
+    draft = plan.draft
+    draft.add("TECHNOLOGY", (unit.name, unit.description))
+    if unit.parent:
+        draft.add("SetTree", ("TECHNOLOGY", unit.name, unit.parent))
+    usual = [plan.fuels[fuel].invest_region for mode in unit.modes for fuel in (*mode.inputs, *mode.outputs)]
+    level = None if unit.invest_region == max(usual, default=0) else unit.invest_region
+    about = {"t": unit.name, "type": unit.type, "region_disaggregate": int(unit.disaggregated), "region_invest": level}
+    draft.add("TechnologyType", about)
+    if any((values != 1).any() for values, _ in unit.availability.values()):
+        for region, (values, time_level) in unit.availability.items():
+            plan.put("AvailabilityFactor", region, *plan.time.coarsest(values, time_level), t=unit.name)
+    for mode in unit.modes:
+        for table, ratios in (("InputActivityRatio", mode.inputs), ("OutputActivityRatio", mode.outputs)):
+            for fuel, ratio in ratios.items():
+                _write_varying(plan, table, mode, ratio, f=fuel)
+        if np.any(mode.cost):
+            _write_varying(plan, "VariableCost", mode, np.asarray(mode.cost))
+        if mode.ends:
+            draft.add("TechnologyLink", (plan.region(mode.region), unit.name, mode.name, *map(plan.region, mode.ends)))
+
+
+def _write_varying(plan: Plan, table: str, mode: Mode, values: Series, **key: str) -> None:
+    time = plan.time
+    values, level = time.coarsest(values, mode.level)
+    key = {**key, "t": mode.unit.name, "m": mode.name}
+    plan.put(table + "BySlice" * (level > time.year_level), mode.region, values, level, **key)
+
+
+def _rows(plan: Plan, table: str, key: dict[str, str], by_region: dict[int, tuple[Series, int]]) -> Iterator[tuple]:
+    time, declared = plan.time, PARAMETERS[table]
+    places = {plan.region(region): series for region, series in by_region.items()}
+    if _holds_everywhere(plan, table, by_region):
+        places = {ALL: next(iter(by_region.values()))}
+    for region, (values, level) in places.items():
+        grid = values.reshape(time.periods, -1)
+        alike = all(np.array_equal(year, grid[0], equal_nan=True) for year in grid)
+        for year, steps in zip([ALL] if alike else time.years, grid, strict=False):
+            cells: dict[str, Any] = {**key, "r": region, "y": year, "v": year}
+            for name, value in zip(time.slices.get(level, [ALL]), steps.tolist(), strict=True):
+                if value == value:  # not NaN
+                    cells["l"] = name
+                    yield (*(cells[column] for column in declared.index), float(f"{value:.15g}"))
+
+
+def _holds_everywhere(plan: Plan, table: str, by_region: dict[int, tuple[Series, int]]) -> bool:
+    """`all` stands for the leaves. A parent then has their mean, which suits a rate but no amount or limit."""
+    regions, declared = plan.system.regions, PARAMETERS[table]
+    if len(by_region) < 2 or table.startswith("UserConstraint"):
+        return False
+    (first, first_level), *others = by_region.values()
+    if not all(level == first_level and np.array_equal(values, first, equal_nan=True) for values, level in others):
+        return False
+    if declared.kind in (Kind.RATE, Kind.FACT) and "r" not in declared.adds_over:
+        return all(by_region.keys() & set(regions.lineage(leaf)) for leaf in regions.leaves())
+    return by_region.keys() == set(regions.leaves())
