@@ -94,9 +94,11 @@ def _couplings(data: Inspection) -> Iterator[tuple[Key, Key, str, Source]]:
     for table in ("TL_CLUSTER", "TL_MRCLUST"):
         param = data[table]
         for key in param.support(*param.table.index):
-            if param(*key):
-                cells = dict(zip(param.table.index, key, strict=True))
-                yield key[:2], (cells.get("reg", cells["r"]), cells["t"]), table, param.source(*key)
+            cells, source = dict(zip(param.table.index, key, strict=True)), param.source(*key)
+            member = (cells.get("reg", cells["r"]), cells["t"])
+            # `all` or a parent may cover the key itself, which is then left out of its own cluster.
+            if source.val and (member != key[:2] or any(row.key.get("t") == cells["t"] for row in source.rows)):
+                yield key[:2], member, table, source
 
 
 def clusters(data: Inspection) -> None:
@@ -112,10 +114,6 @@ def clusters(data: Inspection) -> None:
             data.report("error", "key-does-not-learn", table, message, source)
 
     edges = by_subject(((key, member), source) for key, member, _, source in couplings)
-    for (_, (_, t)), sources in edges.items():
-        if len(sources) > 1:
-            message = f"{cite(*sources)} both couple {t!r} to the same key. Keep one of them."
-            data.report("warning", "coupled-twice", "TL_MRCLUST", message, *sources)
     try:
         TopologicalSorter(by_subject((member, key) for key, member in edges)).prepare()
     except CycleError as error:

@@ -1,8 +1,7 @@
 """Tables that hold rows under a name which nemodb does not read."""
 
-import re
-
 from nemodb.checks.inspection import Inspection
+from nemodb.database.catalog import is_side_table
 from nemodb.problems import nearest
 from nemodb.tables import INPUTS, RESULTS
 
@@ -16,13 +15,12 @@ FORMER_NAMES = {
     "DiscountRateStorage": "InterestRateStorage",
     **dict.fromkeys(("Conversionls", "Conversionld", "Conversionlh"), "SliceCalendar"),
 }
-_KEPT_BY_UPGRADE = re.compile(r"\w+_v\d+(_\d+)?")
 _SUCCESSORS = {name.casefold(): successor for name, successor in FORMER_NAMES.items()}
 
 
 def near_misses(data: Inspection) -> None:
     for name, has_rows in data.scenario.other_tables.items():
-        if has_rows and not _KEPT_BY_UPGRADE.fullmatch(name) and (hint := _hint(name)):
+        if has_rows and not is_side_table(name) and (hint := _hint(name)):
             data.problems.warn("unknown-table", name, f"The table {name!r} has rows, but is never read. {hint}")
     for record in data.scenario.records["DefaultParams"]:
         if (name := record["tablename"]).casefold() in _SUCCESSORS:

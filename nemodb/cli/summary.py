@@ -34,6 +34,7 @@ def as_json(run: "Run", file: Path) -> dict[str, Any]:
         "file": file,
         "solver": run.solver,
         **{name: figure if figure is not None and math.isfinite(figure) else None for name, figure in figures.items()},
+        "conflict": run.conflict,
         "tables": sorted(run.tables),
         "problems": problems_as_json(run.problems),
     }
@@ -46,6 +47,7 @@ def show(run: "Run", file: Path) -> None:
     if run.message:
         echo(f"\n{run.message}")
     if run.objective is None:
+        echo(f"\nNo plan was saved. Any results in {file} are those of an earlier run.")
         return
     built = [(heading, units.get(unit), _built(run, table, column)) for table, column, heading, unit in _BUILT]
     for heading, unit, rows in built:
@@ -66,7 +68,7 @@ def _headline(run: "Run", cost_unit: str) -> Iterator[tuple[str, str]]:
     yield "Status", f"{run.status} ({run.solver})" if run.solver else run.status
     if run.objective is None or run.cost is None:
         return
-    yield "Total cost", f"{_figure(run.cost, 7)} {cost_unit}".rstrip() + ", discounted"
+    yield "Total cost", f"{_figure(run.cost, 7)} {cost_unit}".rstrip() + " (discounted)"
     if not math.isclose(run.objective, run.cost, rel_tol=1e-6, abs_tol=1e-9):
         yield "Objective", _figure(run.objective, 7)
     yield "Gap", "unknown" if run.gap is None or not math.isfinite(run.gap) else f"{_per_cent(run.gap):.3g} %"

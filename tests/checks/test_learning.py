@@ -64,9 +64,8 @@ def test_a_key_in_its_own_cluster(case):
     only(learning(case).add(TL_CLUSTER=[("R", "solar", "solar", 1)]), "error", "cluster-cycle")
 
 
-def test_the_same_coupling_in_both_tables(case):
-    learning(case).add(TL_CLUSTER=[("R", "solar", "coal", 1)], TL_MRCLUST=[("R", "solar", "R", "coal", 1)])
-    only(case, "warning", "coupled-twice")
+def test_all_leaves_the_key_out_of_its_cluster(case):
+    assert findings(learning(case).add(TL_CLUSTER=[("R", "solar", "all", 1)])) == []
 
 
 def test_a_learners_subsidy_is_compared_with_its_starting_cost(case):
