@@ -203,6 +203,4 @@ def reindex(table: str, index: str, select: str, last_version: int, why_lost: st
             run(sql)
         except sqlite3.IntegrityError:
             run(sql.replace("CREATE UNIQUE INDEX", "CREATE INDEX", 1))
-            say(
-                f"Your index {name} is no longer unique, because {table} now has a row for each {', '.join(names[:-1])}."
-            )
+            say(f"Your index {name} is no longer unique, because {table} now has a row for each {index}.")

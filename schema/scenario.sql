@@ -62,7 +62,7 @@ CREATE TABLE "SetTree" ("id" INTEGER NOT NULL, "dimension" TEXT, "node" TEXT, "p
 CREATE TABLE "FuelResolution" ("id" INTEGER NOT NULL, "f" TEXT, "timestep_dispatch" INTEGER, "timestep_invest" INTEGER, "region_dispatch" INTEGER, "region_invest" INTEGER, PRIMARY KEY ("id"));
 
 -- Whether a technology can be built, whether its vintages differ, and where it runs.
-CREATE TABLE "TechnologyType" ("id" INTEGER NOT NULL, "t" TEXT, "type" TEXT DEFAULT 'mature', "region_disaggregate" INTEGER DEFAULT 0, PRIMARY KEY ("id"));
+CREATE TABLE "TechnologyType" ("id" INTEGER NOT NULL, "t" TEXT, "type" TEXT DEFAULT 'mature', "region_disaggregate" INTEGER DEFAULT 0, "region_invest" INTEGER, PRIMARY KEY ("id"));
 
 -- TIME AND DEMAND
 
@@ -177,6 +177,9 @@ CREATE TABLE "VariableCost" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "m" TEXT
 
 -- Overrides VariableCost for what an emerging technology built in year v.
 CREATE TABLE "VariableCostByVintage" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "m" TEXT, "v" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
+
+-- Overrides VariableCost in one slice, as for an hourly market price.
+CREATE TABLE "VariableCostBySlice" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "m" TEXT, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- Interest on the loan that pays for new capacity.
 CREATE TABLE "InterestRateTechnology" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));

@@ -62,16 +62,21 @@ def _select(table: Parameter, with_id: bool) -> str:
     SELECT {row_id}{keys}, x.val AS val, min({" + ".join(f"{column}.vague" for column in index)}) AS vague
     FROM {table.name} AS x{joins}
     GROUP BY {", ".join(f"{column}.member" for column in index)})
-  SELECT {row_id}{", ".join(index)}, ifnull(val, {default}) AS val FROM given WHERE {guard}
+  SELECT * FROM (SELECT {row_id}{", ".join(index)}, val FROM {table.name} LIMIT {guard})
+  UNION ALL
+  SELECT {row_id}{", ".join(index)}, ifnull(val, {default}) FROM given
   UNION ALL
   SELECT {no_id}{keys}, fallback.val
   FROM {default} AS fallback{"".join(f" CROSS JOIN {_members(column)} AS {column}" for column in index)}
   LEFT JOIN given ON {" AND ".join(f"given.{column} = {column}.member" for column in index)}
-  WHERE given.vague IS NULL AND {guard}"""
+  WHERE given.vague IS NULL"""
 
 
 def _guard(table: Parameter) -> str:
-    """True, or else an error. A view cannot RAISE, but a bad JSON path is quoted in SQLite's message."""
+    """0, or else an error. A view cannot RAISE, but a bad JSON path is quoted in SQLite's message.
+
+    It stands in a LIMIT, the one place that is evaluated even if there are no rows, whatever the query around it.
+    """
     beyond = []
     if "y" in table.index:
         beyond.append(f"SELECT 1 FROM Interpolation, {table.name} WHERE tablename IN ('all', '{table.name}')")
@@ -85,7 +90,7 @@ def _guard(table: Parameter) -> str:
         )
         beyond.append(f"SELECT 1 FROM {table.name} WHERE l IN ({groups}) OR l LIKE '% (group)'")
     if not beyond:
-        return "1"
+        return "0"
     message = f"{table.name}_def cannot follow trees or interpolation: ask nemodb value instead"
     path = f"CASE WHEN EXISTS ({' UNION ALL '.join(beyond)}) THEN '{message}' ELSE '$' END"
-    return f"(SELECT json_extract('1', {path}))"
+    return f"(SELECT json_extract('0', {path}))"

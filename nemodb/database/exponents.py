@@ -6,6 +6,7 @@ interpolated years stands for many values. It has an exponent only if they all h
 
 import sqlite3
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import product
 
 from nemodb.problems import NemodbError
@@ -31,6 +32,8 @@ class Exponents:
         }
         default = driver.execute("SELECT val FROM DefaultParams WHERE tablename = ?", [exponent.name]).fetchone()
         self._default = default[0] if default else 1.0
+        self._is_uniform = set(self._rows.values()) <= {self._default}
+        self._related = cache(self._find_related)
         listed = {name for (name,) in driver.execute("SELECT tablename FROM Interpolation")}
         self._fills_cost, self._fills_exponent = (bool(listed & {ALL, table.name}) for table in (cost, exponent))
         self._sets = [self._set(DIMENSIONS[column].table) for column in exponent.index]
@@ -62,18 +65,19 @@ class Exponents:
 
     def _possible(self, key: Sequence[str]) -> Iterator[float]:
         """Every exponent that may apply to a cost row: exactly so for `all`, and to be safe more for the rest."""
-        if len({*self._rows.values(), self._default}) == 1:
+        if self._is_uniform:
             yield self._default
             return
         *others, year = key
         spans = [self._span(column, cell) for column, cell in enumerate([*others, ALL if self._fills_cost else year])]
         for leaf in product(*spans):
             covering = [row for row in self._covering(leaf) if row in self._rows]
-            if covering and covering[0] == leaf and not self._in_a_tree(leaf):
-                yield self._rows[leaf]
-            elif self._fills_exponent or self._in_a_tree(leaf):
-                related = [val for row, val in self._rows.items() if self._related(row, leaf)]
-                yield from related if related and (covering or not self._in_a_tree(leaf)) else [*related, self._default]
+            in_a_tree = any(cell in in_tree for cell, (_, in_tree) in zip(leaf, self._sets, strict=True))
+            if in_a_tree or (self._fills_exponent and leaf not in self._rows):
+                related = self._related(leaf[:-1] if self._fills_exponent else leaf)
+                yield from related
+                if not related or (in_a_tree and not covering):
+                    yield self._default
             else:
                 yield self._rows[min(covering, key=lambda row: row.count(ALL))] if covering else self._default
 
@@ -89,12 +93,13 @@ class Exponents:
         )
         return product(*options)
 
-    def _in_a_tree(self, leaf: Sequence[str]) -> bool:
-        return any(cell in in_tree for cell, (_, in_tree) in zip(leaf, self._sets, strict=True))
-
-    def _related(self, row: Sequence[str], leaf: Sequence[str]) -> bool:
-        fits = [
-            cell in (member, ALL) or {cell, member} <= in_tree
-            for cell, member, (_, in_tree) in zip(row, leaf, self._sets, strict=True)
-        ]
-        return all(fits[:-1]) and (fits[-1] or self._fills_exponent)
+    def _find_related(self, members: tuple[str, ...]) -> set[float]:
+        """The exponents whose first cells name these members, `all`, or any node of the same tree."""
+        return {
+            val
+            for row, val in self._rows.items()
+            if all(
+                cell in (member, ALL) or {cell, member} <= in_tree
+                for cell, member, (_, in_tree) in zip(row, members, self._sets, strict=False)
+            )
+        }

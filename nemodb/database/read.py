@@ -12,9 +12,11 @@ from nemodb.database.connect import driver_of
 from nemodb.database.default_views import WITH_DEFAULT_VIEW
 from nemodb.database.views import EVERYDAY_VIEWS
 from nemodb.problems import NemodbError, suggest
-from nemodb.tables import RESULTS
+from nemodb.tables import BOOKKEEPING, INPUTS, RESULTS
 
 _YEAR_COLUMNS = ("y", "v", "year")
+_TYPES = {"TEXT": "str", "REAL": "float64", "INTEGER": "int64"}
+_DECLARED = {name.lower(): table for name, table in {**INPUTS, **BOOKKEEPING, **RESULTS}.items()}
 
 
 def read(path: str | os.PathLike[str], table: str) -> pd.DataFrame:
@@ -26,9 +28,12 @@ def read(path: str | os.PathLike[str], table: str) -> pd.DataFrame:
             raise _absent(Path(path), table, present)
         cursor = driver.execute(f"SELECT * FROM {catalog.quote(table)}")
         frame = pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
-    for name in ("val",) if table.lower() == "year" else _YEAR_COLUMNS:
-        if name in frame:
-            frame[name] = _as_years(frame[name])
+    if frame.empty and (declared := _DECLARED.get(table.lower())):
+        types = {column.name: _TYPES[column.type] for column in declared.columns if column.name in frame}
+        frame = frame.astype(types | {name: "int64" for name in types if name in _YEAR_COLUMNS})
+    for position, name in enumerate(frame.columns):  # a view may repeat a name
+        if name in (("val",) if table.lower() == "year" else _YEAR_COLUMNS):
+            frame.isetitem(position, _as_years(frame.iloc[:, position]).array)
     return frame
 
 

@@ -126,8 +126,8 @@ class _Conversion:
         found = catalog.entry(self._driver, table)
         if found and found.kind == "view":
             raise NemodbError(f"{table} is a view, which cannot be converted. Make it a table. The file is unchanged.")
-        bad = f"SELECT rowid, {column} FROM {table} WHERE {where} AND typeof({column}) IN ('text', 'blob') AND {column} <> ''"
-        if row := self._driver.execute(bad).fetchone():
+        is_text = f"typeof({column}) IN ('text', 'blob') AND {column} <> ''"
+        if row := self._driver.execute(f"SELECT rowid, {column} FROM {table} WHERE {where} AND {is_text}").fetchone():
             remedy = "Write a number there. The file is unchanged."
             raise NemodbError(f"{table} row {row[0]} has {row[1]!r} in {column}, which cannot be converted. {remedy}")
 
