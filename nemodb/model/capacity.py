@@ -71,7 +71,7 @@ def _holdings(m: Model, site: Site, a: str, y: int, vintages: list[int]) -> Iter
     if site.type != "emerging":
         yield NONE, accumulated + residual
     else:
-        yield from ((v, amount) for v, amount in {RESIDUAL: residual, **built}.items() if not is_zero(amount))
+        yield from (holding for holding in [(RESIDUAL, residual), *built.items()] if not is_zero(holding[1]))
 
 
 @rule("r t a v y", "EarlyRetirement")

@@ -62,13 +62,13 @@ def _check_networks(m: Model, resolution: Resolution) -> None:
 
 
 def _line(m: Model, resolution: Resolution, record: Record) -> Line | None:
-    first, second = ((m.scenario.record("NODE", record[end]) or {})["r"] for end in ("n1", "n2"))
+    first, second = (resolution.region_of[record[end]] for end in ("n1", "n2"))
     ends = {y: {resolution.network_type(r, record["f"], y) for r in (first, second)} for y in m.horizon.modelled}
     types = {y: max(found) for y, found in ends.items() if len(found) == 1 and found != {0}}
     if not types:
         message = (
-            f"{record} (line {record['id']!r}) has no effect: TransmissionModelingEnabled must give {record['f']!r} the "
-            "same type in the regions of both its ends."
+            f"{record} (line {record['id']!r}) has no effect: TransmissionModelingEnabled must give {record['f']!r} "
+            "the same type in the regions of both its ends."
         )
         m.problems.warn("no-effect", record.table, message, [record.row])
         return None

@@ -108,8 +108,9 @@ def _add_flows(transfer: Transfer, flows: Flows) -> None:
     record = transfer.line.record
     ends = list(zip(transfer.line.regions, (record["n1"], record["n2"]), transfer.units, strict=True))
     for rates, (sender, receiver) in ((transfer.forward, ends), (transfer.backward, ends[::-1])):
-        for (r, n, unit), ratio in ((sender, -1.0), (receiver, transfer.efficiency)) if rates else ():
-            flows.add(Flow(Kind.LINE, r, record["f"], rates, ratio * unit, n))
+        if rates is not None:
+            for (r, n, unit), ratio in ((sender, -1.0), (receiver, transfer.efficiency)):
+                flows.add(Flow(Kind.LINE, r, record["f"], rates, ratio * unit, n))
 
 
 @rule("tr l y side", "TransmissionAvailabilityFactor")

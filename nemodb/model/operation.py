@@ -92,11 +92,14 @@ def ramping(m: Model, plants: list[Plant], time: Time) -> Relations:
     """|activity(m, l) - activity(m, previous l)| <= capacity * RampRate(l) * AvailabilityFactor(l) * CAU"""
     rates = m.scenario["RampRate"]
     for plant in plants if rates else ():
-        for before, i in _transitions(m, plant, time) if plant.steps.level else ():
-            label, most = plant.steps.labels[i], plant.potential[i]
-            if most is None or (rate := rates.get(plant.r, plant.t, plant.y, label)) in (None, 1):
+        if plant.steps.level == 0:
+            continue
+        limits = [rates.get(plant.r, plant.t, plant.y, label) for label in plant.steps.labels]
+        for before, i in _transitions(m, plant, time) if set(limits) - {None, 1} else ():
+            label, most, rate = plant.steps.labels[i], plant.potential[i], limits[i]
+            if most is None or rate is None or rate == 1:
                 continue
-            allowed = plant.capacity_terms(-(rate or 0) * most)
+            allowed = plant.capacity_terms(-rate * most)
             for mode, activity in plant.modes.items():
                 for direction, sign in (("up", 1), ("down", -1)):
                     body = linear([(sign, activity.items[i]), (-sign, activity.items[before]), *allowed])

@@ -48,8 +48,9 @@ class PlantBuilder:
         self._rates = m.variables("activity", "r n t a v m l y", operational=True)
         self._totals = m.ledger("activity", "r n t a v m y")
         self._discharging = defaultdict(list)
-        for t, mode, s in m.scenario["TechnologyFromStorage"].support("t", "m", "s"):
-            self._discharging[t, mode].append(s)
+        for table in ("TechnologyFromStorage", "StorageDischargeRatio"):
+            for t, mode, s in m.scenario[table].support("t", "m", "s"):
+                self._discharging[t, mode].append(s)
         self._links = {(row["r"], row["t"], row["m"]): row for row in m.scenario.records["TechnologyLink"]}
         self._used_links: set[int] = set()
 
@@ -99,10 +100,9 @@ class PlantBuilder:
         rates.named_total = self._totals[*key, plant.y] = self._m.named("yearly_activity", (*key, plant.y), rates.total)
         plant.modes[mode] = rates
         link = self._link(plant, mode)
-        discharges = self._m.scenario["TechnologyFromStorage"]
         if link is not None:
             output = Kind.DELIVERY
-        elif any(discharges(plant.r, plant.t, s, mode) == 1 for s in self._discharging.get((plant.t, mode), ())):
+        elif any(self._discharges(plant.r, plant.t, s, mode) for s in self._discharging.get((plant.t, mode), ())):
             output = Kind.DISCHARGE
         else:
             output = Kind.GENERATION
@@ -116,6 +116,10 @@ class PlantBuilder:
             kind = output if ratio.is_output else Kind.USE
             signed = self._signed(plant, mode, ratio)
             self._flows.add(Flow(kind, r, ratio.f, rates, signed, n, plant.t, plant.a, plant.v, mode))
+
+    def _discharges(self, *key: str) -> bool:
+        scenario = self._m.scenario
+        return scenario["TechnologyFromStorage"](*key) == 1 or scenario["StorageDischargeRatio"](*key) > 0
 
     def _signed(self, plant: Plant, mode: str, ratio: Ratio) -> float | list[float]:
         sign = 1 if ratio.is_output else -1

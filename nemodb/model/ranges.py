@@ -94,7 +94,7 @@ class Ranges:
 
     @cached_property
     def _chain(self) -> tuple[dict[str, dict[str, float]], dict[str, dict[str, float]], dict[str, float]]:
-        """The least output by technology and fuel, the most input by fuel and technology, and each fuel's peak demand."""
+        """The least output by technology and fuel, the most input by fuel and technology, and peak demand by fuel."""
         outputs: dict[str, dict[str, float]] = defaultdict(dict)
         inputs: dict[str, dict[str, float]] = defaultdict(dict)
         peaks: dict[tuple[str, int], float] = defaultdict(float)

@@ -38,8 +38,9 @@ class Resolution:
             self._fuels_of[t].update(f for _, f in pairs)
         self._technologies: dict[str, Levels] = {}
         self._nodes: dict[str, list[str]] = defaultdict(list)
-        for record in scenario.records["NODE"]:
-            self._nodes[record["r"]].append(record["val"])
+        self.region_of: dict[str, str] = {record["val"]: record["r"] for record in scenario.records["NODE"]}
+        for n, r in self.region_of.items():
+            self._nodes[r].append(n)
 
     def slice_level(self, f: str) -> int:
         """The fuel's level in the slices' tree; 0 if it is balanced once a year."""

@@ -1,6 +1,6 @@
 """The start of every run: read the file, settle the options and check the data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,13 +24,15 @@ class Prepared:
     input_hash: str
 
 
-def prepare(path: Path, given: Mapping[str, object], config: Path | None, progress: Progress) -> Prepared:
+def prepare(path: Path, given: Mapping[str, object], config: Path | None, progress: Progress, upgrade_notes: Sequence[str] = ()) -> Prepared:
     """Raises ScenarioError with every problem that can be found before a model is built."""
     progress.stage("read")
     with reading(path) as connection:
         scenario, fingerprint = load_scenario(connection), input_hash(connection)
 
     progress.stage("check")
+    if upgrade_notes:
+        scenario.problems.warn("upgraded", "", "\n".join(upgrade_notes))
     settings = {record["name"]: record["val"] for record in scenario.records["Setting"]}
     options, problems = resolve_options(given, settings, path, config)
     for problem in problems:

@@ -65,10 +65,9 @@ def solve(
 
 def solve_with(path: Path, given: Mapping[str, object], config: Path | None, progress: Progress) -> Run:
     began, clock = time.monotonic(), StageClock(progress)
-    for note in prepare_for_results(path):
-        progress.note(note)
+    upgrade_notes = prepare_for_results(path)
     with collector_paused():
-        prepared = prepare(path, given, config, clock)
+        prepared = prepare(path, given, config, clock, upgrade_notes)
         options = prepared.options
         require_solver(options)
         deadline = None if options.time_limit is None else began + options.time_limit
