@@ -50,7 +50,7 @@ def runaway(problem: Problem, request: Request) -> Answer:
     if not ((problem.cost < 0) & (directions.upper > 0) | (problem.cost > 0) & (directions.lower < 0)).any():
         return Answer("optimal")
     answer = solve_problem(directions, [Highs()], _plain(request))
-    if answer.x is not None and problem.cost @ answer.x < -1e-7 * max(1e-2, np.abs(problem.cost) @ np.abs(answer.x)):
+    if answer.x is not None and problem.cost @ answer.x < -1e-7 * (1e-2 + np.abs(problem.cost) @ np.abs(answer.x)):
         return Answer("unbounded", answer.x)
     return Answer(answer.status, message=answer.message)
 
