@@ -6,6 +6,7 @@ import click
 
 import nemodb
 from nemodb.cli.imports import format_options
+from nemodb.cli.terminal import echo
 
 
 @click.command("export")
@@ -25,4 +26,4 @@ def command(format: str, file: Path, dest: Path, replace: bool, options: dict[st
       nemodb export csv scenario.sqlite tables/ --option results=false
       nemodb export iamc scenario.sqlite results.csv
     """
-    click.echo(nemodb.export_scenario(format, file, dest, replace=replace, **options))
+    echo(nemodb.export_scenario(format, file, dest, replace=replace, **options))

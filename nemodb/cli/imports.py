@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 import nemodb
+from nemodb.cli.terminal import echo
 
 
 def _pairs(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -42,4 +43,5 @@ def command(format: str, source: Path, file: Path, replace: bool, update: bool, 
       nemodb import muse model/ model.sqlite --option discount_rate=0.08
       nemodb import csv new_costs/ scenario.sqlite --update
     """
-    click.echo(nemodb.import_scenario(format, source, file, replace=replace, update=update, **options))
+    echo(nemodb.import_scenario(format, source, file, replace=replace, update=update, **options))
+    echo(f"Next: nemodb check {file}")

@@ -25,7 +25,7 @@ class Dump:
 
 
 def dump_tables(export: Export, *, results: bool, empty: bool, typed: bool) -> Iterator[Dump]:
-    """The inputs that have rows (all, if `empty`), then the user's tables, then the results. See `quoted` for `typed`."""
+    """The inputs that have rows (all, if `empty`), the user's tables and the results. For `typed` see `quoted`."""
     driver = driver_of(export.connection)
     entries = catalog.entries(driver)
     own_columns: list[Row] = []

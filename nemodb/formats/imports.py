@@ -9,7 +9,7 @@ from pathlib import Path
 
 from nemodb.database import access, create
 from nemodb.formats.draft import Draft
-from nemodb.formats.names import match_names
+from nemodb.formats.names import SETS, match_names
 from nemodb.formats.notes import Report
 from nemodb.formats.options import checked_options
 from nemodb.formats.store import store, stored_rows
@@ -19,8 +19,6 @@ from nemodb.problems import NemodbError, suggest
 FORMATS = ("csv", "xlsx", "osemosys", "muse", "anymod", "times")
 # These hold tables, which may be added to a scenario. The others hold a whole model.
 _ADDABLE = ("csv", "xlsx", "times")
-# These are never a scenario by themselves, so `replace` must not throw away the one that they are added to.
-_ONLY_ADDABLE = ("times",)
 
 
 @dataclass(frozen=True)
@@ -42,14 +40,15 @@ def import_scenario(
     """Make the scenario `path` from `source`, all or nothing. `options` are the format's own.
 
     If `path` exists, csv, xlsx and times add their rows to it; they change a value that it has only with `update`.
-    `replace` makes a new scenario in its place; for times, which holds no scenario, it means `update`.
+    `replace` makes a new scenario in its place; for a source without sets, which is no scenario, it means `update`.
     """
     source, path = Path(source), Path(path)
-    if format in _ONLY_ADDABLE:
-        replace, update = False, update or replace
     _check_request(format, source, path, replace, update)
     read: Callable[..., Draft] = import_module(f"nemodb.formats.{format}").read
     draft = read(source, **checked_options(read, format, options))
+    if replace and path.exists() and not (draft.is_whole or any(map(draft.tables.get, SETS))):
+        draft.mapped("--replace", f"changes only values, because {source.name} has no sets and so is no scenario.")
+        replace, update = False, True
     is_new = replace or not path.exists()
     with create.creating(path, replace=replace) if is_new else access.writing(path) as connection:
         if format in _ADDABLE:
@@ -66,7 +65,7 @@ def _check_request(format: str, source: Path, path: Path, replace: bool, update:
     if replace and update:
         raise NemodbError("--replace makes a new scenario, and --update changes the old one. Give one of them.")
     if not path.exists():
-        if update or format in _ONLY_ADDABLE:
+        if update or format == "times":
             raise NemodbError(f"{path} does not exist, so there is no scenario to add to. Make or import one first.")
     elif path.samefile(source):
         raise NemodbError(f"{path} is the source. Name another file for the scenario.")

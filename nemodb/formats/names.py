@@ -10,7 +10,7 @@ from nemodb.tables import INPUTS, PARAMETERS
 from nemodb.tables.declare import ALL, DIMENSIONS, Column
 from nemodb.tables.settings import SETTINGS
 
-_SETS = tuple(dict.fromkeys(dimension.table for dimension in DIMENSIONS.values()))
+SETS = tuple(dict.fromkeys(dimension.table for dimension in DIMENSIONS.values()))
 _VOCABULARIES = {
     ("DefaultParams", "tablename"): list(PARAMETERS),
     ("Interpolation", "tablename"): [*PARAMETERS, ALL],
@@ -36,7 +36,7 @@ def match_names(draft: Draft, stored: Callable[[str], list[Row]]) -> None:
 
 
 def _members(rows: Callable[[str], list[Row]]) -> dict[str, list[str]]:
-    members = {name: [row[0] for row in rows(name)] for name in _SETS}
+    members = {name: [row[0] for row in rows(name)] for name in SETS}
     for dimension, _, parent, *_ in rows("SetTree"):
         members.get(dimension, []).append(parent)
     for _, _, group_2, group_1, *_ in rows("LTsGroup"):

@@ -114,13 +114,6 @@ class NativeReader:
         self._draft.is_whole = True
 
 
-def read_table(sheet: Sheet, table: str, draft: Draft) -> None:
-    """One sheet, as rows of `table`."""
-    problems = Problems()
-    _TableReader(sheet, table, draft, problems).read()
-    problems.raise_errors()
-
-
 class _TableReader:
     def __init__(self, sheet: Sheet, table: str, draft: Draft, problems: Problems) -> None:
         self._sheet, self._table, self._draft, self._problems = sheet, table, draft, problems

@@ -11,6 +11,7 @@ from nemodb.database import catalog
 from nemodb.database.catalog import quote
 from nemodb.database.connect import driver_of
 from nemodb.formats.draft import ABSENT, Draft, Row, data_columns
+from nemodb.formats.notes import listed
 from nemodb.problems import Problems
 from nemodb.query.cells import as_name
 from nemodb.tables import INPUTS, PARAMETERS
@@ -31,6 +32,8 @@ def store(connection: Connection, draft: Draft, *, is_new: bool, update: bool) -
     driver, problems = driver_of(connection), Problems()
     if draft.is_whole and is_new:
         driver.execute("DELETE FROM DefaultParams")
+    elif draft.is_whole:
+        _note_other_defaults(connection, draft)
     counts = {}
     for table in dict.fromkeys([*INPUTS, *draft.tables]):
         _add_own_columns(driver, table, draft.own_columns.get(table, ()))
@@ -38,6 +41,13 @@ def store(connection: Connection, draft: Draft, *, is_new: bool, update: bool) -
             counts[table] = _Writer(driver, draft, table, problems).write(update, quietly=is_new)
     problems.raise_errors()
     return {table: count for table, count in counts.items() if count}
+
+
+def _note_other_defaults(connection: Connection, draft: Draft) -> None:
+    given = {row[0] for row in draft.tables.get("DefaultParams", ())}
+    if others := [name for name, _ in stored_rows(connection, "DefaultParams") if name not in given]:
+        message = "the scenario keeps its default, which the export does not have. For an exact copy, give --replace."
+        draft.approximated(listed(others), message)
 
 
 def _add_own_columns(driver: sqlite3.Connection, table: str, columns: Iterable[Column]) -> None:

@@ -1,1 +1,53 @@
-"""MUSE's settings and technodata."""
+"""MUSE models. MUSE simulates a market; the scenario made from its data is solved for least cost."""
+
+from pathlib import Path
+
+from nemodb.formats.draft import Draft
+from nemodb.formats.files import Files
+from nemodb.formats.muse.agents import add_agents
+from nemodb.formats.muse.demand import add_demand
+from nemodb.formats.muse.inputs import Inputs
+from nemodb.formats.muse.market import add_market, add_unmet_demand
+from nemodb.formats.muse.plants import read_sector
+from nemodb.formats.muse.settings import Settings
+from nemodb.formats.muse.technodata import Choices, add_plants
+from nemodb.problems import NemodbError
+
+
+def read(
+    source: Path,
+    *,
+    discount_rate: float | None = None,
+    unmet_demand_cost: float | None = None,
+    preference_weight: float | None = None,
+    base_year_investment: bool = False,
+    growth_limits: bool = True,
+    vintages: bool = True,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Draft:
+    """A `settings.toml`, or its folder. The options are described in docs/muse.md."""
+    options = {"discount_rate": discount_rate, "unmet_demand_cost": unmet_demand_cost}
+    for name, value in {**options, "preference_weight": preference_weight}.items():
+        if value is not None and (value < 0 or (name == "discount_rate" and value > 1)):
+            raise NemodbError(f"The option {name} is {value:g}. It cannot be negative, and a rate of 5% is 0.05.")
+    draft = Draft()
+    draft.approximated(
+        "The market",
+        "nemodb optimizes where MUSE simulates. It finds the least-cost system over all sectors and years at once, "
+        "where MUSE's agents invest period by period at average prices. Expect other capacities.",
+    )
+    files = Files(draft, encoding, decimal)
+    inputs = Inputs(Settings(source, files, draft), files, draft)
+    sectors = [read_sector(inputs, sector) for sector in inputs.settings.sectors("default")]
+    plants = [plant for sector in sectors for plant in sector.plants]
+    if not plants:
+        raise NemodbError(f"{inputs.settings.path.name} has no sector with technologies in its regions.")
+    demanded = add_demand(inputs)
+    add_agents(inputs, sectors, demanded, preference_weight)
+    add_plants(inputs, plants, Choices(base_year_investment, growth_limits, vintages))
+    prices = add_market(inputs, plants, demanded, discount_rate)
+    if not base_year_investment:
+        add_unmet_demand(inputs, plants, demanded, prices, unmet_demand_cost)
+    inputs.settings.note_unread()
+    return draft

@@ -1,0 +1,247 @@
+"""Reads a sector's files into plants: one for each technology and region, with a value for every modelled year."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from nemodb.formats.muse.inputs import REGION, TECHNOLOGY, YEAR, Inputs, amount, match, named, put_once
+from nemodb.formats.muse.series import Series, fill
+from nemodb.formats.muse.settings import Section
+from nemodb.formats.notes import listed
+from nemodb.formats.sheet import Sheet, fold
+from nemodb.tables.declare import ANY, FRACTION, NOT_NEGATIVE, POSITIVE, Range
+
+NO_LIMIT = math.inf
+# Each numeric column of the technodata, with its value where it is absent or empty, and the values that make sense.
+COLUMNS: dict[str, tuple[float | None, Range]] = {
+    "cap_par": (0, ANY),
+    "cap_exp": (1, POSITIVE),
+    "fix_par": (0, ANY),
+    "fix_exp": (1, POSITIVE),
+    "var_par": (0, ANY),
+    "var_exp": (1, POSITIVE),
+    "max_capacity_addition": (NO_LIMIT, NOT_NEGATIVE),
+    "max_capacity_growth": (NO_LIMIT, Range(-1)),
+    "total_capacity_limit": (NO_LIMIT, NOT_NEGATIVE),
+    "growth_seed": (1, NOT_NEGATIVE),
+    "technical_life": (None, POSITIVE),
+    "utilization_factor": (1, FRACTION),
+    "minimum_service_factor": (0, FRACTION),
+    "interest_rate": (0, Range(-1, above_low=True)),
+    "efficiency": (None, NOT_NEGATIVE),
+    "comfort": (None, NOT_NEGATIVE),
+}
+FACTORS = ("utilization_factor", "minimum_service_factor")
+
+
+@dataclass
+class Plant:
+    technology: str
+    region: str
+    destination: str  # where its output goes
+    sector: str
+    rows: dict[int, int] = field(default_factory=dict)  # its rows in the technodata, by year
+    kind: str = ""
+    data: dict[str, Series] = field(default_factory=dict)  # by technodata column
+    by_slice: dict[str, dict[str, Series]] = field(default_factory=dict)  # the factors that differ by slice
+    inputs: dict[str, Series] = field(default_factory=dict)
+    flexible_inputs: dict[str, Series] = field(default_factory=dict)
+    outputs: dict[str, Series] = field(default_factory=dict)
+    stock: Series = field(default_factory=dict)
+
+
+@dataclass
+class Subsector:
+    settings: Section
+    plants: list[Plant]  # those that its file of existing capacity lists
+
+
+@dataclass
+class Sector:
+    name: str
+    technodata: Sheet
+    used_columns: set[int | None]
+    plants: list[Plant] = field(default_factory=list)
+    subsectors: list[Subsector] = field(default_factory=list)
+
+
+def read_sector(inputs: Inputs, settings: Section) -> Sector:
+    return _SectorReader(inputs, settings).read()
+
+
+def _find(sheet: Sheet, column: str) -> int | None:
+    return sheet.find(column, column.replace("utiliz", "utilis"))
+
+
+def _value(sheet: Sheet, row: int, at: int, column: str) -> float | None:
+    default, sensible = COLUMNS[column]
+    number = sheet.number(row, at)
+    if number is not None and number != default and not (math.isfinite(number) and number in sensible):
+        wanted = "finite" if number in sensible else sensible
+        raise sheet.error(row, f"has {number:g} in {column}, which must be {wanted}. Correct the value.")
+    return default if number is None else number
+
+
+class _SectorReader:
+    def __init__(self, inputs: Inputs, settings: Section) -> None:
+        self._inputs, self._settings = inputs, settings
+        is_nested = isinstance(settings.values.get("technodata"), dict)
+        self._paths = settings.section("technodata") if is_nested else settings
+        self._sector = Sector(settings.name, inputs.table(self._paths.file("technodata")), set())
+        self._plants: dict[str, dict[str, Plant]] = {region: {} for region in inputs.regions}
+        self._exporters: dict[tuple[str, str, str], Plant] = {}
+
+    def read(self) -> Sector:
+        inputs, settings, paths = self._inputs, self._settings, self._paths
+        self._read_technodata(self._sector.technodata)
+        self._read_flows(inputs.table(paths.file("commodities_in")), are_inputs=True)
+        self._read_flows(inputs.table(paths.file("commodities_out")), are_inputs=False)
+        if "technodata_timeslices" in paths:
+            self._read_slices(inputs.table(paths.file("technodata_timeslices")))
+        if "trade" in paths:
+            self._read_trade(inputs.table(paths.file("trade")))
+        subsectors = settings.section("subsectors")
+        for subsector in [subsectors.section(name) for name in subsectors.values] or [settings]:
+            plants = self._read_stock(inputs.table(subsector.file("existing_capacity")))
+            self._sector.subsectors.append(Subsector(subsector, plants))
+        if level := settings.get("timeslice_level", str, ""):
+            message = f"its commodities are balanced in every slice, and not only by {level}."
+            inputs.draft.approximated(f"timeslice_level of {settings.name}", message)
+        return self._sector
+
+    def _fill(self, given: Series) -> Series:
+        return fill(given, self._inputs.years, self._inputs.mode)
+
+    def _rows(self, sheet: Sheet) -> Iterator[tuple[int, Plant]]:
+        at = sheet.column(*TECHNOLOGY)
+        for row, region in self._inputs.rows(sheet):
+            home = f"{self._sector.technodata.label} for {region}"
+            yield row, self._plants[region][named(sheet, row, at, self._plants[region], home)]
+
+    def _read_technodata(self, sheet: Sheet) -> None:
+        technology, year, kind = sheet.column(*TECHNOLOGY), sheet.column(*YEAR), sheet.find("type")
+        sheet.column("technical_life")
+        places = {column: _find(sheet, column) for column in COLUMNS}
+        self._sector.used_columns |= {technology, year, kind, sheet.column(*REGION), *places.values()}
+        for row, region in self._inputs.rows(sheet):
+            if not (name := sheet.text(row, technology)):
+                raise sheet.error(row, "names no technology. Fill it in.")
+            plant = self._plants[region].setdefault(name, Plant(name, region, region, self._sector.name))
+            if (first := plant.rows.setdefault(sheet.year(row, year), row)) != row:
+                raise sheet.error(row, f"is for the same technology and year as line {sheet.lines[first]}. Delete one.")
+            plant.kind = plant.kind or ("" if kind is None else sheet.text(row, kind))
+        if bare := [region for region, plants in self._plants.items() if not plants]:
+            raise sheet.error(None, f"is followed by no row for {listed(bare)}. Add them, or take it out of regions.")
+        self._sector.plants = [plant for plants in self._plants.values() for plant in plants.values()]
+        for plant in self._sector.plants:
+            for column, at in places.items():
+                default = COLUMNS[column][0]
+                cells = {y: default if at is None else _value(sheet, row, at, column) for y, row in plant.rows.items()}
+                if given := {y: value for y, value in cells.items() if value is not None}:
+                    plant.data[column] = self._fill(given)
+            if "technical_life" not in plant.data:
+                raise sheet.error(min(plant.rows.values()), "has nothing in technical_life. Fill it in.")
+
+    def _read_flows(self, sheet: Sheet, are_inputs: bool) -> None:
+        year, level = sheet.column(*YEAR), sheet.find("level")
+        columns = self._inputs.commodity_columns(sheet, sheet.column(*TECHNOLOGY), year, level)
+        given: dict[tuple[str, str, bool, str], Series] = defaultdict(dict)
+        for row, plant in self._rows(sheet):
+            written = "fixed" if level is None else sheet.text(row, level).lower() or "fixed"
+            if written not in ("fixed", "flexible"):
+                raise sheet.error(row, f"has the level {written!r}. Write fixed or flexible.")
+            for at, commodity in columns.items():
+                ratio, key = amount(sheet, row, at), (plant.region, plant.technology, written == "flexible", commodity)
+                if ratio and written == "flexible" and not are_inputs:
+                    raise sheet.error(row, "has a flexible output, which MUSE does not allow either. Make it fixed.")
+                put_once(given[key], sheet.year(row, year), ratio, sheet, row)
+        for (region, technology, is_flexible, commodity), ratios in given.items():
+            plant = self._plants[region][technology]
+            if any((filled := self._fill(ratios)).values()):
+                flows = plant.flexible_inputs if is_flexible else plant.inputs if are_inputs else plant.outputs
+                flows[commodity] = filled
+        seen = {(plant.region, plant.technology) for _, plant in self._rows(sheet)}
+        if missing := [plant for plant in self._sector.plants if (plant.region, plant.technology) not in seen]:
+            names = listed(f"{plant.technology} in {plant.region}" for plant in missing)
+            raise sheet.error(None, f"is followed by no row for {names}. Add one, if need be with zeros.")
+
+    def _read_slices(self, sheet: Sheet) -> None:
+        settings, year = self._inputs.settings, sheet.column(*YEAR)
+        depth = max(map(len, settings.slices))
+        levels = [sheet.column(str(level)) for level in settings.levels[:depth]]
+        slices = {".".join(names): None for names in settings.slices}
+        places = {column: _find(sheet, column) for column in FACTORS}
+        given: dict[tuple[str, str, str, str], Series] = defaultdict(dict)
+        for row, plant in self._rows(sheet):
+            written = ".".join(sheet.text(row, at) for at in levels)
+            if (name := match(written, slices)) is None:
+                raise sheet.error(row, f"is for the slice {written}. The settings have: {listed(slices)}.")
+            # As in MUSE, a factor that this file lacks is its default, and not that of the technodata.
+            for column, at in places.items():
+                value = COLUMNS[column][0] if at is None else _value(sheet, row, at, column)
+                key = (plant.region, plant.technology, column, name)
+                put_once(given[key], sheet.year(row, year), value or 0.0, sheet, row)
+        for (region, technology, column, name), values in given.items():
+            self._plants[region][technology].by_slice.setdefault(column, {})[name] = self._fill(values)
+        self._inputs.draft.mapped(sheet.label, "both factors by slice, in place of those of the technodata.")
+        used = (year, *levels, *places.values(), sheet.column(*REGION), sheet.column(*TECHNOLOGY))
+        self._inputs.note_other_columns(sheet, used, "no effect in MUSE either.")
+
+    def _destinations(self, sheet: Sheet, *keys: int) -> dict[int, str]:
+        keys = (*keys, sheet.column(*REGION), sheet.column(*TECHNOLOGY))
+        found = {at: match(name, self._inputs.regions) for at, name in enumerate(sheet.header) if at not in keys}
+        columns = {at: region for at, region in found.items() if region}
+        self._inputs.note_other_columns(sheet, (*keys, *columns), "the settings have no such region.")
+        return columns
+
+    def _delivering(self, plant: Plant, destination: str) -> Plant:
+        """Capacity that serves another region is a technology of its own."""
+        key = (plant.technology, plant.region, destination)
+        if destination != plant.region and key not in self._exporters:
+            name = f"{plant.technology} to {destination}"
+            self._exporters[key] = replace(
+                plant, technology=name, destination=destination, data={**plant.data}, stock={}
+            )
+            self._sector.plants.append(self._exporters[key])
+        return self._exporters.get(key, plant)
+
+    def _read_trade(self, sheet: Sheet) -> None:
+        at = sheet.column("parameter")
+        destinations, columns = self._destinations(sheet, at), {fold(column): column for column in COLUMNS}
+        for row, plant in self._rows(sheet):
+            if (column := columns.get(fold(sheet.text(row, at)))) is None:
+                self._inputs.draft.not_used(f"{sheet.label}: {sheet.text(row, at)}", "is no technodata column.")
+                continue
+            served = {place: self._delivering(plant, region) for place, region in destinations.items()}
+            for place, exporter in served.items():
+                if (value := _value(sheet, row, place, column)) is not None:
+                    exporter.data[column] = dict.fromkeys(self._inputs.years, value)
+        self._inputs.draft.mapped(sheet.label, "a technology for each destination, with a row in TechnologyLink.")
+
+    def _read_stock(self, sheet: Sheet) -> list[Plant]:
+        """Existing capacity has a column per year, or for trade a column per destination."""
+        year = sheet.find(*YEAR)
+        years = sheet.year_columns()
+        destinations = {} if year is None else self._destinations(sheet, year)
+        if year is None:
+            if not years:
+                raise sheet.error(None, "has no column for any year. Give each year a column, such as 2020.")
+            used = (*years, sheet.column(*REGION), sheet.column(*TECHNOLOGY))
+            self._inputs.note_other_columns(sheet, used, "no effect in MUSE either.")
+        stocks: dict[tuple[str, str], tuple[Plant, Series]] = {}
+        for row, home in self._rows(sheet):
+            for at in destinations or years:
+                if (capacity := amount(sheet, row, at)) < 0:
+                    raise sheet.error(row, f"has the capacity {capacity:g}, which must be at least 0.")
+                destination = destinations.get(at, home.region)
+                if capacity or destination == home.region:
+                    self._delivering(home, destination)
+                plant = self._exporters.get((home.technology, home.region, destination), home)
+                if plant.destination == destination:
+                    given = stocks.setdefault((plant.technology, plant.region), (plant, {}))[1]
+                    put_once(given, years[at] if year is None else sheet.year(row, year), capacity, sheet, row)
+        for plant, given in stocks.values():
+            for y, capacity in fill(given, self._inputs.years).items():
+                plant.stock[y] = plant.stock.get(y, 0.0) + (capacity if min(given) <= y <= max(given) else 0.0)
+        return [plant for plant, _ in stocks.values()]
