@@ -30,30 +30,30 @@ from nemodb.database.migrate import run_revisions
 STATES = ("as before", "upgraded", "solved")
 AIMS = ("any moment", "upgrade", "save")
 
-# Large enough that both transactions outgrow SQLite's cache, and so write to the file itself before they commit.
+# Long texts make both transactions outgrow SQLite's cache, so that they write to the file itself before they commit.
 _SCENARIO = """
 DROP TABLE alembic_version;
-CREATE TEMP TABLE n AS WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 60000) SELECT i FROM n;
+CREATE TEMP TABLE n AS WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000) SELECT i FROM n;
 INSERT INTO REGION (val) VALUES ('R');
 INSERT INTO FUEL (val) VALUES ('power');
 INSERT INTO MODE_OF_OPERATION (val) VALUES ('run');
 INSERT INTO YEAR (val) SELECT 2019 + i FROM n WHERE i <= 10;
-INSERT INTO TIMESLICE (val) SELECT 'slice ' || i FROM n WHERE i <= 32;
-INSERT INTO TECHNOLOGY (val) SELECT 'plant ' || i FROM n WHERE i <= 12;
+INSERT INTO TIMESLICE (val) SELECT 'slice ' || i FROM n WHERE i <= 8;
+INSERT INTO TECHNOLOGY (val) SELECT printf('%.2000c', 'p') || i FROM n WHERE i <= 5;
 INSERT INTO DefaultParams (tablename, val) VALUES
-    ('YearSplit', 1 / 32.0), ('SpecifiedDemandProfile', 1 / 32.0), ('SpecifiedAnnualDemand', 100),
+    ('YearSplit', 1 / 8.0), ('SpecifiedDemandProfile', 1 / 8.0), ('SpecifiedAnnualDemand', 100),
     ('OutputActivityRatio', 1), ('CapacityFactor', 0.9), ('CapacityToActivityUnit', 1), ('CapitalCost', 10),
-    ('OperationalLife', 5), ('DiscountRate', 0.05), ('DepreciationMethod', 1), ('TotalAnnualMaxCapacity', 12),
+    ('OperationalLife', 5), ('DiscountRate', 0.05), ('DepreciationMethod', 1), ('TotalAnnualMaxCapacity', 30),
     ('ReserveMarginTagFuel', 1), ('ReserveMarginTagTechnology', 1);
 INSERT INTO VariableCost (r, t, m, y, val) SELECT 'R', t.val, 'run', y.val, t.rowid FROM TECHNOLOGY AS t, YEAR AS y;
 ALTER TABLE ReserveMargin ADD source TEXT;
 INSERT INTO ReserveMargin (r, y, val, source) SELECT 'R', val, 1.2, printf('%.300000c', 'x') FROM YEAR;
-CREATE TABLE vendors AS SELECT i, 'vendor ' || i AS name FROM n WHERE i <= 1000;
+CREATE TABLE vendors AS SELECT i, 'vendor ' || i AS name FROM n;
 CREATE VIEW margins AS SELECT y, val FROM ReserveMargin;
 CREATE INDEX margins_by_year ON ReserveMargin (y);
 CREATE TRIGGER audit AFTER DELETE ON ReserveMargin BEGIN INSERT INTO vendors VALUES (0, 'deleted'); END;
 CREATE TABLE vnewcapacity (r text, t text, y text, val real, solvedtm text);
-INSERT INTO vnewcapacity SELECT 'R', 'old plant ' || i, 2020, i, '2019-01-01 00:00:00.000' FROM n;
+INSERT INTO vnewcapacity SELECT 'R', printf('%.2000c', 'o') || i, 2020, i, '2019-01-01 00:00:00.000' FROM n;
 """
 
 
