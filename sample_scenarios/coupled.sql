@@ -150,4 +150,4 @@ INSERT INTO TotalAnnualMaxCapacityInvestment (r, t, y, val) VALUES
 
 -- Carbon is counted where fossil gas enters the country.
 INSERT INTO EmissionActivityRatio (r, t, e, m, y, val) VALUES ('country', 'gas_import', 'CO2', 'run', 'all', 0.2);
-INSERT INTO AnnualEmissionLimit (r, e, y, val) VALUES ('country', 'CO2', '2030', 48), ('country', 'CO2', '2050', 0);
+INSERT INTO AnnualEmissionLimit (r, e, y, val) VALUES ('country', 'CO2', '2030', 40), ('country', 'CO2', '2050', 0);

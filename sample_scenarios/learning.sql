@@ -70,11 +70,11 @@ INSERT INTO FixedCost (r, t, y, val) VALUES
     ('all', 'gas_plant', 'all', 25), ('all', 'floating_wind', 'all', 80), ('south', 'solar', 'all', 15);
 INSERT INTO VariableCost (r, t, m, y, val) VALUES ('all', 'gas_supply', 'run', 'all', 30), ('all', 'gas_plant', 'run', 'all', 3);
 INSERT INTO EmissionActivityRatio (r, t, e, m, y, val) VALUES ('all', 'gas_plant', 'CO2', 'run', 'all', 0.36);
-INSERT INTO EmissionsPenalty (r, e, y, val) VALUES ('all', 'CO2', '2025', 20), ('all', 'CO2', '2050', 80);
+INSERT INTO EmissionsPenalty (r, e, y, val) VALUES ('all', 'CO2', '2025', 20), ('all', 'CO2', '2050', 60);
 
--- Learning. Platforms cost 4,000 with 1 GW built so far, and 18% less each time that total doubles. Solar is further
+-- Learning. Platforms cost 4,400 with 1 GW built so far, and 18% less each time that total doubles. Solar is further
 -- down its curve, and learns more slowly.
-INSERT INTO TL_SC0 (r, t, val) VALUES ('north', 'platform', 4000), ('south', 'solar', 1000);
+INSERT INTO TL_SC0 (r, t, val) VALUES ('north', 'platform', 4400), ('south', 'solar', 1000);
 INSERT INTO TL_CCAP0 (r, t, val) VALUES ('north', 'platform', 1), ('south', 'solar', 10);
 INSERT INTO TL_CCAPM (r, t, val) VALUES ('north', 'platform', 60), ('south', 'solar', 50);
 INSERT INTO TL_PRAT (r, t, val) VALUES ('north', 'platform', 0.82), ('south', 'solar', 0.88);

@@ -1,4 +1,4 @@
--- A national power system from 2025 to 2050, with batteries and a falling carbon cap.
+-- A national power system from 2025 to 2040, with batteries and a falling carbon cap.
 --
 -- The country is invented: it uses 120 TWh a year, most of it from coal and gas. The file uses only NEMO's own tables
 -- and Setting, so each value is spelled out for every year. The figures stand in temporary tables, one line a plant,
@@ -15,13 +15,13 @@ INSERT INTO DefaultParams (tablename, val) VALUES ('DiscountRate', 0.06), ('Capa
 
 INSERT INTO REGION (val) VALUES ('country');
 INSERT INTO YEAR (val)
-    WITH RECURSIVE years (y) AS (SELECT 2025 UNION ALL SELECT y + 1 FROM years WHERE y < 2050) SELECT y FROM years;
+    WITH RECURSIVE years (y) AS (SELECT 2025 UNION ALL SELECT y + 1 FROM years WHERE y < 2040) SELECT y FROM years;
 INSERT INTO FUEL (val, timesliced) VALUES ('electricity', 1), ('coal', 0), ('gas', 0), ('biomass', 0);
 INSERT INTO MODE_OF_OPERATION (val) VALUES ('run'), ('charge');
 INSERT INTO EMISSION (val) VALUES ('CO2');
 
--- Each year, with its age and with how far it is from 2025 (0) to 2050 (1).
-CREATE TEMP TABLE horizon AS SELECT val AS y, val - 2025 AS age, (val - 2025) / 25.0 AS progress FROM YEAR;
+-- Each year, with its age and with how far it is from 2025 (0) to 2040 (1).
+CREATE TEMP TABLE horizon AS SELECT val AS y, val - 2025 AS age, (val - 2025) / 15.0 AS progress FROM YEAR;
 
 
 -- Time: three typical days of 24 hours. The calm day is a cold, dull and windless spell in winter.
@@ -58,33 +58,33 @@ INSERT INTO LTsGroup (l, lorder, tg2, tg1) SELECT l, place, 'day', day FROM slic
 INSERT INTO YearSplit (l, y, val) SELECT l, y, width FROM slices, horizon;
 
 
--- Demand grows from 120 to 195 TWh. Firm capacity must exceed production by a tenth in every hour.
+-- Demand grows from 120 to 165 TWh. Firm capacity must exceed production by a tenth in every hour.
 
-INSERT INTO SpecifiedAnnualDemand (r, f, y, val) SELECT 'country', 'electricity', y, 120 + 75 * progress FROM horizon;
+INSERT INTO SpecifiedAnnualDemand (r, f, y, val) SELECT 'country', 'electricity', y, 120 + 45 * progress FROM horizon;
 INSERT INTO SpecifiedDemandProfile (r, f, l, y, val)
     SELECT 'country', 'electricity', l, y, load * width / (SELECT sum(load * width) FROM slices) FROM slices, horizon;
 INSERT INTO ReserveMargin (r, f, y, val) SELECT 'country', 'electricity', y, 1.1 FROM horizon;
 
 
--- Power plants. Capital cost moves in a straight line from 2025 to 2050. `firm` is the share that counts as reserve.
+-- Power plants. Capital cost moves in a straight line from 2025 to 2040. `firm` is the share that counts as reserve.
 
-CREATE TEMP TABLE plants (t, title, capital_2025, capital_2050, fixed, variable, life, firm);
+CREATE TEMP TABLE plants (t, title, capital_2025, capital_2040, fixed, variable, life, firm);
 INSERT INTO plants VALUES
-    ('nuclear',       'Nuclear',                     7000, 6200, 130, 11, 60, 0.90),
+    ('nuclear',       'Nuclear',                     7000, 6500, 130, 11, 60, 0.90),
     ('coal_plant',    'Coal steam plant',            2100, 2100,  45,  4, 40, 0.90),
     ('hydro',         'Run-of-river hydro',          3000, 3000,  40,  1, 80, 0.45),
-    ('biomass_plant', 'Biomass steam plant',         2600, 2400,  70,  5, 30, 0.90),
+    ('biomass_plant', 'Biomass steam plant',         2600, 2500,  70,  5, 30, 0.90),
     ('gas_combined',  'Combined-cycle gas turbine',  1000, 1000,  25,  3, 30, 0.90),
     ('gas_peaker',    'Open-cycle gas turbine',       550,  550,  15,  6, 30, 0.95),
-    ('wind_onshore',  'Onshore wind',                1500, 1200,  38,  0, 25, 0.08),
-    ('wind_offshore', 'Offshore wind',               3400, 2100,  75,  0, 25, 0.12),
-    ('solar',         'Solar photovoltaics',          850,  420,  14,  0, 30, 0.00),
-    ('battery',       'Battery inverters',            260,  130,   8,  1, 15, 0.80);
+    ('wind_onshore',  'Onshore wind',                1500, 1250,  38,  0, 25, 0.08),
+    ('wind_offshore', 'Offshore wind',               3400, 2400,  75,  0, 25, 0.12),
+    ('solar',         'Solar photovoltaics',          850,  480,  14,  0, 30, 0.00),
+    ('battery',       'Battery inverters',            260,  150,   8,  1, 15, 0.80);
 
 INSERT INTO TECHNOLOGY (val, "desc") SELECT t, title FROM plants;
 INSERT INTO OutputActivityRatio (r, t, f, m, y, val) SELECT 'country', t, 'electricity', 'run', y, 1 FROM plants, horizon;
 INSERT INTO CapitalCost (r, t, y, val)
-    SELECT 'country', t, y, capital_2025 + (capital_2050 - capital_2025) * progress FROM plants, horizon;
+    SELECT 'country', t, y, capital_2025 + (capital_2040 - capital_2025) * progress FROM plants, horizon;
 INSERT INTO FixedCost (r, t, y, val) SELECT 'country', t, y, fixed FROM plants, horizon;
 INSERT INTO VariableCost (r, t, m, y, val) SELECT 'country', t, 'run', y, variable FROM plants, horizon WHERE variable > 0;
 INSERT INTO OperationalLife (r, t, val) SELECT 'country', t, life FROM plants;
@@ -101,7 +101,7 @@ INSERT INTO AvailabilityFactor (r, t, l, y, val)
 -- What exists in 2025, in GW, and how much of it closes each year.
 CREATE TEMP TABLE fleet (t, capacity, closing);
 INSERT INTO fleet VALUES
-    ('nuclear', 2, 0), ('coal_plant', 7, 0.35), ('hydro', 3, 0), ('biomass_plant', 0.5, 0.02), ('gas_combined', 7, 0.25),
+    ('nuclear', 2, 0), ('coal_plant', 7, 0.4), ('hydro', 3, 0), ('biomass_plant', 0.5, 0.02), ('gas_combined', 7, 0.25),
     ('gas_peaker', 3, 0.125), ('wind_onshore', 4, 0.2), ('solar', 5, 0.125);
 INSERT INTO ResidualCapacity (r, t, y, val)
     SELECT 'country', t, y, round(capacity - closing * age, 3) FROM fleet, horizon WHERE capacity - closing * age > 0.001;
@@ -110,20 +110,20 @@ INSERT INTO ResidualCapacity (r, t, y, val)
 CREATE TEMP TABLE bounds (t, a_year, in_all);
 INSERT INTO bounds VALUES
     ('nuclear', 0.3, 4), ('coal_plant', 0, NULL), ('hydro', 0.1, 3.5), ('biomass_plant', 0.3, NULL),
-    ('wind_onshore', 1.2, 20), ('wind_offshore', 1, NULL), ('solar', 2.5, NULL), ('battery', 2, NULL);
+    ('wind_onshore', 1.4, 20), ('wind_offshore', 1.2, NULL), ('solar', 3, NULL), ('battery', 2, NULL);
 INSERT INTO TotalAnnualMaxCapacityInvestment (r, t, y, val) SELECT 'country', t, y, a_year FROM bounds, horizon;
 INSERT INTO TotalAnnualMaxCapacity (r, t, y, val) SELECT 'country', t, y, in_all FROM bounds, horizon WHERE in_all > 0;
 
 
 -- Fuels: their price, the GW that can be delivered, and the Mt of CO2 in a TWh.
 
-CREATE TEMP TABLE supplies (f, price_2025, price_2050, capacity, carbon);
-INSERT INTO supplies VALUES ('coal', 12, 12, 25, 0.34), ('gas', 28, 34, 25, 0.20), ('biomass', 30, 36, 3, 0);
+CREATE TEMP TABLE supplies (f, price_2025, price_2040, capacity, carbon);
+INSERT INTO supplies VALUES ('coal', 12, 12, 25, 0.34), ('gas', 28, 32, 25, 0.20), ('biomass', 30, 34, 3, 0);
 
 INSERT INTO TECHNOLOGY (val, "desc") SELECT f || '_supply', 'Supply of ' || f FROM supplies;
 INSERT INTO OutputActivityRatio (r, t, f, m, y, val) SELECT 'country', f || '_supply', f, 'run', y, 1 FROM supplies, horizon;
 INSERT INTO VariableCost (r, t, m, y, val)
-    SELECT 'country', f || '_supply', 'run', y, price_2025 + (price_2050 - price_2025) * progress FROM supplies, horizon;
+    SELECT 'country', f || '_supply', 'run', y, price_2025 + (price_2040 - price_2025) * progress FROM supplies, horizon;
 INSERT INTO ResidualCapacity (r, t, y, val) SELECT 'country', f || '_supply', y, capacity FROM supplies, horizon;
 INSERT INTO TotalAnnualMaxCapacityInvestment (r, t, y, val) SELECT 'country', f || '_supply', y, 0 FROM supplies, horizon;
 
@@ -137,17 +137,17 @@ INSERT INTO EmissionActivityRatio (r, t, e, m, y, val)
 
 
 -- Batteries. The technology is the inverter, in GW; the storage is the cells, in TWh. They give back 88% of what they
--- take, and end each day as they began it. Cells fall from 200 to 70 USD per kWh.
+-- take, and end each day as they began it. Cells fall from 200 to 80 USD per kWh.
 
 INSERT INTO STORAGE (val, "desc", netzeroyear, netzerotg1, netzerotg2) VALUES ('battery_cells', 'Battery cells', 1, 1, 0);
 INSERT INTO InputActivityRatio (r, t, f, m, y, val) SELECT 'country', 'battery', 'electricity', 'charge', y, 1 / 0.88 FROM horizon;
 INSERT INTO TechnologyToStorage (r, t, s, m, val) VALUES ('country', 'battery', 'battery_cells', 'charge', 1);
 INSERT INTO TechnologyFromStorage (r, t, s, m, val) VALUES ('country', 'battery', 'battery_cells', 'run', 1);
 INSERT INTO StorageFullLoadHours (r, s, y, val) SELECT 'country', 'battery_cells', y, 4 FROM horizon;
-INSERT INTO CapitalCostStorage (r, s, y, val) SELECT 'country', 'battery_cells', y, 1000 * (200 - 130 * progress) FROM horizon;
+INSERT INTO CapitalCostStorage (r, s, y, val) SELECT 'country', 'battery_cells', y, 1000 * (200 - 120 * progress) FROM horizon;
 INSERT INTO OperationalLifeStorage (r, s, val) VALUES ('country', 'battery_cells', 15);
 
 
--- The carbon cap falls from 60 to 4 Mt.
+-- The carbon cap falls from 54 to 6 Mt.
 
-INSERT INTO AnnualEmissionLimit (r, e, y, val) SELECT 'country', 'CO2', y, 60 - 56 * progress FROM horizon;
+INSERT INTO AnnualEmissionLimit (r, e, y, val) SELECT 'country', 'CO2', y, 54 - 48 * progress FROM horizon;

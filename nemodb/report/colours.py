@@ -34,9 +34,9 @@ _CUSTOMARY = {
     "electricity|elc": "#4c78a8",
     "^heat$": "#d1495b",
 }
-_OTHERS = ("#4c78a8", "#d1495b", "#59a14f", "#b279a2", "#76b7b2", "#c9a227", "#9c755f", "#ff9da7", "#5c5fb8", "#8f9d2a")
+_OTHERS = ("#d1495b", "#4c78a8", "#59a14f", "#b279a2", "#76b7b2", "#c9a227", "#9c755f", "#ff9da7", "#5c5fb8", "#8f9d2a")
 # Later users of one colour get other shades of it: (change of hue, change of lightness).
-_SHADES = ((0, 0), (-0.04, -0.16), (0.02, 0.18), (0.05, -0.22), (-0.06, 0.12), (0.08, 0.04), (-0.09, -0.08))
+_SHADES = ((0, 0), (0.0, -0.22), (0.01, 0.2), (-0.05, -0.1), (-0.06, 0.12), (0.08, 0.04), (-0.09, -0.08))
 
 
 def colours(names: Iterable[str], descriptions: Mapping[str, str]) -> dict[str, str]:

@@ -1,7 +1,8 @@
 // A scenario's nodes and lines. Their rows carry the region of the node, or those of both ends of the line.
 
 const touchesRegion = (row) => inRegion(row) || within("r", row.rr, chosen.region);
-const lineSeries = (row, i) => ({ name: `${row.tr}: ${label("n", row.n1)} → ${label("n", row.n2)}`, colour: nth(i), values: row.values });
+const nodeLabel = (n) => (label("n", n) === n ? `node ${n}` : label("n", n));
+const lineSeries = (row, i) => ({ name: `line ${row.tr}: ${label("n", row.n1)} → ${label("n", row.n2)}`, colour: nth(i), values: row.values });
 
 function nodalBalance(run) {
   if (!run.nodalFuels.length) return null;
@@ -15,7 +16,7 @@ function nodalBalance(run) {
     return { name, colour: nth(i), values: nodes.map((n) => sign * (found.get(n) ?? 0)) };
   };
   const series = [part("Production", "vproductionannualnodal", 1, 0), part("Net imports", "vtransmissionannual", -1, 1), part("Demand", "vdemandannualnodal", -1, 10), part("Use", "vuseannualnodal", -1, 4)];
-  return { title, ...stackedNames(nodes.map((n) => label("n", n)), series, unit(run, "energy")) };
+  return { title, ...stackedNames(nodes.map(nodeLabel), series, unit(run, "energy")) };
 }
 
 function lineCapacity(run) {
@@ -29,5 +30,5 @@ function lineCapacity(run) {
 function lineFlows(run) {
   if (!run.nodalFuels.length) return null;
   const series = sliced(run, "vtransmissionbyline").filter(touchesRegion).map(lineSeries);
-  return overSlices(run, "Flow on each line", ["vtransmissionbyline"], "MW", stepsOverSlices(series, "MW"));
+  return overSlices(run, "Flow on each line", ["vtransmissionbyline"], "MW", stepsOverSlices(series, "MW", ["A negative flow runs against the arrow."]));
 }

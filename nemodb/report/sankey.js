@@ -48,7 +48,7 @@ function sankey(run) {
   const shown = fuelsShown(all, oneFuel(run));
   const flows = all.filter((flow) => shown.has(flow.f));
   const [nodes, links] = [[], []];
-  const add = (name, shade) => nodes.push({ name, shade }) - 1;
+  const add = (name, shade, shown = short(name, 36)) => nodes.push({ name, shade, shown }) - 1;
   const fuels = distinct([...shown].flatMap((f) => lineage("f", f))).sort((a, b) => lineage("f", b).length - lineage("f", a).length);
   const place = new Map(fuels.map((f) => [f, add(label("f", f), INK)]));
   const left = new Map(fuels.map((f) => [f, 0]));
@@ -66,7 +66,7 @@ function sankey(run) {
     const inYear = (found) => sum(found.filter((row) => row.f === f).map((row) => row.values[yearPlace(run)] ?? 0));
     const demand = inYear(run.demand.filter(inRegion)) - inYear(rows(run, "vunmetdemand"));
     const [rest, parent] = [left.get(f) - demand, PARENTS.get("f").get(f)];
-    link(place.get(f), add(`Demand for ${label("f", f)}`, "#5b6875"), demand, GREY);
+    link(place.get(f), add(`Demand for ${label("f", f)}`, "#5b6875", "Demand"), demand, GREY);
     if (parent && rest > 0) {
       link(place.get(f), place.get(parent), rest, GREY);
       left.set(parent, left.get(parent) + rest);
@@ -78,7 +78,7 @@ function sankey(run) {
   const traces = [{
     type: "sankey", valueformat: ",.4~r", textfont: { color: INK, size: 12, shadow: "none" },
     node: {
-      label: nodes.map((node, i) => `${text(short(node.name, 36))} · ${figure(Number(through(i).toPrecision(3)))}`), color: nodes.map((node) => node.shade),
+      label: nodes.map((node, i) => `${text(node.shown)} · ${figure(Number(through(i).toPrecision(3)))}`), color: nodes.map((node) => node.shade),
       customdata: nodes.map((node) => text(node.name)), pad: 16, thickness: 14, line: { width: 0 }, align: "justify", hovertemplate: `%{customdata}: %{value} ${energy}<extra></extra>`,
     },
     link: {
@@ -89,5 +89,5 @@ function sankey(run) {
   const notes = [`In ${unit(run, "energy")}. Dark bars are fuels. What both uses and produces a fuel, such as storage, is shown net.`, ...pooledNotes(run.tables.vproductionbytechnologyannual)];
   const count = distinct(all.map((flow) => flow.f)).length;
   if (shown.size < count) notes.push(`Of ${count} fuels, those nearest to ${label("f", oneFuel(run))}. Choose another fuel to see its part of the system.`);
-  return { title, wide: true, traces: links.length ? traces : [], notes, height: Math.min(720, 260 + 10 * links.length), layout: { margin: { l: 6, r: 6, t: 20, b: 20 } } };
+  return { title, wide: true, traces: links.length ? traces : [], notes, height: Math.min(720, 260 + 13 * links.length), layout: { margin: { l: 6, r: 6, t: 20, b: 20 } } };
 }

@@ -59,6 +59,7 @@ def scenario_data(driver: sqlite3.Connection, scenario: Scenario) -> dict[str, A
         "fuels": _nodes(scenario.tree("f")),
         "emissions": list(dict.fromkeys([*emissions, *scenario.tree("e").leaves])),
         "nodes": [{"n": record["val"], "r": record["r"]} for record in scenario.records["NODE"]],
+        "lines": scenario.tree("tr").leaves,
         "nodalFuels": [f for (f,) in scenario["TransmissionModelingEnabled"].support("f")],
         "producers": list(inputs.producers(scenario).items()),
         "stores": [t for (t,) in scenario["TechnologyFromStorage"].support("t")],

@@ -43,7 +43,8 @@ function seriesBy(column, found) {
 }
 
 const unit = (run, kind) => run.settings[`${kind}_unit`] || `${kind === "power" ? "capacity" : kind} units`;
-const priceUnit = (run) => `${unit(run, "cost")} per ${unit(run, "energy")}`;
+const costPer = (run, kind) => `${unit(run, "cost")} per ${unit(run, kind).replace(/ units$/, " unit")}`;
+const priceUnit = (run) => costPer(run, "energy");
 
 // Where most capacity is in power, a technology that gives one unit of activity per unit counts in energy a year.
 function capacityUnit(run, technologies) {

@@ -1,4 +1,4 @@
-"""Reads result tables as series: a number for each year, or for each slice. Zeros that a table leaves out are put back."""
+"""Reads result tables as series: a number for each year or slice, with the zeros that a table leaves out."""
 
 import sqlite3
 from collections.abc import Sequence
@@ -70,11 +70,7 @@ def rounded(numbers: np.ndarray, digits: int) -> list[Any]:
     return cells.tolist()
 
 
-def absent_value(name: str) -> float:
-    """A price without a row may be 0, or there may have been no market, so it is drawn as a gap."""
-    return np.nan if "price" in name else 0.0
-
-
 def by_year(name: str, frame: pd.DataFrame, years: Sequence[int]) -> Series:
     keys = [column for column in RESULTS[name].key if column != "y"]
-    return as_series(*as_matrix(frame, keys, "y", years, absent_value(name)))
+    # A year without a price is one in which the fuel had no market.
+    return as_series(*as_matrix(frame, keys, "y", years, np.nan if "price" in name else 0.0))

@@ -13,6 +13,24 @@ function firstView(run) {
   return [start - 0.5, start + WEEK - 0.5];
 }
 
+// Heads each group with its name, which the ticks below then need not repeat.
+function markGroups(layout, names, groups) {
+  const [tickvals, ticktext] = [[], []];
+  let start = 0;
+  for (const [group, count] of groups) {
+    const x = start - 0.5;
+    if (start) layout.shapes.push({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { color: INK, width: 1 } });
+    layout.annotations.push({ text: text(short(group)), x: x + count / 2, yref: "paper", y: 1, yanchor: "bottom", showarrow: false });
+    for (let i = start; i < start + count; i += Math.ceil(names.length / 18)) {
+      const own = names[i].startsWith(group) ? names[i].slice(group.length).replace(/^[ _./-]+/, "") : "";
+      tickvals.push(category(names[i]));
+      ticktext.push(text(short(own || names[i])));
+    }
+    start += count;
+  }
+  Object.assign(layout.xaxis, { tickvals, ticktext });
+}
+
 function overSlices(run, title, needs, measure, draw) {
   const { names, groups, changed } = run.slices;
   if (changed) return { title, instead: "The time slices have changed since the run. Solve again." };
@@ -25,16 +43,11 @@ function overSlices(run, title, needs, measure, draw) {
   if (long) notes.push("Drag the window under the chart to see other times.");
   const xaxis = { type: "category", automargin: true, showgrid: false, nticks: 24, range: long ? firstView(run) : [-0.5, names.length - 0.5], rangeslider: { visible: long, thickness: 0.08 } };
   const layout = { xaxis, yaxis: axis(measure), bargap: 0, shapes: [], annotations: [], legend: { traceorder: "reversed" }, ...chart.layout };
-  let start = -0.5;
-  for (const [name, count] of groups.length > 1 && groups.length <= 12 && !long ? groups : []) {
-    if (start > 0) layout.shapes.push({ type: "line", x0: start, x1: start, yref: "paper", y0: 0, y1: 1, line: { color: INK, width: 1 } });
-    layout.annotations.push({ text: text(short(name)), x: start + count / 2, yref: "paper", y: 1, yanchor: "bottom", showarrow: false });
-    start += count;
-  }
+  if (groups.length > 1 && groups.length <= 12 && !long) markGroups(layout, names, groups);
   return { title: `${title}, ${slicedYear(run)}`, wide: true, height: long ? 400 : 340, ...chart, layout, notes };
 }
 
-const step = (series, x, measure, style) => trace(series, x, measure, { mode: x.length > 1 ? "lines" : "markers", line: { color: series.colour, width: 1.5, shape: "hvh", ...style } });
+const step = (series, x, measure, style) => trace(series, x, measure, { mode: x.length > 16 ? "lines" : "lines+markers", line: { color: series.colour, width: 1.5, shape: "hvh", ...style } });
 
 // Rates are energy a year. If the fuel's producers agree on how that relates to capacity, they are shown as power.
 function rateUnit(run, technologies) {
@@ -84,9 +97,9 @@ function storageLevel(run) {
   return { ...overSlices(run, "Storage level", needs, measure, draw), wide: false };
 }
 
-function stepsOverSlices(all, measure) {
+function stepsOverSlices(all, measure, remarks = []) {
   const shown = [...all].sort((a, b) => size(b) - size(a)).slice(0, MOST_SERIES);
-  const notes = all.length > shown.length ? [`The ${shown.length} highest of ${all.length}.`] : [];
+  const notes = [...remarks, ...(all.length > shown.length ? [`The ${shown.length} highest of ${all.length}.`] : [])];
   return (x) => ({ traces: shown.map((series) => step(series, x, measure)), notes, layout: { legend: { traceorder: "normal" } } });
 }
 

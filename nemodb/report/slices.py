@@ -11,7 +11,7 @@ from nemodb.database import catalog
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import ROOT, Tree
 from nemodb.report.inputs import in_order
-from nemodb.report.series import absent_value, as_matrix, as_series, read_result
+from nemodb.report.series import as_matrix, as_series, read_result
 from nemodb.tables import RESULTS
 
 MOST_ROWS = 1_500_000  # read from the file, which takes the time
@@ -61,7 +61,7 @@ def _by_slice(name: str, frame: pd.DataFrame, scenario: Scenario, slices: Tree) 
     index = [column for column in RESULTS[name].key if column != "l"]
     leaves = slices.leaves
     parents = [l for l in frame["l"].unique() if not slices.is_leaf(l)]
-    keys, given = as_matrix(frame, index, "l", [*leaves, *parents], np.nan)
+    keys, given = as_matrix(frame, index, "l", [*leaves, *parents])
     place = {l: i for i, l in enumerate(leaves)}
     below = [[place[l] for l in slices.leaves_below(parent)] for parent in parents]
     if name in _ENERGY:
@@ -69,11 +69,10 @@ def _by_slice(name: str, frame: pd.DataFrame, scenario: Scenario, slices: Tree) 
             widths = np.array([scenario["YearSplit"](l, y) for l in leaves])
             widths = np.append(widths, [widths[places].sum() for places in below])
             given[rows] /= np.where(widths > 0, widths, np.inf)
-    matrix, present = np.nan_to_num(given[:, : len(leaves)]), ~np.isnan(given[:, : len(leaves)])
+    matrix = given[:, : len(leaves)]
     for column, places in zip(given[:, len(leaves) :].T, below, strict=True):
-        matrix[:, places] += np.nan_to_num(column)[:, None]
-        present[:, places] |= ~np.isnan(column)[:, None]
-    return keys, np.where(present, matrix, absent_value(name))
+        matrix[:, places] += column[:, None]
+    return keys, matrix
 
 
 def _without_small_technologies(frame: pd.DataFrame) -> pd.DataFrame:

@@ -98,10 +98,7 @@ def _spread(name: str, frame: pd.DataFrame, runs: list[str], years: Sequence[int
     """Quantiles do not add up, so those of all regions together, and of sums over years, are taken from the runs."""
     if not runs:
         return []
-    if regions > 1:
-        frame = pd.concat([frame, frame.assign(r=ROOT)])
-    else:
-        frame = frame.assign(r=ROOT)
+    frame = pd.concat([frame, frame.assign(r=ROOT)]) if regions > 1 else frame.assign(r=ROOT)
     index = ["r", *_TABLES[name]]
     over_all_years = name in ("vnewcapacity", "vcostbreakdown")
     keys, matrix = as_matrix(frame, index if over_all_years else [*index, "y"], "run", runs)

@@ -8,7 +8,9 @@ from typing import Any, Literal
 
 from sqlalchemy import Connection
 
-from nemodb.database.fingerprint import input_hash
+from nemodb.database.connect import driver_of
+from nemodb.database.fingerprint import results_are_stale
+from nemodb.database.results import last_run, run_of_results
 from nemodb.problems import NemodbError
 from nemodb.query.scenario import Scenario
 from nemodb.report.inputs import Series
@@ -46,13 +48,13 @@ def _percent(share: float | None, sign: str = "") -> str:
 
 
 def scenario_card(path: Path, connection: Connection, scenario: Scenario, tables: Mapping[str, Series]) -> Card:
-    """The results belong to the last run that found a solution. A file that NEMO solved has results but no run."""
-    runs = [dict(row) for row in connection.exec_driver_sql("SELECT * FROM SolveRun ORDER BY id").mappings()]
-    if not runs and not tables:
+    """A file that NEMO solved has results but no run. One that has only failed has a run but no results."""
+    driver = driver_of(connection)
+    last = last_run(driver)
+    if last is None and not tables:
         raise NemodbError(f"{path} has no results yet. Run `nemodb solve {path} --save all` first.")
-    solved = next((run for run in reversed(runs) if run["objective"] is not None), None) if tables else None
-    run = solved or (runs[-1] if runs and not tables else {})
-    stale = run["input_hash"] != input_hash(connection) if run.get("input_hash") else None
+    run = (run_of_results(driver) if tables else last) or {}
+    stale = results_are_stale(connection)
     costs = tables.get("vtotaldiscountedcost")
     cost = run.get("cost") if costs is None else sum(sum(row["values"]) for row in costs)
     status = run.get("status") or _UNKNOWN
@@ -68,7 +70,7 @@ def scenario_card(path: Path, connection: Connection, scenario: Scenario, tables
         freshness[stale] if tables else Fact("Results", "none", tone="bad"),
         Fact("Solved", str(run.get("solvedtm") or _UNKNOWN)[:16], f"with {run['solver']}" if run.get("solver") else ""),
     ]
-    warnings = list(_warnings(run, runs[-1] if runs else run, stale, tables))
+    warnings = list(_warnings(run, last if last and run else run, stale, tables))
     return Card(
         scenario.setting("title") or path.stem, path.name, scenario.setting("description"), facts, warnings, cost
     )
@@ -80,7 +82,7 @@ def _warnings(
     if not tables:
         yield f"There are no results to show. The last run ended as {last['status']}. {last['message'] or ''}"
         return
-    if last is not run:
+    if last != run:
         yield f"The last run ended as {last['status']}. These results are from an earlier one. {last['message'] or ''}"
     if stale:
         yield "The inputs have changed since the run, so these results may not belong to them. Solve again."

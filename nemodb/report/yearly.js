@@ -27,6 +27,7 @@ function production(run) {
   const found = (run.tables.vproductionbytechnologyannual ?? []).filter(ofFuel(fuel));
   const demand = run.demand.filter(inRegion).filter(ofFuel(fuel));
   const [series, notes] = [seriesBy("t", found.filter(inRegion)), pooledNotes(found)];
+  if (series.some((one) => run.stores.includes(one.id))) notes.push("What storage gives back counts as production.");
   const over = demand.length && series.length ? [line({ name: "Final demand", colour: INK, values: added(demand) }, run.years, energy)] : [];
   const chart = notSaved(run, ["vproductionbytechnologyannual"]) ?? { ...stackedYears(run.years, series, energy, over), notes };
   return { title: `Production${forFuel(fuel)}`, ...chart };
@@ -54,7 +55,8 @@ function costsByYear(run) {
 
 function costsByAsset(run) {
   if (!run.tables.vcostbreakdown) return null;
-  const assets = [...groupBy(rows(run, "vcostbreakdown"), (row) => row.asset)].map(([asset, found]) => ({ name: label("t", asset), found }));
+  const assetLabel = (asset) => (COLOURS.get("t").has(asset) ? label("t", asset) : run.lines.includes(asset) ? `line ${asset}` : label("s", asset));
+  const assets = [...groupBy(rows(run, "vcostbreakdown"), (row) => row.asset)].map(([asset, found]) => ({ name: assetLabel(asset), found }));
   const net = (asset) => Math.abs(sum(added(asset.found)));
   assets.sort((a, b) => net(b) - net(a));
   const rest = assets.length > MOST_SERIES + 1 ? assets.splice(MOST_SERIES) : [];
@@ -110,7 +112,7 @@ function emissions(run) {
 // Prices do not add up, so each place keeps its line. A fuel that is balanced above the chosen region has its price there.
 function priceSeries(run, found) {
   const here = found.filter((row) => row.f === oneFuel(run) && (inRegion(row) || within("r", chosen.region, row.r)));
-  return here.map((row, i) => ({ name: row.n === undefined ? label("r", row.r) : label("n", row.n), colour: nth(i), values: row.values }));
+  return here.map((row, i) => ({ name: row.n === undefined ? label("r", row.r) : nodeLabel(row.n), colour: nth(i), values: row.values }));
 }
 
 function annualPrices(run) {
@@ -123,7 +125,7 @@ function annualPrices(run) {
 function learningCurves(run) {
   return run.curves.map((curve) => {
     const same = (row) => row.r === curve.r && row.t === curve.t;
-    const [power, cost] = [unit(run, "power"), `${unit(run, "cost")} per ${unit(run, "power")}`];
+    const [power, cost] = [unit(run, "power"), costPer(run, "power")];
     const [reached, paid] = ["vcumulativecapacity", "vlearningunitcost"].map((table) => run.tables[table]?.find(same)?.values ?? []);
     const [start, end] = [curve.capacity[0], curve.capacity.at(-1)];
     const hovertemplate = `%{x:,.4~r} ${text(power)}: %{y:,.4~r} ${text(cost)}<extra></extra>`;
