@@ -1,5 +1,7 @@
 """The `nemodb` command. Each subcommand is the `command` of a module here, thin over a public function."""
 
+import atexit
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -49,6 +51,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         tolerate_any_encoding()
+        atexit.register(gc.freeze)  # or Python takes the whole model apart, just before the process ends
         with ending_cleanly(debug=ctx.meta["debug"], as_json=ctx.meta["json"]):
             return super().invoke(ctx)
 
