@@ -1,0 +1,173 @@
+"""The charts as Chromium draws them, against figures worked out by hand."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+from pytest import approx
+
+import nemodb
+from tests.report.browser import look, values
+from tests.support import copy_reference, power_system, sql
+
+
+def report(*paths):
+    return nemodb.write_report(paths, paths[0].parent / "page.html")
+
+
+def solved(path, sample, **options):
+    nemodb.solve(nemodb.create(path, sample=sample), **options)
+    return path
+
+
+def flows(chart):
+    (sankey,) = chart["traces"]
+    names, link = sankey["node"]["customdata"], sankey["link"]
+    return {
+        (names[a], names[b]): value for a, b, value in zip(link["source"], link["target"], link["value"], strict=True)
+    }
+
+
+def test_the_tiny_sample_shows_its_working(path):
+    solved(path, "tiny", save="all")
+    last, first, gas = look(report(path), {}, {"year": "2030"}, {"fuel": "gas"})["views"]
+    capacity = last["Capacity: electricity"]
+    assert values(capacity) == {"solar": [240, 300], "gas_plant": [80, 100]}
+    assert "MW" in capacity["drawn"]
+    assert ["solar", "240", "300"] in capacity["table"]
+    assert values(last["New capacity: electricity"]) == {"solar": [240, 60], "gas_plant": [30, 20]}
+    assert sum(values(last["Discounted costs by component"])["Total"]) == approx(65904)
+    assert values(last["Emissions: CO2"]) == {"gas_plant": [140.16, 175.2]}
+    assert values(last["Price by slice: electricity, 2031"])["town"] == approx([30 / 2.19, 60 + 30 / 4.38], rel=1e-3)
+    dispatch = values(first["Dispatch: electricity, 2030"])
+    assert dispatch["solar"] + dispatch["gas_plant"] + dispatch["Final demand"] == approx(
+        [120, 0, 0, 80, 120, 80], rel=1e-3
+    )
+    assert flows(first["Flow of energy, 2030"]) == approx(
+        {
+            ("gas_supply", "gas"): 700.8,
+            ("gas", "gas_plant"): 700.8,
+            ("gas_plant", "electricity"): 350.4,
+            ("solar", "electricity"): 525.6,
+            ("electricity", "Demand for electricity"): 876,
+        }
+    )
+    assert values(gas["Production: gas"]) == {"gas_supply": [700.8, 876]}
+    traces = [trace for view in (last, first) for chart in view.values() for trace in chart["traces"]]
+    assert len({trace["marker"]["color"] for trace in traces if trace.get("name") == "solar"}) == 1
+
+
+def test_names_stay_text_and_unsaved_tables_are_named(path):
+    names = ["</script><img src=x onerror=ran=1>", "<b>&amp; %{x} $a$", "__proto__", "<a href='x'>2030</a>"]
+    case = power_system(path, plants=[(name, 1) for name in names], slices=(("constructor", 1, 1),), regions=names[:1])
+    case.add(
+        TotalTechnologyAnnualActivityLowerLimit=[("all", "all", "all", 2.5)],
+        Setting=[("title", names[0]), ("energy_unit", "<marquee>%{y}"), ("description", "{{ 1 + 1 }} <!--")],
+    ).solve(save=["vproductionbytechnology"])
+    seen = look(report(path), {"region": names[0]})
+    (view,) = seen["views"]
+    assert (seen["ran"], seen["foreign"]) == (None, 0)
+    assert names[0] in seen["header"]
+    assert "{{ 1 + 1 }} <!--" in seen["header"]
+    assert {*names[1:], "<marquee>%{y}"} <= set(view["Production: power"]["drawn"])
+    assert [row[0] for row in view["Production: power"]["table"][1:]] == names
+    assert f"{names[1]} · 2.5" in view["Flow of energy, 2020"]["drawn"]
+    assert {*names[1:]} <= set(view["Discounted costs by cause, all years"]["drawn"])
+    assert "--save vusebytechnology " in view["Dispatch: power"]["words"]
+    assert "--save vfuelprice " in view["Price by slice: power"]["words"]
+
+
+def test_regions_limits_and_many_technologies(path):
+    plants = [(f"plant{number}", number) for number in range(1, 201)]
+    case = power_system(path, plants=plants, regions=("A", "B"), demand=200).add(
+        TotalTechnologyAnnualActivityUpperLimit=[("all", "all", "all", 1)],
+        EMISSION=["CO2"],
+        EmissionActivityRatio=[("all", "plant1", "CO2", "run", "all", 3)],
+        AnnualExogenousEmission=[("A", "CO2", "all", 2)],
+        AnnualEmissionLimit=[("A", "CO2", "all", 8)],
+        ModelPeriodEmissionLimit=[("A", "CO2", 9)],
+    )
+    case.solve()
+    both, one = look(report(path), {}, {"region": "A"})["views"]
+    for view, demand in ((both, 400), (one, 200)):
+        production = values(view["Production: power"])
+        assert production.pop("Final demand") == [demand] == [sum(value for (value,) in production.values())]
+        assert list(production)[12:] == ["188 others"]
+        assert len(view["Production: power"]["table"]) == 201
+        assert len(flows(view["Flow of energy, 2020"])) == 22
+    assert values(one["Emissions: CO2"]) == {"plant1": [3], "Exogenous": [2], "Limit": [8]}
+    assert "is 9 emission units, of which 5 is used" in one["Emissions: CO2"]["words"]
+    assert "Limit" not in values(both["Emissions: CO2"])
+    assert "limits apply to A" in both["Emissions: CO2"]["words"]
+
+
+def test_a_comparison_shows_what_learning_changes(path, tmp_path):
+    without = solved(tmp_path / "without.sqlite", "learning", learning=False)
+    seen = look(report(without, solved(path, "learning")), address={"scenario": 1})
+    (view,) = seen["views"]
+    ((wind,),) = sql(path, "SELECT sum(val) FROM vtotalcapacityannual WHERE t = 'floating_wind' AND y = 2050")
+    assert values(view["Capacity: electricity, 2050"], "x")["floating_wind"] == approx([0, wind])
+    assert values(view["Capacity: electricity, scenario less without"])["floating_wind"][-1] == approx(wind)
+    curve = view["Learning curve: platform in north"]
+    assert values(curve, "x")["Chosen path"][-1] == approx(1 + wind)
+    x, y = values(curve, "x")["Smooth curve"], values(curve)["Smooth curve"]
+    assert (x[0], y[0], x[-1], y[-1]) == approx((1, 4400, 60, 1362.6), rel=1e-4)
+
+
+def test_a_sweep_counts_absent_rows_as_zero_and_leaves_out_failed_runs(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "summary.sqlite")) as summary:
+        summary.executescript("""
+            CREATE TABLE runs (name, status, objective, bound, cost, message);
+            INSERT INTO runs VALUES ('a', 'optimal', 5, 5, 5, ''), ('b', 'optimal', 9, 9, 9, ''),
+                ('c', 'stopped', 7, 6, 7, ''), ('d', 'infeasible', NULL, NULL, NULL, '');
+            CREATE TABLE draws (run, name, val);
+            INSERT INTO draws VALUES ('a', 'price', 1), ('b', 'price', 3), ('c', 'price', 2), ('d', 'price', 4),
+                ('a', 'policy', 'lax'), ('b', 'policy', 'strict');
+            CREATE TABLE vtotalcapacityannual (run, r, t, y, val);
+            INSERT INTO vtotalcapacityannual VALUES
+                ('a', 'N', 'wind', '2030', 4), ('a', 'S', 'wind', '2030', 2), ('b', 'S', 'wind', '2030', 10);
+            CREATE TABLE vannualemissions (run, r, e, y, val);
+            INSERT INTO vannualemissions VALUES ('a', 'N', 'CO2', '2030', 4), ('c', 'N', 'CO2', '2030', 8);
+        """)
+    seen = look(nemodb.write_report(tmp_path, tmp_path / "page.html"), {}, {"region": "N"})
+    both, north = seen["views"]
+    assert "d (infeasible)" in seen["header"]
+    for view, spread in ((both, [0, 6, 10]), (north, [0, 0, 4])):
+        (box,) = view["Capacity, 2030"]["traces"]
+        assert box["lowerfence"] + box["median"] + box["upperfence"] == spread
+    assert values(both["Emissions: CO2"])["Median"] == [4]
+    (points,) = both["Cost against price"]["traces"]
+    assert (points["x"], points["y"]) == ([1, 3, 2], [5, 9, 7])
+    assert both["Cost against policy"]["traces"][0]["y"] == [5, 9]
+    assert "vcostbreakdown, which was not saved" in both["Discounted costs by component, all years"]["words"]
+    shutil.copy(tmp_path / "summary.sqlite", tmp_path / "copy.sqlite")
+    with pytest.raises(nemodb.NemodbError, match="page of its own"):
+        report(tmp_path / "summary.sqlite", tmp_path / "copy.sqlite")
+
+
+def test_nodes_lines_and_storage_of_nemos_transmission_file(tmp_path):
+    path = copy_reference("nemo/storage_transmission_test.sqlite", tmp_path)
+    nemodb.solve(path, save="all", years=[[2025]], continuous_transmission=True)
+    (view,) = look(report(path))["views"]
+    assert all(chart["traces"] for chart in view.values()), {title: chart["words"] for title, chart in view.items()}
+    balance = values(view["Balance at each node: electricity, 2025"], "x")
+    assert all(sum(node) > -1e-6 for node in zip(*balance.values(), strict=True))
+    ((demand,),) = sql(path, "SELECT sum(val) FROM vdemandnodal")
+    assert sum(balance["Demand"]) == approx(-demand)
+    assert (
+        len(view["Flow on each line, 2025"]["traces"])
+        == sql(path, "SELECT count(DISTINCT tr) FROM vtransmissionbyline")[0][0]
+    )
+
+
+@pytest.mark.slow
+def test_a_year_of_hours_opens_on_a_week(path):
+    hours = [(f"h{hour}", 1 / 8760, (1 + (hour == 5000)) / 8761) for hour in range(8760)]
+    power_system(path, slices=hours, demand=8761).solve()
+    (view,) = look(report(path))["views"]
+    dispatch = view["Dispatch: power, 2020"]
+    assert values(dispatch)["coal"][4999:5002] == [8760, 17520, 8760]
+    shown = [int(text.strip("h\u200b")) for text in dispatch["drawn"] if text.startswith("h")]
+    assert shown
+    assert all(abs(hour - 5000) <= 84 for hour in shown)
