@@ -64,7 +64,7 @@ class Files:
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"SQLite format 3")):
             raise NemodbError(f"{path} is a workbook, an archive or a database, not text. Check the format's name.")
         encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-        if encoding is None and b"\0" in (start := data[:400]):
+        if encoding is None and (start := data[:400]).count(0) > len(start) / 5:
             encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
         try:
             text = data.decode(encoding or self._encoding or "utf-8")
@@ -74,10 +74,13 @@ class Files:
 
     def _decode_code_page(self, path: Path, data: bytes, tried: str | None) -> str:
         remedy = "name its encoding, as in --option encoding=cp1251, or save it as UTF-8."
-        text = data.decode("cp1252", errors="replace")
+        text, as_utf8 = data.decode("cp1252", errors="replace"), data.decode(errors="replace")
         # In Western text, accented letters stand among plain ones. A run of them is another script.
         if tried or re.search(r"\ufffd|[^\x00-\x7f]{4}", text):
             raise NemodbError(f"{path} is not {tried or 'UTF-8'} text. To read it, {remedy}")
+        if not data.decode(errors="ignore").isascii():
+            line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+            raise NemodbError(f"{path} is UTF-8 text only in part, and line {line} is not. Retype it, or {remedy}")
         word = re.findall(r"\w*[^\x00-\x7f]\w*", text)[0]
         message = f"is not UTF-8, and was read as Windows-1252. If {word!r} is misspelt, {remedy}"
         self._draft.approximated(path.name, message)
@@ -177,5 +180,4 @@ def _square(sheet: Sheet) -> None:
             row[:] = row[:width] + [""] * (width - len(row))
     for at in reversed(range(width)):
         if not sheet.header[at] and all(row[at] == "" for row in sheet.rows):
-            for cells in (sheet.header, *sheet.rows):
-                del cells[at]
+            sheet.drop_column(at)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from unicodedata import normalize
 
 from nemodb.formats.draft import ABSENT, Draft, Row
 from nemodb.formats.sheet import as_year
@@ -28,7 +29,7 @@ def match_names(draft: Draft, stored: Callable[[str], list[Row]]) -> None:
     for table in [table for table in draft.tables if table in INPUTS]:
         for at, column in enumerate(draft.columns(table)):
             known = members[column.dimension.table] if column.dimension else _VOCABULARIES.get((table, column.name))
-            if known:
+            if known is not None:
                 unknown = _respell(draft, table, at, [*known, ALL] if column.dimension else known)
                 if column.dimension and not draft.is_whole:
                     _report(unknown, column, known, draft, table, problems)
@@ -46,7 +47,7 @@ def _members(rows: Callable[[str], list[Row]]) -> dict[str, list[str]]:
 
 def _loosely(name: str) -> str:
     whole = as_year(name) if not name.isdigit() else None
-    return " ".join(name.casefold().split()) if whole is None else str(whole)
+    return " ".join(normalize("NFKC", name).casefold().split()) if whole is None else str(whole)
 
 
 def _respell(draft: Draft, table: str, at: int, known: Iterable[str]) -> dict[str, int]:
@@ -74,8 +75,8 @@ def _report(
     assert column.dimension is not None
     noun, home = column.dimension.noun, column.dimension.table
     for name, row in unknown.items():
-        if home == "YEAR" and as_year(name) is not None:
-            continue  # it may serve interpolation
+        if (name and not known) or (home == "YEAR" and as_year(name) is not None):
+            continue  # the set is yet to come, or the year may serve interpolation
         if not problems.has_room("error", "unknown-member", table):
             problems.count("error", "unknown-member", table)
             continue

@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from unicodedata import normalize
 
-_SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'\u2019](?=\d{3}(\D|$))")
+_SPACES = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))")
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _WITH_MARK = {
     mark: re.compile(rf"[+-]?(?=[.,]?\d)(\d*|[1-9]\d{{0,2}}(\{group}\d{{3}})+)(\{mark}\d*)?([eE][+-]?\d+)?")
@@ -14,7 +15,10 @@ _WITH_MARK = {
 
 
 def _bare(text: str) -> str:
-    return _SPACES.sub("", text.replace("\u2212", "-")).removesuffix("%").rstrip()
+    plain = normalize("NFKC", text).replace("\u2212", "-")
+    if plain.startswith("(") and plain.endswith(")"):  # as accountants write a loss
+        plain = f"-{plain[1:-1]}"
+    return _SPACES.sub("", plain).removesuffix("%").rstrip()
 
 
 def has_two_readings(text: str) -> bool:
@@ -31,7 +35,7 @@ def parse(text: str, mark: str) -> float | None:
     number = float(plain)
     if not math.isfinite(number):
         return None
-    return float(Decimal(plain) / 100) if number and text.endswith("%") else number
+    return float(Decimal(plain) / 100) if number and "%" in normalize("NFKC", text) else number
 
 
 def decimal_marks(cells: Iterable[object]) -> set[str]:

@@ -35,7 +35,7 @@ def _convert(name: str, text: str, hint: Any) -> object:
             raise NemodbError(f"The option {name} is {text!r}. Write one of: {', '.join(get_args(kind))}.")
         return text
     try:
-        value = _SWITCHES[text.lower()] if kind is bool else kind(text)
+        value: Any = _SWITCHES[text.lower()] if kind is bool else kind(text)
         if kind is float and not math.isfinite(value):
             raise ValueError(text)
     except (KeyError, ValueError):

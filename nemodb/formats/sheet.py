@@ -3,21 +3,24 @@
 import math
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
+from unicodedata import normalize
 
 import pandas as pd
 
 from nemodb.formats import numbers
 from nemodb.problems import NemodbError, suggest
+from nemodb.query.cells import CALENDAR_YEARS
 
 Cell = str | float | int
 Line = tuple[int, list[Cell]]  # its number, and its cells
 
 
+@lru_cache(maxsize=4096, typed=True)
 def fold(name: object) -> str:
     """A name without its case, spaces and punctuation, so that `Process Name` matches `process_name`."""
-    return "".join(letter for letter in str(name).casefold() if letter.isalnum())
+    return "".join(letter for letter in normalize("NFKC", str(name)).casefold() if letter.isalnum())
 
 
 def as_text(cell: Cell) -> str:
@@ -73,6 +76,11 @@ class Sheet:
             hint = suggest(names[0], self.header).replace("Did you mean", "Is it")
             raise self.error(None, f"has no column {names[0]!r}. Its columns are: {', '.join(self.header)}.{hint}")
         return at
+
+    def drop_column(self, column: int) -> None:
+        del self.header[column]
+        for row in self.rows:
+            del row[column]
 
     def text(self, row: int, column: int) -> str:
         return as_text(self.rows[row][column])
@@ -155,7 +163,7 @@ class Sheet:
 
 
 def as_year(cell: Any) -> int | None:
-    """2020, `2020`, `2020.0` and `2020,00` are all the year 2020."""
-    whole, _, decimals = str(cell).replace(",", ".").partition(".")
-    is_year = whole.isascii() and whole.isdigit() and len(whole) <= 4 and not decimals.strip("0")
-    return int(whole) if is_year else None
+    """2020, `2020.0` and `2020,00` are all the year 2020, and so is `2,020` from a sheet that groups thousands."""
+    readings = (numbers.parse(str(cell), mark) for mark in ".,") if str(cell)[:1].isdigit() else ()
+    years = [int(year) for year in readings if year is not None and year.is_integer() and int(year) in CALENDAR_YEARS]
+    return max(years, default=None)

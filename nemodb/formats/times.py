@@ -85,7 +85,9 @@ def _from_gams(gams: GamsReader, path: Path) -> Iterator[_Value]:
 def _from_sheet(sheet: Sheet, draft: Draft) -> Iterator[_Value]:
     """The parameter is named by a column, by the headings or by the sheet itself."""
     at = {role: place for role, names in _HEADINGS.items() if (place := sheet.find(*names)) is not None}
-    if "r" not in at and "reg" in at:
+    if "parameter" in at and "value" not in at:
+        at = {role: place for role, place in at.items() if role not in ("r", "reg")}  # a region may be called R
+    elif "r" not in at and "reg" in at:
         at["r"] = at.pop("reg")
     others = [place for place in range(len(sheet.header)) if place not in at.values()]
     by_heading = [place for place in others if fold(sheet.header[place]) in _TABLES]

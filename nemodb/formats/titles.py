@@ -31,6 +31,7 @@ _CUTS = {
     "emission": 4,
     "production": 4,
     "annual": 3,
+    "storage": 4,
 }
 _PART = re.compile(r" \(\d+\)$")
 

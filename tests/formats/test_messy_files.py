@@ -34,6 +34,7 @@ FORMS = {
     "title": "Costs, by year; draft\nRegion\n\n" + CLEAN,
     "years as floats": CLEAN.replace("2020", "2020.0"),
     "years as german floats": GERMAN.replace("2020", "2020,00"),
+    "years with grouped thousands": GERMAN.replace("2020", "2.020"),
     "row numbers": "id,r,t,y,val\n7,São Tomé,coal,2020,1200.5\n9,São Tomé,sun,2021,0.25",
     "other order": "val,y,t,r\n1200.5,2020,coal,São Tomé\n0.25,2021,sun,São Tomé\n",
     "wide": "r,t,2020,2021.0\nSão Tomé,coal,1200.5,\nSão Tomé,sun,,0.25\n",
@@ -65,6 +66,8 @@ def test_a_file_as_people_save_it_gives_the_clean_result(form, tmp_path, path):
         ("r,t,y,val,Value\nR,a,2020,1,2\n", "'val' and 'Value', which mean the same"),
         ("r,t,y,val\nR,a,2020,1\nR,a,2020.0,2\n", "line 2 gives .* 1.0, and CapitalCost.csv line 3 gives it 2.0"),
         ("r,t,y,val\nМосква,a,2020,1\n".encode("cp1251"), "--option encoding="),
+        ("r,t,y,val\nCôte,a,2020,1\n".encode() + b"C\xf4te,b,2020,1\n", "only in part, and line 3"),
+        ("r,t,y,val\nR,a,2020,1\nTotal,,,1\n", "line 3 names no technology"),
         (b"PK\x03\x04", "not text"),
     ],
 )

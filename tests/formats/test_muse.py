@@ -31,7 +31,7 @@ consumption_path = '{path}/*Consumption.csv'
 AGENTS = "agent_share,name,region,objective1,obj_data1,obj_sort1,search_rule,decision_method,quantity,type\n"
 MODEL = {
     "settings__toml": SETTINGS,
-    "GlobalCommodities": "commodity,commodity_type,unit\nheat,Energy,PJ\noil,Energy,PJ\nwood,Energy,PJ\nCO2,Environmental,kt",
+    "GlobalCommodities": "commodity,commodity_type\nheat,Energy\noil,Energy\nwood,Energy\nCO2,Environmental",
     "Projections": "region,attribute,year,oil,wood,heat,CO2\nNorth,CommodityPrice,2020,2,1,50,0.5\n",
     "Technodata": "technology,region,year,technical_life,Own\nstove,North,2020,20,1\n",
     "CommIn": "technology,region,year,oil\nstove,North,2020,1.5\n",
@@ -68,7 +68,7 @@ def result(path, table, t):
 def test_a_small_model_has_the_optimum_worked_out_by_hand(model, path):
     report = model()
     assert "optimizes where MUSE simulates" in told(report.approximated)
-    assert "Prices of heat" in told(report.not_used)
+    assert "Prices of wood, heat" in told(report.not_used)
     assert rows(path, "ResidualCapacity") == [(*STOVE, "2020", 8), (*STOVE, "2025", 4)]
     # 5 of heat for 11 years, each with 1.5 of oil at 2 and 2 of CO2 at 0.5.
     assert nemodb.solve(path).objective == pytest.approx(5 * 11 * 4)
@@ -129,7 +129,8 @@ def test_splines_and_absent_limits():
 
 def test_an_asset_keeps_the_technodata_of_its_build_year(model, path):
     changing = {
-        "Technodata": "technology,region,year,cap_par,technical_life,Own\nstove,North,2020,90,20,1\nstove,North,2040,110,30,1",
+        "Technodata": "technology,region,year,cap_par,technical_life,Own\n"
+        "stove,North,2020,90,20,1\nstove,North,2040,110,30,1",
         "CommIn": "technology,region,year,oil\nstove,North,2020,2\nstove,North,2030,1\n",
         "Heat2020Consumption": "region,timeslice,heat\nNorth,1,2\nNorth,2,6\n",
     }

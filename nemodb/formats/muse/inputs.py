@@ -56,8 +56,7 @@ class Inputs:
             if sheet.rows and fold(sheet.rows[0][0]) in ("unit", "units"):
                 del sheet.rows[0], sheet.lines[0]
             if sheet.header and (not sheet.header[0] or sheet.header[0].startswith("Unnamed")):
-                for cells in (sheet.header, *sheet.rows):
-                    del cells[0]
+                sheet.drop_column(0)
         return self._sheets[path]
 
     def rows(self, sheet: Sheet) -> Iterator[tuple[int, str]]:

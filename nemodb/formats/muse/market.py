@@ -40,7 +40,9 @@ def add_market(
     if unused := [
         name for (region, name), series in projected.items() if (region, name) not in prices and any(series.values())
     ]:
-        draft.not_used(f"Prices of {listed(unused)}", "what the model makes costs what it takes to make.")
+        draft.not_used(
+            f"Prices of {listed(unused)}", "none is bought. What the model makes costs what it takes to make."
+        )
     excluded = map(fold, inputs.settings.get("excluded_commodities", list, []))
     if balanced := [name for name in excluded if any(fold(commodity) == name for _, commodity in made)]:
         draft.approximated(f"excluded_commodities {listed(balanced)}", "the model makes them, so their balance holds.")
