@@ -96,10 +96,10 @@ def thin_out(problem: Problem, rows: Indices, labels: Iterable[Hashable], reques
 
 
 def least_miss(problem: Problem, rows: Indices, prices: Vector, request: Request) -> float | None:
-    """The least sum of price * the amount by which each of these rows stays below its lower bound."""
+    """The least sum of price * the amount by which each of these rows stays below its lower bound, which is above 0."""
     count = len(rows)
     slack = sparse.csc_array((np.ones(count), (rows, np.arange(count))), shape=(len(problem.row_lower), count))
-    return quick_solve(with_columns(problem, slack, prices, np.full(count, np.inf)), request).objective
+    return quick_solve(with_columns(problem, slack, prices, problem.row_lower[rows]), request).objective
 
 
 def with_columns(problem: Problem, columns: sparse.csc_array, cost: Vector, upper: Vector) -> Problem:

@@ -18,7 +18,7 @@ from nemodb.solvers.solution import Status
 from nemodb.solvers.unbounded import Runaway, find_runaways
 
 SOLVES_ALLOWED = 2.5
-LEAST_SECONDS_ALLOWED = 3.0
+LEAST_SECONDS_ALLOWED = 2.0
 _DIGITS = 6
 _MOST_LINES = 25
 _MOST_NAMED = 4
@@ -78,6 +78,8 @@ def _of_conflict(model: Model, compiled: Compiled, origins: Origins, finding: Fi
         lines += _listing([cause.row for cause in causes], lambda row: _advice(by_row[id(row)]))
     if custom := [compiled.constraints[i].name for i in finding.constraints if origins.is_custom(i)]:
         lines.append(f"Custom constraints that take part: {_some(dict.fromkeys(custom))}.")
+    if finding.bounded:
+        lines.append(f"The bounds of {_some(finding.bounded)} take part.")
     if finding.factors:
         lines += ["The figures also depend on:", *_listing(finding.factors)]
     lines.append(f"Rules involved: {', '.join(dict.fromkeys(origins.rules[i] for i in finding.constraints))}.")
@@ -98,8 +100,11 @@ def _headline(origins: Origins, finding: Finding) -> str:
         return f"The scenario is infeasible: its limits{where} cannot all hold."
     text = f"The scenario is infeasible: demand for {_some(map(repr, named('f')))}{where} cannot be met."
     if finding.shortfall:
-        in_one = f" in slice {named('l')[0]!r}" if len(members) == 1 and named("l") else ""
-        text += f" It falls short by {finding.shortfall:.{_DIGITS}g}{in_one}."
+        text += (
+            f" It falls short by {'' if finding.shortfall_is_whole else 'at least '}{finding.shortfall:.{_DIGITS}g}."
+        )
+    if len(members) == 1 and named("l"):
+        text += f" One slice in which it fails is {named('l')[0]!r}."
     return text
 
 
@@ -122,6 +127,8 @@ def _move(cause: Cause) -> float | None:
     if not cause.move:
         return None
     target = cause.row.val + cause.move
+    if abs(target) < 1e-9 * abs(cause.row.val):
+        return -cause.row.val
     if cause.table == "ReserveMargin":
         target = max(target, 1.0)  # at which the rule ceases to apply
     unit = 10.0 ** (math.floor(math.log10(min(abs(target) or math.inf, abs(cause.move)))) + 1 - _DIGITS)
@@ -135,7 +142,7 @@ def _advice(cause: Cause) -> str:
         return "; changing it alone would not do" if cause.hopeless else ""
     verb = "rise" if move > 0 else "fall"
     if cause.enough:
-        return f"; it would have to {verb} by {abs(move):.{_DIGITS}g}, to {cause.row.val + move:.12g}"
+        return f"; it would have to {verb} by {abs(move):.{_DIGITS}g}, to {cause.row.val + move:.10g}"
     return f"; it would have to {verb} by at least {abs(move):.{_DIGITS}g}"
 
 

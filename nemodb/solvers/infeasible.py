@@ -15,12 +15,26 @@ from nemodb.solvers.compile import Compiled
 from nemodb.solvers.conflict import Proof
 from nemodb.solvers.moves import Lever, OutOfTime, least_move
 from nemodb.solvers.origins import BALANCES, Origins, RowId, row_id
-from nemodb.solvers.problem import Indices, Request, Solver
+from nemodb.solvers.problem import Indices, Problem, Request, Solver
 from nemodb.tables import PARAMETERS
-from nemodb.tables.declare import Kind
+from nemodb.tables.declare import ALL, Kind
 
-_WITHIN_YEAR = ("l", "after", "point", "direction", "side")
+_TRIMMING_SHARE = 0.75
 _AVAILABILITY = ("AvailabilityFactor", "TransmissionAvailabilityFactor")
+# Rules that depend on a table in ways that no lever describes. With them, no move is promised to be enough.
+_ALSO_READ_BY = {
+    "ResidualCapacity": ("growth", "early_retirement"),
+    "ResidualStorageCapacity": ("storage_level", "calendar_level"),
+    "MinStorageCharge": ("storage_level", "calendar_level", "calendar_bounds"),
+    "TransmissionLine": (
+        "power_flow",
+        "line_investment_ceiling",
+        "line_investment_floor",
+        "MinAnnualTransmissionNodes",
+    ),
+    "MinAnnualTransmissionNodes": ("MinAnnualTransmissionNodes",),  # direction binaries may yet be added
+    "AvailabilityFactor": ("annual_availability", "minimum_annual_utilization"),
+}
 
 
 @dataclass
@@ -44,8 +58,10 @@ class Finding:
     constraints: list[int]
     causes: list[Cause]
     factors: list[Row]
+    bounded: list[str]  # families of variables whose bounds are part of the proof
     demands: list[int]  # the balances whose demand is among the causes
     shortfall: float | None
+    shortfall_is_whole: bool  # or only that of this conflict
     needs_integers: bool
     complete: bool  # False if time ran out, so that some causes may not be needed
 
@@ -56,77 +72,107 @@ def find_conflict(
     """The search may take until the request's deadline. Trimming and measuring what it finds get about `seconds`."""
     problem = compiled.problem
     began = time.monotonic()
-    parts = [*(origins.years_apart() if len(model.years) > 1 else ()), np.arange(len(origins.rules))]
-    proof = next(filter(None, (conflict.prove(problem, rows, solvers, request) for rows in parts)), None)
-    if proof is not None:
-        rows = proof.rows
-    elif (found := next((rows for rows in parts if conflict.is_infeasible(problem, rows, request)), None)) is not None:
-        rows = found
-    else:
+    years = origins.years_apart() if len(model.years) > 1 else ()
+    year = next((rows for rows in years if conflict.is_infeasible(problem, rows, request)), None)
+    scope = np.arange(len(origins.rules)) if year is None else year
+    proof = conflict.prove(problem, scope, solvers, request)
+    if proof is None and not (problem.is_mip and conflict.is_infeasible(problem, scope, request)):
         return None
     seconds = max(seconds - (time.monotonic() - began), seconds / 3)
     budget = request.within(min(seconds, request.seconds_left))
-    return _Study(model, compiled, origins, rows, proof, budget).finding()
+    return _Study(model, compiled, origins, scope, proof, budget).finding()
 
 
 class _Study:
     def __init__(
-        self, model: Model, compiled: Compiled, origins: Origins, rows: Indices, proof: Proof | None, request: Request
+        self, model: Model, compiled: Compiled, origins: Origins, scope: Indices, proof: Proof | None, request: Request
     ) -> None:
+        """`scope` is the year, or the whole, that is infeasible."""
         self._scenario, self._origins, self._proof, self._request = model.scenario, origins, proof, request
-        self._whole = compiled.problem
+        self._whole, self._scope, self._rules = compiled.problem, scope, model.rules
+        self._variables = compiled.variables
+        rows = scope if proof is None else proof.rows
         problem = self._whole.relaxed() if proof else self._whole
-        trimming = request.within(request.seconds_left / 2)
-        for label in self._labels(by_slice=proof is None):
-            rows = conflict.thin_out(problem, rows, map(label, rows.tolist()), trimming)
-        self._complete = bool(trimming.seconds_left)
+        if proof is not None and not problem.part(rows, np.arange(len(problem.cost))).is_small:
+            # Each solve would take as long as the scenario's own, and a proof has little to spare anyway.
+            self._request, self._complete = request.within(0), True
+        else:
+            trimming = request.within(_TRIMMING_SHARE * request.seconds_left)
+            for label in self._labels():
+                rows = conflict.thin_out(problem, rows, map(label, rows.tolist()), trimming)
+            self._complete = bool(trimming.seconds_left)
         self._rows = rows
         self._part, self._columns = conflict.cut_out(problem, rows)
         self._active = np.zeros(len(problem.cost)) if proof is None else np.abs(proof.x)
 
-    def _labels(self, by_slice: bool) -> list[Callable[[int], Hashable]]:
-        """Ever finer groups of constraints. A proof has no slice too many, but may hold a limit that is not needed."""
+    def _labels(self) -> list[Callable[[int], Hashable]]:
+        """Ways to group the constraints, to drop them a group at a time. The coarsest come first."""
         origins = self._origins
+        inputs: dict[Hashable, Hashable] = {}
 
-        def by_key(i: int) -> Hashable:
-            key = [member for column, member in origins.members(i).items() if column not in _WITHIN_YEAR]
-            return i if origins.is_custom(i) else (origins.rules[i], *key)
+        def by_inputs(i: int) -> Hashable:
+            if (key := origins.across_slices(i)) not in inputs:
+                inputs[key] = key if origins.is_custom(i) else (origins.rules[i], *origins.inputs(i))
+            return inputs[key]
 
-        return [origins.rules.__getitem__, by_key, lambda i: origins.members(i).get("l")] if by_slice else [by_key]
+        def by(column: str) -> Callable[[int], Hashable]:
+            return lambda i: origins.members(i).get(column)
+
+        if self._proof is not None:  # it has no slice too many, but may hold a limit that is not needed
+            return [by_inputs]
+        return [by("t"), by("r"), origins.rules.__getitem__, by("y"), origins.across_slices, by("l")]
 
     def finding(self) -> Finding:
         causes: dict[RowId, Cause] = {}
         for i in self._rows.tolist():
             for key, row in self._origins.inputs(i).items():
                 causes.setdefault(key, Cause(row)).constraints.append(i)
+        needed = [cause for cause in causes.values() if not self._is_bystander(cause)]
+        demands = sorted({i for c in needed if "Demand" in c.table for i in c.constraints if self._is_demand(i)})
+        shortfall, is_whole = self._shortfall(demands)
         # Rows by slice are many, and come last in case time runs out.
-        ordered = sorted(causes.values(), key=lambda cause: "l" in cause.row.key)
-        levers = {row_id(cause.row): self._origins.lever(cause.row, np.array(cause.constraints)) for cause in ordered}
-        needed = [cause for cause in ordered if not self._is_bystander(cause, levers[row_id(cause.row)])]
-        for cause in needed:
-            self._measure(cause, levers[row_id(cause.row)])
+        for by_slice in (False, True):
+            batch = [cause for cause in needed if (cause.row.key.get("l", ALL) != ALL) == by_slice]
+            for cause in batch:
+                self._measure(cause)
+            for cause in batch if self._whole.is_small else ():
+                self._measure_in_whole(cause)
         listed = [cause for cause in needed if not self._only_shapes(cause)]
-        demands = sorted(
-            {i for cause in listed if "Demand" in cause.table for i in cause.constraints if self._is_demand(i)}
+        factors = self._factors([cause for cause in needed if self._only_shapes(cause)], demands)
+        named = {row_id(cause.row) for cause in listed}
+        factors = [row for row in factors if row_id(row) not in named]
+        return Finding(
+            self._rows.tolist(),
+            listed,
+            factors,
+            self._bounded(),
+            demands,
+            shortfall,
+            is_whole,
+            self._proof is None,
+            self._complete,
         )
-        shortfall = self._shortfall(demands)
-        for cause in listed if self._whole.is_small else ():
-            self._measure_in_whole(cause)
-        factors = self._factors([cause for cause in needed if cause not in listed], demands)
-        factors = [row for row in factors if all(row != cause.row for cause in listed)]
-        return Finding(self._rows.tolist(), listed, factors, demands, shortfall, self._needs_integers, self._complete)
 
-    @property
-    def _needs_integers(self) -> bool:
-        return self._proof is None and self._part.is_mip
+    def _bounded(self) -> list[str]:
+        if self._proof is None:
+            return []
+        weights = np.zeros(len(self._whole.row_lower))
+        weights[self._proof.rows] = self._proof.weights
+        pull = (self._whole.matrix.T @ weights)[self._columns]
+        held = ((pull > 1e-9) & np.isfinite(self._part.upper)) | ((pull < -1e-9) & (self._part.lower != 0))
+        families = (self._variables[j].parent_component().local_name for j in self._columns[held].tolist())
+        return [family for family in dict.fromkeys(families) if family != "nothing"]
 
     def _is_demand(self, i: int) -> bool:
         return self._origins.rules[i] in BALANCES and self._whole.row_lower[i] > 0
 
-    def _is_bystander(self, cause: Cause, lever: Lever | None) -> bool:
+    def _lever(self, cause: Cause) -> Lever | None:
+        return self._origins.lever(cause.row, np.array(cause.constraints))
+
+    def _is_bystander(self, cause: Cause) -> bool:
         """A balance may be needed without its demand, say. Such an amount is taken away for the rest of the study."""
         declared = PARAMETERS.get(cause.table)
-        if lever is None or declared is None or declared.kind is not Kind.AMOUNT:
+        if declared is None or declared.kind is not Kind.AMOUNT or (lever := self._lever(cause)) is None:
             return False
         lever = lever.part(self._rows, self._columns)
         without = lever.pulled(self._part, -lever.value)
@@ -137,8 +183,9 @@ class _Study:
                 return True
         return False
 
-    def _measure(self, cause: Cause, lever: Lever | None) -> None:
-        if lever is None:
+    def _measure(self, cause: Cause) -> None:
+        hurried = not self._request.seconds_left and cause.table.startswith(_AVAILABILITY)
+        if hurried or (lever := self._lever(cause)) is None:
             return
         try:
             move = least_move(self._part, lever.part(self._rows, self._columns), self._request)
@@ -159,7 +206,7 @@ class _Study:
 
     def _measure_in_whole(self, cause: Cause) -> None:
         """The row may bind in other slices and years too, and other limits may take over from it."""
-        if not cause.move or not self._request.seconds_left:
+        if not cause.move or not self._request.seconds_left or self._rules.keys() & _ALSO_READ_BY.get(cause.table, ()):
             return
         if (lever := self._origins.lever(cause.row, np.arange(len(self._origins.rules)))) is not None:
             with suppress(OutOfTime):
@@ -170,20 +217,38 @@ class _Study:
         """Every plant and line has an availability. It is a cause only if it is 0, or if another would do."""
         return cause.table.startswith(_AVAILABILITY) and cause.move is None and cause.row.val != 0
 
-    def _shortfall(self, demands: list[int]) -> float | None:
-        """The least energy that goes unserved, if the demands are for one fuel."""
-        members = [self._origins.members(i) for i in demands]
-        if len({each["f"] for each in members}) != 1:
-            return None
-        widths = [self._scenario["YearSplit"](each["l"], each["y"]) if "l" in each else 1.0 for each in members]
-        return conflict.least_miss(self._part, np.searchsorted(self._rows, demands), np.array(widths), self._request)
+    def _shortfall(self, demands: list[int]) -> tuple[float | None, bool]:
+        """The least energy that goes unserved, if it is of one fuel: in all slices, or else in the conflict's."""
+        origins = self._origins
+
+        def concerned(rows: list[int], *columns: str) -> set[tuple[Hashable, ...]]:
+            return {(origins.rules[i], *map(origins.members(i).get, columns)) for i in rows}
+
+        def least_miss(problem: Problem, rows: Indices, missed: list[int]) -> float | None:
+            if len(concerned(missed, "f", "a")) != 1:  # or one demand would count in several balances
+                return None
+            members = map(origins.members, missed)
+            widths = [self._scenario["YearSplit"](each["l"], each["y"]) if "l" in each else 1.0 for each in members]
+            return conflict.least_miss(problem, np.searchsorted(rows, missed), np.array(widths), self._request)
+
+        if len(concerned(demands, "f")) != 1:
+            return None, False
+        wanted = {key[1:] for key in concerned(demands, "r", "f", "y")}
+        related = [
+            i for i in self._scope.tolist() if self._is_demand(i) and concerned([i], "r", "f", "y").pop()[1:] in wanted
+        ]
+        year = conflict.cut_out(self._whole, self._scope)[0]
+        on_its_own = self._scenario.tree("f").level(origins.members(demands[0])["f"]) == 1
+        if year.is_small and on_its_own and (whole := least_miss(year, self._scope, related)) is not None:
+            return whole, True
+        return least_miss(self._part, self._rows, demands), False
 
     def _factors(self, shaping: list[Cause], demands: list[int]) -> list[Row]:
         origins, active = self._origins, self._active > 1e-9
         # One slice stands for the others, unless a table differs by slice.
         by_slice = any(param for name, param in self._scenario.params.items() if name.endswith("RatioBySlice"))
         samples = (
-            self._rows.tolist() if by_slice else {self._labels(False)[0](i): i for i in self._rows.tolist()}.values()
+            self._rows.tolist() if by_slice else {origins.across_slices(i): i for i in self._rows.tolist()}.values()
         )
         rows = [row for i in samples for row in origins.factors(i, active)]
         used = abs(self._whole.matrix) @ active

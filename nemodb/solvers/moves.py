@@ -12,7 +12,7 @@ from scipy import sparse
 from nemodb.solvers.conflict import quick_solve, with_columns
 from nemodb.solvers.problem import Indices, Problem, Request, Vector
 
-_PRECISION = 1e-5
+_DIGITS = 4
 _FARTHEST = 1e6  # times the value, for a coefficient whose range has no end
 
 
@@ -57,7 +57,7 @@ def least_move(problem: Problem, lever: Lever, request: Request, at_least: float
         return Move(at_least, x)
     for end in ends:
         if end and end * at_least >= 0 and (x := _point(lever.pulled(problem, end), request)) is not None:
-            return _bisect(problem, lever, at_least, Move(end, x), request)
+            return _bisect(problem, lever, at_least, end, x, request)
     return Move(None)
 
 
@@ -69,19 +69,22 @@ def _of_bound(problem: Problem, lever: Lever, request: Request) -> Move:
     return Move(None) if x is None else Move(float(x[-2] - x[-1]), x[:-2])
 
 
-def _bisect(problem: Problem, lever: Lever, too_little: float, enough: Move, request: Request) -> Move:
-    """An input that multiplies variables is searched for."""
-    while enough.by is not None and abs(enough.by - too_little) > _PRECISION * max(abs(enough.by), 1e-4):
-        near = max(abs(too_little), 1e-3 * abs(lever.value), 1e-6)
-        far_apart = abs(enough.by) > 10 * near
-        trial = (
-            math.copysign(math.sqrt(near * abs(enough.by)), enough.by) if far_apart else (too_little + enough.by) / 2
-        )
-        if (x := _point(lever.pulled(problem, trial), request)) is None:
+def _bisect(problem: Problem, lever: Lever, too_little: float, enough: float, x: Vector, request: Request) -> Move:
+    """An input that multiplies variables is searched for, among round values."""
+    while True:
+        near = max(abs(too_little), 1e-2 * abs(lever.value), 1e-6)
+        if abs(enough) > 10 * near:
+            middle = math.copysign(math.sqrt(near * abs(enough)), enough)
+        else:
+            middle = (too_little + enough) / 2
+        places = min(12, _DIGITS - 1 - math.floor(math.log10(abs(enough))))
+        trial = round(lever.value + middle, places) - lever.value
+        if not min(too_little, enough) < trial < max(too_little, enough):
+            return Move(enough, x)
+        if (found := _point(lever.pulled(problem, trial), request)) is None:
             too_little = trial
         else:
-            enough = Move(trial, x)
-    return enough
+            enough, x = trial, found
 
 
 def _point(problem: Problem, request: Request) -> Vector | None:

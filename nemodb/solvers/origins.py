@@ -1,6 +1,6 @@
 """From the rows and columns of a problem back to the input rows behind them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from itertools import product
 from typing import Any
 
@@ -34,7 +34,6 @@ _FACTORS: dict[str, tuple[str, tuple[str, ...]]] = {
     "NodalDistributionTechnologyCapacity": ("activity", _CAPACITY_RULES),
     "CapacityToActivityUnit": ("activity", _CAPACITY_RULES),
     "ReserveMarginTagTechnology": ("capacity", ("reserve_capacity",)),
-    "OperationalLife": ("capacity", ("total_capacity",)),
     "StorageInflow": ("storage_inflow", ("storage_level",)),
     "StorageSelfDischarge": ("level", ("storage_level",)),
     **{f"UserConstraint{term}": ("activity", _USER) for term in ("Activity", "Production", "Use", "Emission")},
@@ -43,6 +42,9 @@ _FACTORS: dict[str, tuple[str, tuple[str, ...]]] = {
     "UserConstraintStorageCapacity": ("storage_capacity", _USER),
     "UserConstraintNewStorageCapacity": ("new_storage_capacity", _USER),
 }
+_LIVES = {"total_capacity": "OperationalLife", "total_storage_capacity": "OperationalLifeStorage"}
+_NET_ZERO_FLAGS = {"group 2": "netzerotg2", "day": "netzerotg2", "group 1": "netzerotg1", "season": "netzerotg1"}
+_WITHIN_YEAR = ("l", "after", "point", "direction", "side")
 _BACKGROUND = ("SpecifiedDemandProfile", "CapacityToActivityUnit")
 
 
@@ -77,6 +79,11 @@ class Origins:
         """Empty for a custom constraint."""
         rule = self._model.rules.get(self.rules[i])
         return _by_column(rule.columns, self._compiled.constraints[i]) if rule else {}
+
+    def across_slices(self, i: int) -> Hashable:
+        """What the constraint has in common with its like in the other slices."""
+        key = [member for column, member in self.members(i).items() if column not in _WITHIN_YEAR]
+        return i if self.is_custom(i) else (self.rules[i], *key)
 
     def is_custom(self, i: int) -> bool:
         return self.rules[i] not in self._model.rules
@@ -121,8 +128,7 @@ class Origins:
         if "uc" in members and (members["y"] == NONE or not any(self.look_up("UserConstraintRHS", members))):
             wanted.append(("UserConstraint", "uc", "rhs"))
         if self.rules[i].endswith("_net_zero"):
-            flag = {"group 2": "netzerotg2", "group 1": "netzerotg1"}.get(members["point"], "netzeroyear")
-            wanted.append(("STORAGE", "s", flag))
+            wanted.append(("STORAGE", "s", _NET_ZERO_FLAGS.get(members["point"], "netzeroyear")))
         for table, column, value in wanted:
             record = self._scenario.record(table, members[column])
             if record is not None and record[value] is not None and (record[value] or table != "STORAGE"):
@@ -160,6 +166,10 @@ class Origins:
                 for row, _, _ in self.look_up(table, {**members, **self.variable_members(j)}):
                     if (row.val != 1 and active[j]) or (row.val == 0 and table == "RETagTechnology"):
                         yield row
+        if table := _LIVES.get(rule):  # a life matters once something can have reached its end
+            param = self._scenario[table]
+            rows = param.source(*(members[column] for column in param.table.index)).rows
+            yield from (row for row in rows if row.val <= members["y"] - self._model.horizon.so_far[0])
         problem = self._compiled.problem
         if rule in _CAPACITY_RULES and (0 < problem.row_lower[i] < np.inf or 0 < problem.row_upper[i] < np.inf):
             yield from (row for row, _, _ in self.look_up("ResidualCapacity", members))  # a constant in this rule
@@ -170,13 +180,15 @@ class Origins:
         constants = np.zeros(len(self.rules))
         terms = sparse.dok_array(self._by_row.shape)
         for i in rows.tolist():
+            names = [name for name in self._input_tables(i) if table.startswith(name)]
+            if not names and table in PARAMETERS:
+                continue
             members = self.members(i)
             if not _may_cover(self._scenario, row, members):
                 continue
             effects = [
                 (weight, self._per_unit(i, name, index, row))
-                for name in self._input_tables(i)
-                if table.startswith(name)
+                for name in names
                 for found, weight, index in self.look_up(name, members)
                 if row_id(found) == row_id(row)
             ]

@@ -33,7 +33,7 @@ def bare_model():
 
 
 def two_plants(*, units=False, demand=10 / 3):
-    """Cheap is capped at 2 and costs 1, dear costs 3, and 100 is paid anyway. With `units`, dear comes in whole ones."""
+    """Cheap is capped at 2 and costs 1, dear costs 3, and 100 is paid anyway. With `units`, dear is whole."""
     model = bare_model()
     cheap = model.variables("cheap", "")(())
     dear = model.variables("dear", "", integer=units)(())
