@@ -18,8 +18,8 @@ def year_split(data: Inspection) -> None:
         data.report("error", "missing-year-split", "YearSplit", message)
     if off := [y for y, total in totals.items() if total and not sums_to_one(total)]:
         message = (
-            f"YearSplit sums to {totals[off[0]]:.6g} {in_years(off)}, not to 1, so a year of the model is that many "
-            "years long. Correct the slices' shares."
+            f"YearSplit sums to {totals[off[0]]:.6g} {in_years(off)}, not to 1, so the slices do not fill the year "
+            "exactly. They are used as they are: correct the slices' shares."
         )
         data.report("warning", "shares-not-one", "YearSplit", message, split.source(ROOT, off[0]))
     timeless = ((tuple(slices), y) for y in data.years if totals[y] and (slices := _timeless_slices(data, y)))
@@ -45,13 +45,15 @@ def profiles(data: Inspection) -> None:
     if not data.intact("SpecifiedDemandProfile", "TIMESLICE"):
         return
     demand, profile = data["SpecifiedAnnualDemand"], data["SpecifiedDemandProfile"]
+    slices = data.scenario.tree("l")
+    on_parents = [l for l in dict.fromkeys(key[2] for key in profile.values) if l in slices.children]
     has_split = data.intact("YearSplit")
     timeless = {y: _timeless_slices(data, y) if has_split and _length(data, y) else [] for y in data.years}
     for (r, f), years in data.yearly_support(demand.name, "r", "f").items():
         if not (level := data.slice_level(f)):
             continue
         totals = {y: profile(r, f, ROOT, y) for y in years if demand.own(r, f, y)}
-        _check_level(data, r, f, level, totals)
+        _check_coarser(data, r, f, [l for l in on_parents if slices.level(l) < level], totals)
         if lost := [y for y, total in totals.items() if not total]:
             source = demand.source(r, f, lost[0])
             message = (
@@ -75,9 +77,8 @@ def profiles(data: Inspection) -> None:
             data.report("error", "demand-without-time", profile.name, message, source)
 
 
-def _check_level(data: Inspection, r: Member, f: Member, level: int, years: Iterable[int]) -> None:
+def _check_coarser(data: Inspection, r: Member, f: Member, coarser: list[Member], years: Iterable[int]) -> None:
     slices, profile = data.scenario.tree("l"), data["SpecifiedDemandProfile"]
-    coarser = [node for node in slices.nodes if not slices.is_leaf(node) and slices.level(node) < level]
     for l, y in product(coarser, years):
         below = sum(profile(r, f, child, y) for child in slices.children[l])
         if not isclose(profile(r, f, l, y), below, abs_tol=1e-9):
