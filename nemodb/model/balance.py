@@ -32,14 +32,14 @@ class Balance:
 
 
 def add_balances(
-    m: Model, resolution: Resolution, time: Time, flows: Flows, accounts: Accounts, annual: set[tuple[str, str]]
+    m: Model, resolution: Resolution, time: Time, flows: Flows, accounts: Accounts, annual: set[tuple[str, str, int]]
 ) -> list[Balance]:
-    """`annual` holds the (region, fuel) pairs for which a yearly balance is known to be enough."""
+    """`annual` holds the (region, fuel, year) for which a yearly balance is known to be enough."""
     balances = []
     for f in m.scenario.tree("f").nodes:
         for y in m.years:
             for (r, n), parts in _by_place(m, resolution, flows.of_fuel(f, y), f, y).items():
-                steps = time.steps(0 if (r, f) in annual else resolution.slice_level(f), y)
+                steps = time.steps(0 if (r, f, y) in annual else resolution.slice_level(f), y)
                 exact, price = bool(m.scenario["ExactBalance"](r, f)), m.scenario["CurtailmentCost"](r, f, y)
                 balances.append(Balance(r, n, f, NONE, steps, parts, exact, price))
                 balances += _of_agents(m, balances[-1])

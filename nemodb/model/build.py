@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import pyomo.core as pyo
 
 from nemodb.model.accounts import Accounts
+from nemodb.model.activity import add_activity
 from nemodb.model.agents import add_preferences, assign_owners
 from nemodb.model.audit import report_unsupplied_demand
 from nemodb.model.balance import Balance, add_balances
@@ -25,9 +26,10 @@ from nemodb.model.limits import add_limits
 from nemodb.model.lines import add_lines
 from nemodb.model.network import Transfer, add_network
 from nemodb.model.operation import add_operation
-from nemodb.model.plants import Plant, PlantBuilder
+from nemodb.model.plants import Plant, find_plants
 from nemodb.model.policy import add_policy
 from nemodb.model.ranges import Ranges
+from nemodb.model.reductions import Reduced, reduce_plants
 from nemodb.model.resolution import Resolution
 from nemodb.model.steps import Time
 from nemodb.model.storage import Store, add_storage
@@ -46,6 +48,8 @@ class System:
     resolution: Resolution
     time: Time
     accounts: Accounts
+    fleet: Fleet
+    reduced: Reduced
     plants: list[Plant]
     flows: Flows
     routes: Routes
@@ -70,13 +74,8 @@ def collector_paused() -> Iterator[None]:
 
 def build(m: Model) -> System:
     """Fill the model. What is wrong with the data is in `m.problems`, and the model is then of no use."""
-    time, resolution, accounts, flows, curves = (
-        Time(m.scenario),
-        Resolution(m.scenario),
-        Accounts(m),
-        Flows(m),
-        Curves(m),
-    )
+    time, resolution = Time(m.scenario), Resolution(m.scenario)
+    accounts, flows, curves = Accounts(m), Flows(m), Curves(m)
     fleet = Fleet(m, resolution)
     assign_owners(m, fleet)
     check_vintages(m, fleet)
@@ -84,7 +83,10 @@ def build(m: Model) -> System:
     sites = list(fleet.sites.values())
 
     add_capacity(m, fleet, resolution, sites)
-    plants = PlantBuilder(m, fleet, resolution, time, flows).build(set())
+    every_plant = find_plants(m, fleet, resolution, time)
+    reduced = reduce_plants(m, fleet, resolution, time, every_plant)
+    plants = reduced.plants
+    add_activity(m, plants, resolution, flows)
     add_operation(m, plants, time)
     stores = add_storage(m, fleet, plants, resolution, time, accounts)
     add_storage_levels(m, stores, time)
@@ -92,9 +94,9 @@ def build(m: Model) -> System:
     transfers = add_network(m, add_lines(m, resolution, accounts), resolution, time, flows, accounts)
     add_demand(m, resolution, time, flows, accounts)
     report_unsupplied_demand(m, flows, resolution)
-    balances = add_balances(m, resolution, time, flows, accounts, set())
+    balances = add_balances(m, resolution, time, flows, accounts, set(reduced.annual_fuels))
 
-    ranges = Ranges(m, fleet, plants, flows)
+    ranges = Ranges(m, fleet, every_plant, flows)
     m.add(growth, fleet, ranges)
     learners = add_learning(m, fleet, curves, ranges)
     TechnologyCosts(m, fleet, accounts, curves, ranges).add(sites, plants)
@@ -103,8 +105,23 @@ def build(m: Model) -> System:
 
     add_limits(m, fleet)
     add_policy(m, flows, resolution, time)
-    m.add(user_constraint, plants, flows, time)
+    m.add(user_constraint, plants, flows, stores, time)
     m.pyomo.objective = pyo.Objective(expr=accounts.objective())
     if m.options.constraints is not None and not m.problems.has_errors:
         add_custom_constraints(m, flows, m.options.constraints)
-    return System(m, resolution, time, accounts, plants, flows, routes, stores, transfers, balances, curves, learners)
+    return System(
+        m,
+        resolution,
+        time,
+        accounts,
+        fleet,
+        reduced,
+        plants,
+        flows,
+        routes,
+        stores,
+        transfers,
+        balances,
+        curves,
+        learners,
+    )

@@ -110,6 +110,8 @@ class Refinement:
     kinks: dict[Key, set[float]] = field(default_factory=dict)  # by curve
     widening: dict[Key, float] = field(default_factory=dict)  # factor on a range that was guessed from demand
     directed: set[Key] = field(default_factory=set)  # (line, year) that need direction binaries
+    unreduced: set[str] = field(default_factory=set)  # technologies that must be modelled in full
+    merge_plants: bool = True  # off where each plant's own rows must be told apart
 
 
 class Model:

@@ -1,7 +1,7 @@
 """Flows of fuel: everything that enters or leaves a balance."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -74,6 +74,11 @@ class Flows:
 
     def __iter__(self) -> Iterator[Flow]:
         return (flow for by_region in self._by_fuel.values() for flows in by_region.values() for flow in flows)
+
+    def substitute(self, replacements: Callable[[Flow], list[Flow]]) -> None:
+        for by_region in self._by_fuel.values():
+            for flows in by_region.values():
+                flows[:] = [new for flow in flows for new in replacements(flow)]
 
     def of_fuel(self, f: str, y: int) -> list[Flow]:
         """The flows of a fuel and of the fuels below it, everywhere."""

@@ -30,6 +30,25 @@ class Range:
         return (estimate, True) if estimate < self.limit else (self.limit, False)
 
 
+def tightest_limit(m: Model, table: str, r: str, t: str, *y: int) -> float:
+    """The lowest value of an upper limit on a technology, or on a sum that it is part of."""
+    scenario, found = m.scenario, []
+    regions, technologies = scenario.tree("r").lineage(r), scenario.tree("t").lineage(t)
+
+    def groups(column: str, lineage: tuple[str, ...]) -> list[str]:
+        return [
+            name for name in scenario.tree(column).leaves if set(lineage) & set(scenario.group_members(column, name))
+        ]
+
+    if scenario[table]:
+        found += [scenario[table].get(region, technology, *y) for region in regions for technology in technologies]
+    if scenario.params.get(table + "RG"):
+        found += [scenario[table + "RG"].get(rg, each, *y) for rg in groups("rg", regions) for each in technologies]
+    if scenario.params.get(table + "TG"):
+        found += [scenario[table + "TG"].get(each, tg, *y) for tg in groups("tg", technologies) for each in regions]
+    return max(0.0, min((limit for limit in found if limit is not None), default=math.inf))
+
+
 class Ranges:
     def __init__(self, m: Model, fleet: Fleet, plants: list[Plant], flows: Flows) -> None:
         self._m, self._fleet, self._plants, self._flows = m, fleet, plants, flows
@@ -38,7 +57,7 @@ class Ranges:
     def capacity(self, site: Site, y: int) -> Range:
         residual = self._m.scenario["ResidualCapacity"](site.r, site.t, y)
         built = [self._new_limit(site, v) for v in self._fleet.vintages(site, y)]
-        limit = min(self._limit("TotalAnnualMaxCapacity", site.r, site.t, y), residual + sum(built))
+        limit = min(tightest_limit(self._m, "TotalAnnualMaxCapacity", site.r, site.t, y), residual + sum(built))
         return Range(limit, residual + self._useful_capacity(site.t), "TotalAnnualMaxCapacity")
 
     def new_capacity(self, site: Site, y: int) -> Range:
@@ -46,7 +65,7 @@ class Ranges:
 
     def activity(self, r: str, t: str, y: int) -> Range:
         table = "TotalTechnologyAnnualActivityUpperLimit"
-        limit = self._limit(table, r, t, y)
+        limit = tightest_limit(self._m, table, r, t, y)
         if (most := self._potentials[t][1]) < math.inf:
             capacity = sum(self.capacity(site, y).limit for site in self._fleet.pools[r, t])
             limit = min(limit, most * capacity if most else 0.0)
@@ -56,26 +75,10 @@ class Ranges:
         m = self._m
         if y < m.years[0]:
             return sum(number(m.ledger("new capacity")[site.r, site.t, a, y]) for a in site.owners)
-        yearly = self._limit("TotalAnnualMaxCapacityInvestment", site.r, site.t, y)
+        yearly = tightest_limit(self._m, "TotalAnnualMaxCapacityInvestment", site.r, site.t, y)
         may_retire = m.scenario["EarlyRetirement"](site.r, site.t)
-        total = math.inf if may_retire else self._limit("TotalAnnualMaxCapacity", site.r, site.t, y)
+        total = math.inf if may_retire else tightest_limit(self._m, "TotalAnnualMaxCapacity", site.r, site.t, y)
         return min(yearly * len(m.horizon.interval(y)), total)
-
-    def _limit(self, table: str, r: str, t: str, y: int) -> float:
-        """The tightest limit on it, or on a sum that it is part of."""
-        scenario = self._m.scenario
-        regions, technologies = scenario.tree("r").lineage(r), scenario.tree("t").lineage(t)
-        found = [scenario[table].get(region, technology, y) for region in regions for technology in technologies]
-        if table + "RG" in scenario.params:
-            found += [scenario[table + "RG"].get(rg, t, y) for rg in self._groups("rg", regions)]
-            found += [scenario[table + "TG"].get(r, tg, y) for tg in self._groups("tg", technologies)]
-        return max(0.0, min((limit for limit in found if limit is not None), default=math.inf))
-
-    def _groups(self, column: str, lineage: tuple[str, ...]) -> list[str]:
-        scenario = self._m.scenario
-        return [
-            group for group in scenario.tree(column).leaves if set(lineage) & set(scenario.group_members(column, group))
-        ]
 
     def _useful_capacity(self, t: str) -> float:
         return self._useful_rate(t, ()) / self._potentials[t][0] or math.inf

@@ -8,7 +8,8 @@ from nemodb.model.algebra import Expr, Term, linear
 from nemodb.model.core import NONE, Model, Relation, Relations, at_least, at_most, equal, rule
 from nemodb.model.flows import PRODUCTION, Flow, Flows, Kind, mean_rates
 from nemodb.model.plants import Plant
-from nemodb.model.steps import Time
+from nemodb.model.steps import Rates, Time
+from nemodb.model.storage import Store
 from nemodb.query.scenario import Record
 from nemodb.query.tree import Key
 
@@ -32,11 +33,12 @@ class _Side:
 
 
 @rule("uc l y", "UserConstraintRHS")
-def user_constraint(m: Model, plants: list[Plant], flows: Flows, time: Time) -> Relations:
+def user_constraint(m: Model, plants: list[Plant], flows: Flows, stores: list[Store], time: Time) -> Relations:
     """sum of coefficient * quantity <=, >= or = right-hand side: in each year, in each slice, or over the horizon"""
     if not m.scenario.records["UserConstraint"]:
         return
     sides = _sides(m, plants, flows)
+    _add_levels(m, stores, sides)
     totals = m.ledger("user constraint", "uc nature y")
     for record in m.scenario.records["UserConstraint"]:
         uc, compare = record["val"], _SENSES[record["sense"]]
@@ -101,6 +103,24 @@ def _sides(m: Model, plants: list[Plant], flows: Flows) -> dict[tuple[str, int],
             for uc, coefficient in (use if flow.kind is Kind.USE else production)((flow.r, flow.t, flow.f, y)):
                 sides[uc, y].flows.append((sign * coefficient, flow))
     return sides
+
+
+def _add_levels(m: Model, stores: list[Store], sides: dict[tuple[str, int], _Side]) -> None:
+    """A store's levels count like the rates of a flow."""
+    if not (weigh := _Coefficients(m, "StorageLevel")).table:
+        return
+    levels: dict[Key, dict[str, Expr]] = defaultdict(dict)
+    for (r, n, s, name, y), level in m.ledger("level").items():
+        levels[r, n, s, y][name] = level
+    for (r, n, s, y), steps in {(each.r, each.n, each.s, each.y): each.steps for each in stores}.items():
+        at_end = {steps.position[name]: level for name, level in levels[r, n, s, y].items()}
+        for uc, coefficient in weigh((r, s, y)):
+            if len(at_end) < len(steps):
+                message = f"{weigh.table.name} needs a level for each slice, which {s!r} lacks under SliceCalendar."
+                m.problems.error("no-meaning", weigh.table.name, f"{message} Use LTsGroup instead.")
+                continue
+            rates = Rates(steps, [at_end[i] for i in range(len(steps))])
+            sides[uc, y].flows.append((coefficient, Flow(Kind.GENERATION, r, NONE, rates, 1.0)))
 
 
 class _Coefficients:

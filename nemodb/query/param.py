@@ -91,6 +91,18 @@ class Param:
         """The value, or 0 if there is none."""
         return self.get(*key) or 0.0
 
+    def along(self, column: str, members: Sequence[Member], *others: Member) -> list[float | None]:
+        """The values for several members of one column. Quick where no row concerns the rest of the key."""
+        at = self.table.index.index(column)
+        head, tail = others[:at], others[at:]
+        known = [(i, member) for i, member in enumerate((*head, None, *tail)) if i != at]
+        if self.base is None and not self._adding and any(self._is_unwritten(i, member) for i, member in known):
+            return [self._fallback(())] * len(members)
+        return [self.get(*head, member, *tail) for member in members]
+
+    def _is_unwritten(self, column: int, member: Member) -> bool:
+        return self.trees[column].is_leaf(member) and not self._may_cover(column, member)
+
     def own(self, *key: Member) -> float:
         """The amount given on this very node, without those of its children."""
         if (match := self._match(key)) is not None:

@@ -10,6 +10,7 @@ from nemodb.model.horizon import Horizon
 from nemodb.model.learning import warn_of_curves_that_end
 from nemodb.model.network import cancel_counterflow, lines_needing_direction
 from nemodb.model.refine import fit_curves, widen_all_estimates, widen_reached_estimates
+from nemodb.model.restore import restore
 from nemodb.model.warm_start import start_from
 from nemodb.progress import Progress
 from nemodb.query.tree import Key
@@ -45,7 +46,7 @@ class Optimizer:
             solved = self._solve_once(horizon, past, refinement, deadline)
             system, solution = solved.system, solved.solution
             if solution.objective is None:
-                if solution.status == "infeasible" and widen_all_estimates(system.model):
+                if self._may_be_to_blame(solved):
                     continue
                 return (
                     self._give_up(fallback, "the time ran out") if fallback and solution.status == "stopped" else solved
@@ -53,6 +54,9 @@ class Optimizer:
             if undirected := lines_needing_direction(system.transfers) - refinement.directed:
                 refinement.directed |= undirected
                 self.progress.note(f"Adding direction binaries for {len(undirected)} lines and years.")
+                continue
+            if culprits := restore(system):
+                refinement.unreduced |= culprits
                 continue
             cancel_counterflow(system.transfers)
             if not self._refine(solved):
@@ -85,6 +89,16 @@ class Optimizer:
         )
         return Solved(system, solution, seconds=time.monotonic() - began)
 
+    def _may_be_to_blame(self, solved: Solved) -> bool:
+        """Whether a shortcut of ours may be why there is no solution. If so, it is not taken again."""
+        m, reduced = solved.system.model, solved.system.reduced
+        if solved.solution.status == "unbounded" and (
+            reduced.unbound or any(plant.members for plant in reduced.plants)
+        ):
+            m.refinement.unreduced.update(m.scenario.tree("t").leaves)
+            return True
+        return solved.solution.status == "infeasible" and widen_all_estimates(m)
+
     def _refine(self, solved: Solved) -> bool:
         """Whether the model has been told to come closer to the smooth curves, or to allow more."""
         system, objective = solved.system, solved.solution.objective
@@ -104,7 +118,10 @@ class Optimizer:
         solved.solution.message = f"The plan is valid, but {reason} before its cost curves were as exact as was asked."
         return solved
 
-    def explain(self, solved: Solved, deadline: float | None) -> Explanation:
+    def explain(self, solved: Solved, past: dict[str, Ledger], deadline: float | None) -> Explanation:
         self.progress.stage("explain")
         model, status = solved.system.model, solved.solution.status
+        if any(plant.members for plant in solved.system.plants):
+            apart = replace(model.refinement, merge_plants=False)
+            model = build(Model(model.scenario, model.options, model.horizon, past, apart)).model
         return explain(model, self.prepared.options, status, deadline=deadline, seconds_per_solve=solved.seconds)

@@ -14,6 +14,7 @@ from nemodb.progress import Progress
 from nemodb.query.load import load_scenario
 from nemodb.query.scenario import Scenario
 from nemodb.run.configure import resolve_options
+from nemodb.solvers.size import require_room
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,9 @@ class Prepared:
     input_hash: str
 
 
-def prepare(path: Path, given: Mapping[str, object], config: Path | None, progress: Progress, upgrade_notes: Sequence[str] = ()) -> Prepared:
+def prepare(
+    path: Path, given: Mapping[str, object], config: Path | None, progress: Progress, upgrade_notes: Sequence[str] = ()
+) -> Prepared:
     """Raises ScenarioError with every problem that can be found before a model is built."""
     progress.stage("read")
     with reading(path) as connection:
@@ -44,4 +47,6 @@ def prepare(path: Path, given: Mapping[str, object], config: Path | None, progre
     except NemodbError as error:
         scenario.problems.error("bad-years", "YEAR", str(error))
     scenario.problems.raise_errors()
+    for horizon in groups:
+        require_room(scenario, horizon)
     return Prepared(scenario, options, groups, fingerprint)

@@ -106,7 +106,7 @@ def _solve_groups(prepared: Prepared, progress: Progress, deadline: float | None
         if solution.objective is None:
             run = Run(solution.status, solution.solver, message=solution.message, problems=list(scenario.problems))
             if solution.status in ("infeasible", "unbounded"):
-                explanation = optimizer.explain(solved, deadline)
+                explanation = optimizer.explain(solved, plan.ledgers, deadline)
                 run = replace(run, message=explanation.text, conflict=explanation.rows)
             where = f"In the years {span}, given what was decided before them: " if len(solutions) > 1 else ""
             return replace(run, message=where + run.message), solutions

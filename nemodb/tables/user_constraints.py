@@ -31,4 +31,5 @@ TABLES = (
     _term("Emission", "uc r t e y", "emissions"),
     _term("StorageCapacity", "uc r s y", "total storage capacity"),
     _term("NewStorageCapacity", "uc r s y", "new storage capacity"),
+    _term("StorageLevel", "uc r s y", "a storage's level (at the end of each slice, or its mean over the year)"),
 )

@@ -1,0 +1,121 @@
+"""Gives the solution of a reduced model the detail of the whole one."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from nemodb.model.algebra import number
+from nemodb.model.build import System
+from nemodb.model.core import NONE, Model
+from nemodb.model.fleet import Site
+from nemodb.model.flows import Flow, Kind
+from nemodb.model.limits import ACTIVITY, ADDITIONS, CAPACITY, LIMITS
+from nemodb.model.plants import Plant
+from nemodb.model.steps import Rates, Steps
+
+
+def restore(system: System) -> set[str]:
+    """Returns the technologies whose reduction proved wrong, because a limit that looked wide is broken."""
+    _spread_yearly_activity(system)
+    changed = _build_free_capacity(system) | _share_out_activity(system)
+    return _breaking_limits(system.model, changed) if changed else set()
+
+
+def _values(rates: Rates) -> np.ndarray:
+    return np.array([getattr(item, "value", item) for item in rates.items], dtype=float)
+
+
+def _spread(rates: Rates, steps: Steps, shape: np.ndarray) -> None:
+    """Lay a yearly amount over `steps`, in proportion to `shape`. The flows that hold these rates follow."""
+    if not (area := float(shape @ steps.widths)) > 0:
+        shape, area = np.ones(len(steps)), sum(steps.widths)
+    rates.steps, rates.items = steps, (shape * (_values(rates)[0] / area)).tolist()
+
+
+def _spread_yearly_activity(system: System) -> None:
+    reduced = system.reduced
+    for run, plant in reduced.steady.items():
+        for rates in run.modes.values():
+            _spread(rates, plant.steps, np.array(plant.potential, dtype=float))
+    suppliers = defaultdict(list)
+    for run, plant in reduced.following.items():
+        for mode, rates in run.modes.items():
+            (f,) = (ratio.f for ratio in run.recipe[mode] if ratio.is_output)
+            if system.resolution.slice_level(f):
+                suppliers[run.r, f, run.y].append((rates, plant.steps))
+            else:
+                _spread(rates, plant.steps, np.ones(len(plant.steps)))
+    for r, f, y in reduced.annual_fuels:
+        steps = system.time.steps(system.resolution.slice_level(f), y)
+        needed = np.zeros(len(steps))
+        for flow in system.flows.at([r], f, y):
+            if flow.kind in (Kind.USE, Kind.DEMAND):
+                own = flow.rates.steps
+                needed -= np.bincount(own.within(steps), _values(flow.rates) * flow.ratio * own.widths, len(steps))
+        for rates, finer in suppliers[r, f, y]:
+            _spread(rates, finer, np.maximum(needed / steps.widths, 0)[list(finer.within(steps))])
+
+
+def _build_free_capacity(system: System) -> set[str]:
+    """Each year gets as much more as its activity needs."""
+    m, fleet = system.model, system.fleet
+    needs: dict[Site, dict[int, float]] = defaultdict(dict)
+    for run, plant in system.reduced.unbound.items():
+        activity, potential = sum(map(_values, run.modes.values())), np.array(plant.potential, dtype=float)
+        share = m.scenario["AnnualAvailabilityFactor"].get(plant.r, plant.t, plant.y) or 1.0
+        yearly = np.dot(activity, plant.steps.widths) / (share * np.dot(potential, plant.steps.widths))
+        needs[fleet.pools[plant.r, plant.t][0]][plant.y] = float(max((activity / potential).max(), yearly))
+    for site, by_year in needs.items():
+        added: dict[int, float] = {}
+        for y in m.years:
+            capacity, new = (
+                m.ledger("capacity")[site.r, site.t, NONE, NONE, y],
+                m.ledger("new capacity")[site.r, site.t, NONE, y],
+            )
+            standing = capacity.value + sum(added.get(v, 0.0) for v in fleet.vintages(site, y))
+            added[y] = max(by_year.get(y, 0.0) - standing, 0.0)
+            new.set_value(new.value + added[y], skip_validation=True)
+            capacity.set_value(standing + added[y], skip_validation=True)
+    return {site.t for site in needs}
+
+
+def _share_out_activity(system: System) -> set[str]:
+    """Plants that were run as one take part in proportion to their capacity."""
+    m = system.model
+    merged = [plant for plant in system.plants if plant.members]
+    parts: dict[Rates, list[tuple[Plant, Rates]]] = defaultdict(list)
+    for plant in merged:
+        capacities = np.array([max(number(member.capacity[0]), 0.0) for member in plant.members])
+        shares = capacities / capacities.sum() if capacities.sum() else np.full(len(capacities), 1 / len(capacities))
+        for mode, rates in plant.modes.items():
+            values = _values(rates)
+            for member, share in zip(plant.members, shares.tolist(), strict=True):
+                member.modes[mode] = Rates(plant.steps, (share * values).tolist())
+                parts[rates].append((member, member.modes[mode]))
+                yearly = share * float(values @ plant.steps.widths)
+                m.ledger("activity")[*member.key, mode, plant.y].set_value(yearly, skip_validation=True)
+
+    def of_members(flow: Flow) -> list[Flow]:
+        return [replace(flow, t=member.t, rates=rates) for member, rates in parts.get(flow.rates, ())] or [flow]
+
+    system.flows.substitute(of_members)
+    system.plants = [member for plant in system.plants for member in plant.members or [plant]]
+    return {member.t for plant in merged for member in plant.members}
+
+
+def _breaking_limits(m: Model, changed: set[str]) -> set[str]:
+    technologies, culprits = m.scenario.tree("t"), set()
+    for limit in LIMITS:
+        if limit.table not in m.rules or limit.quantity not in (CAPACITY, ADDITIONS, ACTIVITY):
+            continue
+        by_group = "tg" in m.rules[limit.table].columns
+        for (_, item, *_), constraint in m.pyomo.component(limit.table).items():
+            named = m.scenario.group_members("tg", item) if by_group else [item]
+            concerned = changed.intersection(t for node in named for t in technologies.below(node))
+            if concerned:
+                lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+                bound = upper if limit.upper else lower
+                if (number(body) - bound) * (1 if limit.upper else -1) > 1e-7 * max(abs(bound), 1.0):
+                    culprits |= concerned
+    return culprits
