@@ -47,7 +47,8 @@ class _Commands(click.Group):
         end = args.index("--") if "--" in args else len(args)
         flags = args[:end]
         ctx.meta.update(debug="--debug" in flags, json="--json" in flags)
-        return super().parse_args(ctx, [flag for flag in flags if flag != "--debug"] + args[end:])
+        with ending_cleanly(debug=ctx.meta["debug"], as_json=ctx.meta["json"]):
+            return super().parse_args(ctx, [flag for flag in flags if flag != "--debug"] + args[end:])
 
     def invoke(self, ctx: click.Context) -> Any:
         tolerate_any_encoding()
