@@ -16,7 +16,9 @@ from nemodb.model.steps import HOURS_PER_YEAR, Rates, Steps, Time
 from nemodb.query.tree import Key
 
 _LINKS = {"charge": "TechnologyToStorage", "discharge": "TechnologyFromStorage"}
+_RATIOS = {"charge": "StorageChargeRatio", "discharge": "StorageDischargeRatio"}
 _NEED_CAPACITY = (
+    "StorageInitialLevel",
     "ResidualStorageCapacity",
     "TotalAnnualMinCapacityStorage",
     "TotalAnnualMinCapacityInvestmentStorage",
@@ -24,7 +26,7 @@ _NEED_CAPACITY = (
     "UserConstraintNewStorageCapacity",
 )
 
-Connection = tuple[Plant, Rates]
+Connection = tuple[Plant, Rates, float]  # a mode's activity, and the energy that a unit of it moves
 
 
 @dataclass(eq=False)
@@ -45,12 +47,12 @@ class Store:
         return self.r, self.n, self.s, self.a
 
     def rates(self, direction: str, steps: Steps | None = None) -> list[list[Term]]:
-        """The terms of the rate of charge or discharge in each step: the plain activity of the linked modes."""
+        """The terms of the rate of charge or discharge in each step: from the activity of the linked modes."""
         steps = steps or self.steps
         terms: list[list[Term]] = [[] for _ in steps.labels]
-        for _, rates in self.connections[direction]:
+        for _, rates, factor in self.connections[direction]:
             for in_step, i in zip(terms, steps.within(rates.steps), strict=True):
-                in_step.append((1.0, rates.items[i]))
+                in_step.append((factor, rates.items[i]))
         return terms
 
 
@@ -65,11 +67,12 @@ def add_storage(
     for r, s in sites:
         for y in m.years:
             _book_costs(m, accounts, r, s, y)
-    stores = [
-        store
-        for (r, s, y), connections in _connections(m, fleet, plants).items()
-        for store in _stores(m, fleet, resolution, time, r, s, y, connections)
-    ]
+    linked = _connections(m, fleet, plants)
+    stores = [store for key, each in linked.items() for store in _stores(m, fleet, resolution, time, key, each)]
+    if m.scenario.records["SliceCalendar"]:  # there a level is kept, and needs room, while nothing moves it
+        unlinked: dict[str, list[Connection]] = {direction: [] for direction in _LINKS}
+        for r, s, y in ((r, s, y) for r, s in sites for y in m.years if (r, s, y) not in linked):
+            stores.append(Store(r, NONE, s, NONE, y, 1.0, time.steps(time.tree.depth, y), unlinked))
     for direction, declared in _RATE_RULES.items():
         m.add(declared, stores, direction)
     return stores
@@ -78,7 +81,7 @@ def add_storage(
 def _sites(m: Model, resolution: Resolution) -> list[tuple[str, str]]:
     """A storage lies where its technologies run."""
     regions = m.scenario.tree("r")
-    linked = [key for table in _LINKS.values() for key in m.scenario[table].support("r", "t", "s")]
+    linked = [key for direction in _LINKS for key in _link_support(m, direction, "r", "t", "s")]
     levels: dict[str, dict[int, str]] = defaultdict(dict)
     for _, t, s in linked:
         levels[s][resolution.technology(t).region_dispatch] = t
@@ -91,6 +94,16 @@ def _sites(m: Model, resolution: Resolution) -> list[tuple[str, str]]:
     for table in _NEED_CAPACITY:
         named += [(leaf, s) for r, s in m.scenario[table].support("r", "s") for leaf in regions.leaves_below(r)]
     return list(dict.fromkeys((regions.at_level(r, max(levels[s], default=regions.depth)), s) for r, s in named))
+
+
+def _link_support(m: Model, direction: str, *columns: str) -> list[Key]:
+    tables = (_LINKS[direction], _RATIOS[direction])
+    return list(dict.fromkeys(key for table in tables for key in m.scenario[table].support(*columns)))
+
+
+def link_factor(m: Model, direction: str, r: str, t: str, s: str, mode: str) -> float:
+    """The energy that a unit of the mode's activity moves: its ratio, or else 1 if its switch is on."""
+    return m.scenario[_RATIOS[direction]](r, t, s, mode) or float(m.scenario[_LINKS[direction]](r, t, s, mode) == 1)
 
 
 def _life(m: Model, r: str, s: str) -> float:
@@ -116,12 +129,14 @@ def total_storage_capacity(m: Model, sites: list[tuple[str, str]]) -> Relations:
 @rule("r s y", "StorageFullLoadHours")
 def full_load_hours(m: Model, fleet: Fleet, sites: list[tuple[str, str]]) -> Relations:
     """new storage capacity = StorageFullLoadHours / 8760 * sum over discharging t of new capacity * CAU"""
-    hours, links = m.scenario["StorageFullLoadHours"], m.scenario["TechnologyFromStorage"]
+    hours = m.scenario["StorageFullLoadHours"]
     if not hours:
         return
-    new, linked = m.ledger("new capacity").summed("r t y"), links.support("t", "s", "m")
+    new, linked = m.ledger("new capacity").summed("r t y"), _link_support(m, "discharge", "t", "s", "m")
     for r, s in sites:
-        technologies = dict.fromkeys(t for t, store, mode in linked if store == s and links(r, t, s, mode) == 1)
+        technologies = dict.fromkeys(
+            t for t, store, mode in linked if store == s and link_factor(m, "discharge", r, t, s, mode)
+        )
         units = {
             site: unit
             for t in technologies
@@ -153,15 +168,16 @@ def _connections(m: Model, fleet: Fleet, plants: list[Plant]) -> dict[Key, dict[
     found: dict[Key, dict[str, list[Connection]]] = defaultdict(lambda: {direction: [] for direction in _LINKS})
     for direction, table in _LINKS.items():
         candidates = defaultdict(list)
-        for t, s, mode in m.scenario[table].support("t", "s", "m"):
+        for t, s, mode in _link_support(m, direction, "t", "s", "m"):
             candidates[t].append((s, mode))
         for plant in plants:
             for s, mode in candidates.get(plant.t, ()):
-                if mode not in plant.modes or m.scenario[table](plant.r, plant.t, s, mode) != 1:
+                if mode not in plant.modes or not (factor := link_factor(m, direction, plant.r, plant.t, s, mode)):
                     continue
                 ratios = fleet.recipe(plant.r, plant.t, plant.v, plant.y)[mode]
-                if any(ratio.is_output == (direction == "discharge") for ratio in ratios):
-                    found[plant.r, s, plant.y][direction].append((plant, plant.modes[mode]))
+                has_fuel = any(ratio.is_output == (direction == "discharge") for ratio in ratios)
+                if has_fuel or m.scenario[_RATIOS[direction]](plant.r, plant.t, s, mode):
+                    found[plant.r, s, plant.y][direction].append((plant, plant.modes[mode], factor))
                 else:
                     needs = "an InputActivityRatio" if direction == "charge" else "an OutputActivityRatio"
                     message = f"Mode {mode!r} of {plant.t!r} does not {direction} {s!r}, because it lacks {needs}."
@@ -174,12 +190,11 @@ def _stores(
     fleet: Fleet,
     resolution: Resolution,
     time: Time,
-    r: str,
-    s: str,
-    y: int,
+    key: Key,
     linked: dict[str, list[Connection]],
 ) -> Iterator[Store]:
-    plants = [plant for connections in linked.values() for plant, _ in connections]
+    r, s, y = key
+    plants = [plant for connections in linked.values() for plant, *_ in connections]
     steps = time.steps(max(plant.steps.level for plant in plants), y)
     if steps.level == 0:
         message = f"Storage {s!r} needs slices, but its technologies run once a year. Give their fuels slices."
@@ -191,12 +206,16 @@ def _stores(
 
     # It lies at the nodes where it has a share and can be both charged and discharged; the rest of it is regional.
     shares = resolution.node_shares("NodalDistributionStorageCapacity", r, s, y)
-    nodes = {n: share for n, share in shares.items() if all(any(p.n == n for p, _ in each) for each in linked.values())}
+    nodes = {
+        n: share for n, share in shares.items() if all(any(p.n == n for p, *_ in each) for each in linked.values())
+    }
     places = {**nodes, NONE: max(0.0, 1 - sum(nodes.values()))}
     for a, owned in owners.pop():
         for n, share in places.items():
             connections = {
-                direction: [(p, rates) for p, rates in each if p.a == a and (p.n if p.n in nodes else NONE) == n]
+                direction: [
+                    (p, rates, factor) for p, rates, factor in each if p.a == a and (p.n if p.n in nodes else NONE) == n
+                ]
                 for direction, each in linked.items()
             }
             if any(connections.values()):

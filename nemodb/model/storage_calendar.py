@@ -1,6 +1,7 @@
 """The level of a store on a calendar: a season is a repeated week, a week a run of day types, a day a run of brackets.
 
-The level is followed through each season's first and last week. The weeks between lie on a line between those two.
+As in OSeMOSYS, the level is bounded on the first and last day of each day type in a season's first and last week, but
+for two days: the one that ends the first week, and the one that starts the last.
 """
 
 from collections import defaultdict
@@ -100,8 +101,8 @@ class _Year(StoreYear):
             days[ld] = levels = [dawn]
             yield from self.first_day(ls, ld, levels)
             self.changes["netzerotg2"].append((self.key("day", ls, ld), levels[-1] - dawn))
+            count = m.scenario["DaysInDayType"].get(ls, ld, store.y)
             if len(calendar.day_types) > 1:
-                count = m.scenario["DaysInDayType"].get(ls, ld, store.y)
                 count = m.required(count, "DaysInDayType", ls=ls, ld=ld, y=store.y)
                 weekly[ld] = linear([(count, levels[-1]), (-count, dawn)])
             if following is not None:
@@ -146,7 +147,7 @@ def calendar_level(m: Model, year: _Year) -> Relations:
     store = year.store
     key, first = year.level("start", NONE)
     if not year.cyclic:
-        yield key, equal(first - year.inherited(), 0)
+        yield key, equal(first - year.inherited())
     level = first
     for ls in year.calendar.seasons:
         start, level = level, year.level("season", ls)[1]
@@ -162,7 +163,7 @@ def calendar_level(m: Model, year: _Year) -> Relations:
 @rule(POINT, "MinStorageCharge")
 def calendar_bounds(m: Model, year: _Year) -> Relations:
     """MinStorageCharge * storage capacity <= level <= storage capacity,
-    on the first and last day of each day type, in a season's first and last week
+    on the last day of a day type in a season's first week, and on its first and last day in the last week
     """
     share, minimum = year.store.share, m.scenario["MinStorageCharge"](*year.site)
     for (*where, point, label, y), level in year.derived:

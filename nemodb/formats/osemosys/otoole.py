@@ -17,6 +17,7 @@ from nemodb.problems import NemodbError
 
 _HEADINGS = (*SETS.values(), "COMMODITY", "VALUE")
 _DEFAULTS = "default_values"
+_LARGE = 20_000
 # How a table names its second column of regions.
 _SECOND_REGION = re.compile(r"region[12r]?|rr|rregion")
 
@@ -35,7 +36,7 @@ def data_folder(folder: Path) -> Path:
 
     if holds_sets(folder):
         return folder
-    below = [path for pattern in ("*", "*/*") for path in sorted(folder.glob(pattern)) if path.is_dir()]
+    below = [path for pattern in ("*", "*/*", "*/*/*") for path in sorted(folder.glob(pattern)) if path.is_dir()]
     found = [path for path in below if holds_sets(path)]
     if len(found) > 1:
         raise NemodbError(f"{folder} holds several models: {', '.join(map(str, found))}. Name one of them.")
@@ -59,6 +60,8 @@ def _read_sheets(sheets: Iterable[Sheet], short_names: dict[str, str], source: S
             source.given.append(_entries(sheet, declared, source))
         else:
             source.others[name] = bool(sheet.rows)
+        if len(sheet.rows) > _LARGE:
+            sheet.rows.clear()  # `Files` keeps its sheets, and a large model's would not fit in memory together
 
 
 def _members(sheet: Sheet, name: str) -> list[str]:

@@ -1,29 +1,31 @@
 """Storage, which follows OSeMOSYS's calendar of seasons, day types and daily brackets."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import product
 
 from nemodb.formats.osemosys import finance
 from nemodb.formats.osemosys.data import Key
 from nemodb.formats.osemosys.target import Target, listing
-from nemodb.formats.sheet import as_year
 
 _CALENDAR = {"SEASON": "Conversionls", "DAYTYPE": "Conversionld", "DAILYTIMEBRACKET": "Conversionlh"}
-_LINKS = {"TechnologyToStorage": "StorageChargeRatio", "TechnologyFromStorage": "StorageDischargeRatio"}
+_LINKS = {
+    "TechnologyToStorage": ("StorageChargeRatio", "InputActivityRatio"),
+    "TechnologyFromStorage": ("StorageDischargeRatio", "OutputActivityRatio"),
+}
 _SAME = ("OperationalLifeStorage", "ResidualStorageCapacity", "MinStorageCharge", "DaySplit", "DaysInDayType")
 
 
 def convert_storage(target: Target) -> None:
     data, draft = target.data, target.draft
-    if missing := [name for name in ("STORAGE", *_CALENDAR) if not data.sets[name]]:
-        _report_unused(target, missing[0])
+    places = _places(target)
+    if not data.sets["STORAGE"] or not places:
+        _report_unused(target)
         return
     # OSeMOSYS carries the level from year to year.
     draft.extend("STORAGE", ({"val": s, "netzeroyear": 0} for s in data.sets["STORAGE"]))
-    _calendar(target)
-    for name, table in _LINKS.items():
-        target.write(table, ((key, val) for key, val in data[name].other_than() if val > 0))
-        target.report(name, table)
+    _calendar(target, places)
+    for name, (table, fuel_ratio) in _LINKS.items():
+        _links(target, name, table, fuel_ratio)
     for name in _SAME:
         target.copy(name)
     target.copy("StorageLevelStart", "StorageInitialLevel")
@@ -33,36 +35,54 @@ def convert_storage(target: Target) -> None:
     finance.convert_storage_cost(target)
 
 
-def _report_unused(target: Target, empty_set: str) -> None:
-    of_storage = {"STORAGE", *_CALENDAR}
-    names = [name for name in ("STORAGE", *_CALENDAR) if target.data.sets[name]]
-    for name, values in target.data.parameters.items():
-        if values.entries and of_storage.intersection(values.declared.sets):
-            names.append(name)
-    if names:
-        target.draft.not_used(", ".join(names), f"{empty_set} is empty, so OSeMOSYS tracks no storage either.")
-
-
-def _calendar(target: Target) -> None:
-    data, draft = target.data, target.draft
+def _places(target: Target) -> list[Key]:
+    """Each slice with its season, day type and bracket."""
     parts: list[dict[str, list[str]]] = []
-    for name, conversion in _CALENDAR.items():
-        members = data.sets[name]
-        if all(as_year(member) is not None for member in members):  # OSeMOSYS counts them in numerical order
-            members = sorted(members, key=lambda member: as_year(member) or 0)
-        draft.extend(name, ({"val": member, "order": order} for order, member in enumerate(members, 1)))
+    for conversion in _CALENDAR.values():
         parts.append(defaultdict(list))
-        for (l, member), val in data[conversion].other_than():
+        for (l, member), val in target.data[conversion].other_than():
             parts[-1][l].append(member)
             if val != 1:
-                draft.approximated(conversion, "has values other than 0 and 1, which are read as 1.")
-    places: list[Key] = [(l, *place) for l in data.sets["TIMESLICE"] for place in product(*(of[l] for of in parts))]
+                target.draft.approximated(conversion, "has values other than 0 and 1, which are read as 1.")
+    return [(l, *place) for l in target.data.sets["TIMESLICE"] for place in product(*(part[l] for part in parts))]
+
+
+def _report_unused(target: Target) -> None:
+    data, sets = target.data, ("STORAGE", *_CALENDAR)
+    names = [name for name in sets if data.sets[name]]
+    names += [
+        name for name, values in data.parameters.items() if values.entries and set(sets) & {*values.declared.sets}
+    ]
+    why = "no slice has a season, day type and bracket" if data.sets["STORAGE"] else "STORAGE is empty"
+    if names:
+        target.draft.not_used(", ".join(names), f"{why}, so OSeMOSYS tracks no storage either.")
+    if free := [t for (_, t, _, _), val in data["TechnologyFromStorage"].other_than() if val > 0]:
+        message = "draws on a storage that is not tracked, so it gets its energy for free, as in OSeMOSYS."
+        target.draft.approximated(listing(free), f"{message} Fill in {', '.join(_CALENDAR.values())}.")
+
+
+def _calendar(target: Target, places: list[Key]) -> None:
+    data, draft = target.data, target.draft
+    for name in _CALENDAR:
+        members = data.sets[name]
+        if all(member.isdecimal() for member in members):  # OSeMOSYS counts them in numerical order
+            members = sorted(members, key=int)
+        draft.extend(name, ({"val": member, "order": order} for order, member in enumerate(members, 1)))
     draft.extend("SliceCalendar", places)
     draft.mapped(", ".join(_CALENDAR.values()), "are SliceCalendar.")
-    placed = {l for l, *_ in places}
-    outside = [l for l in data.sets["TIMESLICE"] if l not in placed]
-    if outside and any(data[name] for name in _LINKS):
-        draft.approximated(
-            f"Time slices {listing(outside)}",
-            "lack a season, day type or bracket. As in OSeMOSYS, storage gives and takes any amount in them for free.",
-        )
+    by_slice, by_place = Counter(place[0] for place in places), Counter(place[1:] for place in places)
+    if outside := [l for l in data.sets["TIMESLICE"] if l not in by_slice]:
+        message = "lack a season, day type or bracket. As in OSeMOSYS, their flows do not change a storage's level"
+        draft.approximated(f"Time slices {listing(outside)}", f"{message}; here they keep to its rate limits.")
+    if shared := [place[0] for place in places if by_place[place[1:]] > 1]:
+        message = "share a season, day type and bracket. Storage rate limits hold for each, and not for their sum."
+        draft.approximated(f"Time slices {listing(shared)}", message)
+
+
+def _links(target: Target, name: str, table: str, fuel_ratio: str) -> None:
+    """NEMO's switch takes only the value 1, and only on a mode that uses or produces fuel."""
+    links = {key: val for key, val in target.data[name].other_than() if val > 0}
+    fuelled = {(r, t, m, y) for (r, t, _, m, y), _ in target.data[fuel_ratio].other_than()} if links else set()
+    is_switch = all(val == 1 and (r, t, m, y) in fuelled for (r, t, _, m), val in links.items() for y in target.years)
+    target.write(name if is_switch else table, links.items())
+    target.report(name, "" if is_switch else table)
