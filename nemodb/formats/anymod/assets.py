@@ -223,7 +223,7 @@ class Assets:
 
 def fixed_cost(plan: Plan, asset: Asset) -> Series:
     cost = np.nan_to_num(plan.parameters[f"costOpr{asset.kind}"](asset.key, asset.exists))
-    return cost * plan.relative_weight(asset.ends, asset.region)
+    return cost * asset.exists.any() * plan.relative_weight(asset.ends, asset.region)
 
 
 def is_limited(plan: Plan, asset: Asset, quantity: str) -> bool:

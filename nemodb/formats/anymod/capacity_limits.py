@@ -96,4 +96,6 @@ def _add_constraints(plan: Plan, limit: Limit[Asset]) -> None:
     else:
         for name, years in limit.constraints(plan, bounds, each_year=True):
             for asset in limit.items:
-                asset.put(plan, "UserConstraintCapacity", np.where(years, 1, np.nan), uc=name)
+                asset.put(
+                    plan, "UserConstraintCapacity", np.where(years, 1 / limit.year_weights(plan), np.nan), uc=name
+                )

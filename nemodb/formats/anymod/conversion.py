@@ -141,7 +141,7 @@ class Conversion:
                 for (taken, inputs), (made, outputs) in mixes:
                     name = ", ".join(filter(None, (self._mode_name(own), taken, made))) or RUN
                     mode = self._plan.mode(unit, region, level, name)
-                    possible = np.all([sum(mix.values()) > 0 for mix in (inputs, outputs) if mix], axis=0)
+                    possible = np.all([np.any(list(mix.values()), axis=0) for mix in (inputs, outputs) if mix], axis=0)
                     for flow, share in {**inputs, **outputs}.items():
                         self._carry(mode, flow, share * possible * (efficiency if flow.side == GEN else 1), own)
                     if not possible.all():

@@ -189,7 +189,7 @@ def report_other_columns(sheet: Sheet, taken: Iterable[int], draft: Draft) -> No
 
 def _column_groups(sheet: Sheet) -> dict[str, list[tuple[int, int]]]:
     """Each dimension's (column, level) pairs. A set's second group starts where its levels start again."""
-    groups = {}
+    groups: dict[str, list[tuple[int, int]]] = {}
     for name in dict.fromkeys(SET_OF.values()):
         found: list[list[tuple[int, int]]] = []
         for at, header in enumerate(sheet.header):

@@ -12,7 +12,6 @@ from nemodb.formats.anymod.parameter import Key
 from nemodb.formats.anymod.plan import Mode, Plan, Term
 from nemodb.formats.anymod.system import Levels
 from nemodb.formats.anymod.timeline import Mask, Series
-from nemodb.model.horizon import Horizon
 
 _QUANTITIES = ("use", "gen", "stIn", "stOut", "exc", "excDir", "crt", "lss", "trdBuy", "trdSell", "emission")
 
@@ -25,6 +24,9 @@ def add_flow_limits(plan: Plan) -> None:
         within_years: dict[tuple[str, Key, int], list[Limit[Term]]] = defaultdict(list)
         for limit in limits(plan, quantity, [(term, term.key, partial(steps, term)) for term in plan.terms[quantity]]):
             if limit.key.time > plan.time.year_level:
+                if quantity == "emission" and plan.parameters["stDis"].given:
+                    message = "within a year, counts what leaks from storage when it is charged, not when it leaks."
+                    plan.draft.approximated("emissionUp", message)
                 # Limits on like regions share a fuel. One over several regions, or on links, has its own.
                 local = limit.key.region and not any(term.mode.ends for term in limit.items)
                 level = plan.system.regions.level(limit.key.region) if local else 0
@@ -54,12 +56,7 @@ def _ratios(limit: Limit[Term]) -> dict[Mode, Series]:
 
 
 def _add_constraints(plan: Plan, limit: Limit[Term]) -> None:
-    time = plan.time
-    weights = np.ones(time.periods)
-    if limit.key.time < time.year_level:  # a sum over years counts each for those that it stands for, and AnyMOD once
-        horizon = Horizon(time.years, [time.years], 0)
-        weights = np.array([horizon.flow_weights(horizon.calendar)[year] for year in time.years])
-
+    time, weights = plan.time, limit.year_weights(plan)
     terms: list[tuple[str, Mode, Series, dict[str, str]]] = []
     meters: dict[int, str] = {}
     for mode, ratio in _ratios(limit).items():
@@ -79,7 +76,7 @@ def _add_constraints(plan: Plan, limit: Limit[Term]) -> None:
         for table, mode, yearly, more in terms:
             values = np.where(years & (yearly != 0), yearly / weights, np.nan)
             region = mode.ends[1] if mode.ends and table == "Production" else mode.region
-            plan.put(f"UserConstraint{table}", region, values, uc=name, t=mode.unit.name, **more)
+            plan.put(f"UserConstraint{table}", region, values, None, uc=name, t=mode.unit.name, **more)
 
 
 def _add_fuel(plan: Plan, together: list[Limit[Term]], level: int) -> None:

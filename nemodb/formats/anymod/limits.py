@@ -10,6 +10,7 @@ from nemodb.formats.anymod.catalogue import SIDES
 from nemodb.formats.anymod.parameter import Given, Key, Parameter
 from nemodb.formats.anymod.plan import Plan
 from nemodb.formats.anymod.timeline import Mask, Series
+from nemodb.model.horizon import Horizon
 
 Item = TypeVar("Item")
 
@@ -30,6 +31,14 @@ class Limit(Generic[Item]):
         dimensions = ("technology", "carrier", "mode", "vintage", "region", "target")
         nodes = [(name, getattr(self.key, name)) for name in dimensions if name not in without]
         return " ".join([self.quantity + self.side, *(trees[name].name(node) for name, node in nodes if node)])
+
+    def year_weights(self, plan: Plan) -> Series:
+        """How often its constraint counts each year's flows and capacity. AnyMOD counts them once."""
+        time = plan.time
+        if self.key.time == time.year_level:
+            return np.ones(time.periods)
+        horizon = Horizon(time.years, [time.years], 0)
+        return np.array([horizon.flow_weights(horizon.calendar)[year] for year in time.years])
 
     def constraints(self, plan: Plan, bounds: Series, each_year: bool) -> Iterator[tuple[str, Mask]]:
         """User constraints for a limit on years or periods, each with the years whose terms it holds."""
@@ -88,4 +97,19 @@ def _of_side(plan: Plan, quantity: str, side: str, variables: Sequence[Variable[
             Key(**{name: getattr(own, name) for name in finer.dimensions}) for _, own, _ in variables
         ):
             items, steps = below(key)
-            yield limit(key, finer(key, steps), items, steps, f"The sum of finer rows of {quantity}{side}.")
+            yield limit(
+                key,
+                _complete_sums(finer, key, steps, context.used),
+                items,
+                steps,
+                f"The sum of finer rows of {quantity}{side}.",
+            )
+
+
+def _complete_sums(parameter: Parameter, key: Key, steps: Mask, used: Mask) -> Series:
+    """The rows of a sum that lacks a part have no effect, so they must not count as used."""
+    before = used.copy()
+    values = parameter(key, steps)
+    used[:] = before
+    parameter(key, steps & ~np.isnan(values))
+    return values

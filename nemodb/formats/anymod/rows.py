@@ -109,17 +109,25 @@ def _write_varying(plan: Plan, table: str, mode: Mode, values: Series, **key: st
 def _rows(plan: Plan, table: str, key: dict[str, str], by_region: dict[int, tuple[Series, int]]) -> Iterator[tuple]:
     time, declared = plan.time, PARAMETERS[table]
     places = {plan.region(region): series for region, series in by_region.items()}
-    if _holds_everywhere(plan, table, by_region):
+    shorthand = not _has_rival(plan, table, key)
+    if shorthand and _holds_everywhere(plan, table, by_region):
         places = {ALL: next(iter(by_region.values()))}
     for region, (values, level) in places.items():
         grid = values.reshape(time.periods, -1)
-        alike = all(np.array_equal(year, grid[0], equal_nan=True) for year in grid)
+        alike = shorthand and all(np.array_equal(year, grid[0], equal_nan=True) for year in grid)
         for year, steps in zip([ALL] if alike else time.years, grid, strict=False):
             cells: dict[str, Any] = {**key, "r": region, "y": year, "v": year}
             for name, value in zip(time.slices.get(level, [ALL]), steps.tolist(), strict=True):
                 if value == value:  # not NaN
                     cells["l"] = name
                     yield (*(cells[column] for column in declared.index), float(f"{value:.15g}"))
+
+
+def _has_rival(plan: Plan, table: str, key: dict[str, str]) -> bool:
+    """A parent fuel's demand profile passes down, and could beat a child's row that says `all`."""
+    tree = plan.system.carrier_tree
+    own = (node for node in tree.nodes if table == "SpecifiedDemandProfile" and tree.name(node) == key["f"])
+    return any((table, (("f", tree.name(above)),)) in plan.series for node in own for above in tree.lineage(node)[1:])
 
 
 def _holds_everywhere(plan: Plan, table: str, by_region: dict[int, tuple[Series, int]]) -> bool:

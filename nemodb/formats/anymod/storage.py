@@ -90,15 +90,16 @@ class Storage:
             units[OUT] = plan.unit(f"{self._name}: discharge", description)
         for kind, unit in units.items():
             all_assets.place(self._assets[kind], unit, self._technology.disaggregated)
-        store = self._store(self._name, "")
-        self._size(all_assets, store)
+        contents = self._contents()
+        if len(contents) == 1 and contents[0].levels == self._levels:
+            stores = {contents[0]: self._store(self._name)}
+            self._connect(contents[0], stores[contents[0]], units, {})
+        else:
+            stores = self._share(contents, units) if contents else {}
+        if not self._size_in_storage_tables(all_assets, stores):
+            self._size_as_technology(all_assets, stores)
         for asset, (base, ratio) in self._ratios.items():
-            all_assets.tie(asset, base, ratio, _RATIOS[asset.kind][0])
-        if contents := self._contents():
-            if len(contents) == 1 and contents[0].levels == self._levels:
-                self._connect(contents[0], store, units, {})
-            else:
-                self._share(contents, store, units)
+            all_assets.tie(asset, base, ratio, f"From {_RATIOS[asset.kind][0]}.")
 
     def _regions(self, level: int) -> list[int]:
         return [region for region in self._plan.system.regions.levels[level] if self._held(region).any()]
@@ -118,45 +119,58 @@ class Storage:
         modes = technology.modes if self._by_mode else [ROOT]
         return [Content(c, mode, plan.system.flow_levels(technology, c)) for c, mode in product(kept, modes)]
 
-    def _store(self, name: str, description: str) -> str:
+    def _store(self, name: str) -> str:
         name = self._plan.free_name(name, "other")
-        self._plan.draft.add("STORAGE", (name, description))
+        self._plan.draft.add("STORAGE", name)
         self._plan.draft.add("StorageCyclic", ("all", name, 1))
         return name
 
-    def _size(self, all_assets: Assets, store: str) -> None:
-        """Size goes into the tables for storage where they can say all of it, and else into a technology."""
+    def _size_in_storage_tables(self, all_assets: Assets, stores: dict[Content, str]) -> bool:
+        """They know one life, and neither retirement, availability nor capacity that is pooled or shared."""
         plan, assets, regions = self._plan, self._assets[SIZE], self._plan.system.regions
+        if [content.levels for content in stores] != [self._levels]:
+            return False
+        ((content, store),) = stores.items()
         pools = regions.levels[self._levels.region]
-        usable = {pool: self._usable_size(pool) for pool in pools}
-        plain = all((share == 1).all() for share in usable.values()) and not any(
+        if any((self._usable_size(content, pool) != 1).any() for pool in pools) or any(
             fixed_cost(plan, asset).any() or is_limited(plan, asset, "oprCapa") or common_life(plan, asset) is None
             for asset in assets
-        )
-        if plain and len(assets) == len(pools):
+        ):
+            return False
+        if len(assets) == len(pools):
             for asset in assets:
                 asset.name, asset.is_storage = store, True
                 all_assets.add(asset)
                 asset.put(plan, "TotalAnnualMaxCapacityInvestment", np.where(asset.buildable, np.nan, 0))
-        elif plain and not self._variant.buildable.any() and not is_limited(plan, assets[0], "capa"):
-            for pool in pools:
-                residual = np.sum([asset.residual for asset in assets if regions.covers(pool, asset.region)], axis=0)
-                plan.put("ResidualStorageCapacity", pool, np.where(residual, residual, np.nan), s=store)
-                plan.put("TotalAnnualMaxCapacityInvestmentStorage", pool, 0, s=store)
-        else:
-            all_assets.place(assets, plan.unit(f"{self._name}: size", f"The size of the storage {store}, in GWh."))
-            for pool in pools:
-                why = "The storage is no larger than the size that has been built."
-                name = plan.constraint(f"{store}: size in {plan.region(pool)}", why, "<=", "year", 0)
-                plan.put("UserConstraintStorageCapacity", pool, 1, uc=name, s=store)
-                for asset in (asset for asset in assets if regions.covers(pool, asset.region)):
-                    asset.put(plan, "UserConstraintCapacity", -usable[pool], uc=name)
+            return True
+        if self._variant.buildable.any() or is_limited(plan, assets[0], "capa"):
+            return False
+        for pool in pools:
+            residual = np.sum([asset.residual for asset in assets if regions.covers(pool, asset.region)], axis=0)
+            plan.put("ResidualStorageCapacity", pool, np.where(residual, residual, np.nan), s=store)
+            plan.put("TotalAnnualMaxCapacityInvestmentStorage", pool, 0, s=store)
+        return True
 
-    def _usable_size(self, region: int) -> Series:
-        tree = self._plan.system.carrier_tree
-        carrier = self._carrier if any(self._internal.values()) else tree.leaves(self._carrier)[0]
-        mode = self._technology.modes[0] if "avaStSize" in self._by_mode else ROOT
-        key = self._variant.key(self._levels.time, region, carrier, mode)
+    def _size_as_technology(self, all_assets: Assets, stores: dict[Content, str]) -> None:
+        """The storages are then free, and a constraint holds the sum of their levels to that technology's capacity."""
+        plan, assets, regions = self._plan, self._assets[SIZE], self._plan.system.regions
+        unit = plan.unit(f"{self._name}: size", f"The size of the storage of {self._name}, in GWh.")
+        all_assets.place(assets, unit)
+        if stores:
+            plan.draft.mapped(f"the size of {self._name}", f"is the capacity of the technology {unit.name!r}.")
+        for pool in self._regions(self._levels.region) if stores else ():
+            why = "What is stored fits into the size."
+            name = plan.constraint(f"{unit.name} bounds the level in {plan.region(pool)}", why, "<=", "slice", 0)
+            for asset in (asset for asset in assets if regions.covers(pool, asset.region)):
+                asset.put(plan, "UserConstraintCapacity", -1, uc=name)
+            for content, store in stores.items():
+                for region in (r for r in self._regions(content.levels.region) if regions.covers(pool, r)):
+                    usable = self._usable_size(content, region)
+                    plan.put("UserConstraintStorageLevel", region, inverse(usable), uc=name, s=store)
+                    plan.put("TotalAnnualMaxCapacityStorage", region, np.where(usable, np.nan, 0), s=store)
+
+    def _usable_size(self, content: Content, region: int) -> Series:
+        key = self._variant.key(content.levels.time, region, content.carrier, content.mode)
         return self._yearly("avaStSize", availability(self._value("avaStSize", key)), key.time)
 
     def _value(self, name: str, key: Key) -> Series:
@@ -168,59 +182,37 @@ class Storage:
             self._plan.draft.approximated(f"{name} of {self._name}", "varies within the year; its mean is used.")
         return self._time.mean(values, level, self._time.year_level)
 
-    def _share(self, contents: list[Content], store: str, units: dict[str, Unit]) -> None:
-        """Each content has a storage of free size. One more holds their sum, and has the real size."""
-        plan, level = self._plan, self._levels.time
-        plan.draft.mapped(self._name, f"each carrier or mode has a storage '{store}: ...', and {store!r} is their sum.")
-        if any(content.levels.time > level for content in contents):
-            message = f"its size bounds the level at the end of each step of {plan.carrier(self._carrier)}."
-            plan.draft.approximated(
-                f"the storage of {self._name}", f"{message} AnyMOD adds up the finer steps' levels."
-            )
-        shared = {"sum": plan.fuel(f"{self._name}: stored", self._levels, "What enters and leaves the store.", True)}
+    def _share(self, contents: list[Content], units: dict[str, Unit]) -> dict[Content, str]:
+        """Each content has a storage and flows of its own, which share the capacity as a fuel."""
+        plan, stores, shared = self._plan, {}, {}
+        plan.draft.mapped(self._name, f"each carrier or mode that it stores has a storage '{self._name}: ...'.")
+        if any(content.levels.time > self._levels.time for content in contents):
+            message = "its size bounds the level in every step. AnyMOD adds up the levels of a child's finer steps."
+            plan.draft.approximated(f"the storage of {self._name}", message)
         for kind, unit in units.items():
             shared[kind] = plan.fuel(f"{self._name}: capacity to {_VERBS[kind]}", self._levels, "Capacity in use.")
             offer_capacity(plan, unit, [shared[kind]], self._assets[kind])
-        losses, inflows = [], {r: self._time.full(level, 0) for r in self._regions(self._levels.region)}
         for content in contents:
             title = f"{self._name}: {plan.carrier(content.carrier)} {plan.system.modes.name(content.mode)}".strip()
             parts = {kind: plan.unit(f"{title} {verb}", f"A flow of {self._name}.") for kind, verb in _VERBS.items()}
-            kept = self._connect(content, self._store(title, f"A part of {store}."), parts, shared)
-            for region, (loss, inflow) in kept.items():
-                losses.append(loss)
-                pool = plan.system.regions.above(region, self._levels.region)
-                inflows[pool] += self._time.total(inflow, content.levels.time, level)
-        if any((loss != losses[0]).any() for loss in losses):
-            message = "differs among the parts of the store. The bound on its size counts with the least of them."
-            plan.draft.approximated(f"stDis of {self._name}", message)
-        total = plan.unit(f"{self._name}: sum", f"Keeps the storage {store} at the sum of its parts.")
-        for region, inflow in inflows.items():
-            for kind, verb in _VERBS.items():
-                mode = plan.mode(total, region, level, verb)
-                mode.give(shared["sum"], self._time.full(level, -1 if kind == IN else 1))
-                plan.put(_LINKS[kind], region, 1, t=total.name, s=store, m=verb)
-            self._keep(store, region, np.min(losses, axis=0), inflow, level, total.modes[-2:])
+            stores[content] = self._store(title)
+            self._connect(content, stores[content], parts, shared)
+        return stores
 
-    def _connect(
-        self, content: Content, store: str, units: dict[str, Unit], shared: dict[str, str]
-    ) -> dict[int, tuple[Series, Series]]:
-        """Add the modes of one content. Returns its self-discharge and inflow by region."""
-        level, kept = content.levels.time, {}
+    def _connect(self, content: Content, store: str, units: dict[str, Unit], shared: dict[str, str]) -> None:
+        """Add the modes that charge and discharge one content."""
+        level = content.levels.time
         for region in self._regions(content.levels.region):
             key = self._variant.key(level, region, content.carrier, content.mode)
             loss = self._yearly("stDis", self._value("stDis", key), level)
+            self._plan.put("StorageSelfDischarge", region, np.where(loss, loss, np.nan), s=store)
             modes = []
             for kind, unit in units.items():
                 for name, fuel in self._fuels(kind, content).items():
                     modes.append(mode := self._plan.mode(unit, region, level, name))
                     self._plan.put(_LINKS[kind], region, 1, t=unit.name, s=store, m=name)
                     self._flow(mode, kind, key, fuel, shared, loss)
-            # AnyMOD sums an inflow over finer steps, and scales it by the step's length only if there are modes.
-            inflow = self._value("stInflow", key.at(mode=ROOT)) * self._plan.steps(self._held(region), level)
-            inflow *= self._time.hours(level) / len(self._technology.modes) if self._technology.modes else 1
-            self._keep(store, region, loss, inflow, level, modes)
-            kept[region] = (loss, inflow)
-        return kept
+            self._add_inflow(store, key.at(mode=ROOT), modes, leaks=bool(loss.any()))
 
     def _fuels(self, kind: str, content: Content) -> dict[str, str]:
         """The fuel of each mode that charges or discharges."""
@@ -244,23 +236,24 @@ class Storage:
         mode.give(fuel, sign * flow)
         if shared:
             mode.give(shared[kind], -inverse(usable))
-            mode.give(shared["sum"], self._time.full(mode.level, -sign))
             if not usable.all():  # free capacity, only to close the steps without any
                 mode.unit.type, mode.unit.invest_region = "mature", plan.system.regions.level(mode.region)
-        mode.unit.availability[mode.region] = ((usable > 0) * 1.0 if shared else usable, mode.level)
+        mode.unit.availability[mode.region] = (np.sign(usable) if shared else usable, mode.level)
         plan.record("stIn" if kind == IN else "stOut", mode, key, flow)
         if not plan.system.of_2019:
             # Over a cyclic year, what leaks away is what goes in less what comes out.
             plan.emit(mode, key, flow * (1 - efficiency) - sign * plan.steps(loss > 0, mode.level), mode.region)
 
-    def _keep(self, store: str, region: int, loss: Series, inflow: Series, level: int, modes: list[Mode]) -> None:
-        plan, time = self._plan, self._time
-        plan.put("StorageSelfDischarge", region, np.where(loss, loss, np.nan), s=store)
+    def _add_inflow(self, store: str, key: Key, modes: list[Mode], leaks: bool) -> None:
+        """AnyMOD sums an inflow over finer steps, and scales it by the step's length only if there are modes."""
+        plan, time, region, level = self._plan, self._time, key.region, key.time
+        inflow = self._value("stInflow", key) * plan.steps(self._held(region), level)
+        inflow *= time.hours(level) / len(self._technology.modes) if self._technology.modes else 1
         if not inflow.any():
             return
         rate = time.spread(inflow / time.shares(level), level, time.finest)
         plan.put("StorageInflow", region, rate, time.finest, s=store)
-        if loss.any():
+        if leaks:
             message = "may be spilled here, and does not count towards emissions from losses. AnyMOD spills nothing."
             plan.draft.approximated(f"stInflow of {self._name}", message)
             return

@@ -1,0 +1,389 @@
+"""Small AnyMOD folders whose optima are worked out by hand. Costs are in million EUR; 1 GW for a year is 8760 GWh."""
+
+import gzip
+
+import pytest
+
+import nemodb
+from nemodb.problems import NemodbError
+from tests.support import sql
+
+GW_YEAR = 8.76  # million EUR for each EUR/MWh
+CARRIER = "carrier_1,carrier_2,timestep_dispatch,timestep_expansion,region_dispatch,region_expansion,carrier_equality"
+TECHNOLOGY = (
+    "technology_1,technology_2,mode,carrier_conversion_in,carrier_conversion_out,carrier_stored_in,"
+    "carrier_stored_out,technology_type,region_disaggregate"
+)
+COLUMNS = {
+    "year": "timestep_1",
+    "step": "timestep_2",
+    "hour": "timestep_3",
+    "built": "timestep_1",
+    "region": "region_1",
+    "part": "region_2",
+    "to": "region_1",
+    "to_part": "region_2",
+    "carrier": "carrier_1",
+    "child": "carrier_2",
+    "tech": "technology_1",
+    "kind": "technology_2",
+    "mode": "mode",
+    "id": "id",
+}
+
+
+class Folder:
+    """One region, a day and a night in 2020, and no discounting. `power` is balanced by step, `gas` by year."""
+
+    def __init__(self, path):
+        self.path, self.scenario = path / "model", path / "x.sqlite"
+        self.path.mkdir()
+        self.rows = []
+        self.years(2020)
+        self.write("set_region", "region_1", "A")
+        self.carriers("power,,2,1,1,1,no", "gas,,1,1,1,1,no")
+        self.technologies("plant,,,,power,,,mature,no")
+        self.give("rateDisc", 0)
+
+    def write(self, name, *lines):
+        (self.path / f"{name}.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+    def years(self, *years):
+        self.write("set_timestep", "timestep_1,timestep_2", *(f"{year}," for year in years), "all,day", "all,night")
+
+    def carriers(self, *rows):
+        self.write("set_carrier", CARRIER, *rows)
+
+    def technologies(self, *rows):
+        self.write("set_technology", TECHNOLOGY, *rows)
+
+    def give(self, name, value, **cells):
+        assert cells.keys() <= COLUMNS.keys()
+        self.rows.append(",".join([*(f'"{cells.get(column, "")}"' for column in COLUMNS), name, str(value)]))
+        return self
+
+    def load(self, **options):
+        self.write("par_all", ",".join([*COLUMNS.values(), "parameter", "value"]), *self.rows)
+        self.report = nemodb.import_scenario("anymod", self.path, self.scenario, replace=True, **options)
+        return self
+
+    def cost(self, **options):
+        run = nemodb.solve(self.load(**options).scenario, solver="highs")
+        assert run.status == "optimal", run.message
+        return pytest.approx(run.objective, rel=1e-8, abs=1e-9)
+
+    def notes(self, kind):
+        return "\n".join(str(note) for note in self.report.notes if note.kind == kind)
+
+    def table(self, columns, name):
+        return sql(self.scenario, f"SELECT {columns} FROM {name} ORDER BY {columns}")
+
+
+@pytest.fixture
+def model(tmp_path):
+    return Folder(tmp_path)
+
+
+@pytest.fixture
+def served(model):
+    return model.give("dem", 1, carrier="power")
+
+
+def test_capacity_is_measured_on_the_input_side(served):
+    served.technologies("plant,,,gas,power,,,mature,no")
+    served.give("effConv", 0.5, tech="plant").give("avaConv", 0.8, tech="plant").give("trdBuyPrc", 10, carrier="gas")
+    served.give("costExpConv", 100, tech="plant").give("costOprConv", 3, tech="plant")
+    assert served.cost() == 2.5 * (100 / 20 + 3) + 2 * 10 * GW_YEAR
+    assert served.notes("not used") == served.notes("approximated") == ""
+    assert nemodb.check(served.scenario) == []
+
+
+def test_each_period_counts_one_discounted_year(served):
+    served.years(2020, 2025)
+    served.rows.clear()
+    served.give("dem", 1, carrier="power").give("costVarGen", 1)
+    assert served.cost() == GW_YEAR * (1.02**-5 + 1.02**-10)
+    assert served.cost(years_apart=10) == GW_YEAR * (1.02**-10 + 1.02**-20)
+
+
+def test_periods_may_have_any_names(served):
+    served.years("early", "late")
+    assert served.give("costVarGen", 1).give("costVarGen", 3, year="late").cost() == GW_YEAR * 4
+    assert served.table("val, desc", "YEAR") == [("2020", "early"), ("2030", "late")]
+
+
+@pytest.mark.parametrize(("life", "cost"), [(10, 2 * 100 / 10), (9, (100 + 300) / 9)])
+def test_life_includes_its_last_year(served, life, cost):
+    served.years(2020, 2030)
+    served.give("lifeConv", life).give("costExpConv", 100, year=2020).give("costExpConv", 300, year=2030)
+    assert served.cost() == cost
+
+
+def test_annuity_is_paid_beyond_the_economic_life(served):
+    served.years(2020, 2030)
+    served.give("lifeEcoConv", 1).give("rateExpConv", 0.1).give("costExpConv", 100)
+    assert served.cost() == 2 * 110
+
+
+def test_existing_capacity_retires_for_good(model):
+    model.years(2020, 2030, 2040)
+    model.technologies("plant,,,,power,,,stock,no")
+    model.give("capaConvResi", 10, tech="plant").give("costOprConv", 1)
+    for year, power in ((2020, 1), (2030, 3), (2040, 2)):
+        model.give("dem", power, carrier="power", year=year, step="all")
+    assert model.cost() == 3 + 3 + 2
+
+
+def test_vintages_keep_their_efficiency(served):
+    served.years(2020, 2030)
+    served.technologies("plant,,,gas,power,,,emerging,no")
+    served.give("effConv", 0.25, built=2020).give("effConv", 0.5, built=2030).give("trdBuyPrc", 1, carrier="gas")
+    served.give("costExpConv", 20).give("expConvUp", 1, year=2030)
+    # 4 GW are built in 2020. In 2030 the one new GW makes half of the power, from half as much gas.
+    assert served.cost() == (4 + 5) + (4 + 2 + 1) * GW_YEAR
+
+
+def test_investing_by_period_builds_as_much_in_each_year(model):
+    model.write("set_timestep", "timestep_1,timestep_2", "2020s,2020", "2020s,2025")
+    model.carriers("power,,2,1,1,1,no", "gas,,2,2,1,1,no")
+    model.give("dem", 1, carrier="power").give("costExpConv", 20)
+    assert model.cost() == 2 + 1
+    assert model.table("node, parent", "SetTree") == [("2020", "period 2020s"), ("2025", "period 2020s")]
+
+
+def test_modes_mix_freely(model):
+    model.carriers("power,,2,1,1,1,no", "heat,,2,1,1,1,no", "gas,,1,1,1,1,no")
+    model.technologies("chp,,warm; cool,gas,power; heat,,,mature,no")
+    model.give("dem", 1, carrier="all(power,heat)").give("trdBuyPrc", 1, carrier="gas")
+    for mode, efficiency, share in (("warm", 1, 0.25), ("cool", 0.5, 0.75)):
+        model.give("effConv", efficiency, mode=mode).give("ratioEnerGenFix", share, mode=mode, carrier="power")
+    assert model.cost() == (1 / 1 + 1 / 0.5) * GW_YEAR
+    assert model.table("val", "MODE_OF_OPERATION") == [("cool",), ("run",), ("warm",)]
+
+
+def test_a_value_for_only_some_modes_is_ignored_and_named(served):
+    served.technologies("plant,,one; two,gas,power,,,mature,no")
+    served.give("effConv", 0.5, mode="one").give("trdBuyPrc", 1, carrier="gas")
+    assert served.cost() == GW_YEAR
+    assert "only some of its modes" in served.notes("not used")
+
+
+def test_a_child_serves_its_parent_and_its_demand_is_not_taken_out(model):
+    model.carriers("heat,district,2,1,1,1,no")
+    model.technologies("boiler,,,,heat,,,mature,no", "network,,,,heat < district,,,mature,no")
+    model.give("dem", 3, carrier="heat").give("dem", 1, carrier="heat", child="district")
+    model.give("costVarGen", 1, tech="boiler").give("costVarGen", 5, tech="network")
+    assert model.cost() == (2 * 1 + 1 * 5) * GW_YEAR
+
+
+@pytest.mark.parametrize(("equality", "cost"), [("no", 0), ("yes", 7)])
+def test_surplus_is_curtailed_at_a_cost_only_under_equality(served, equality, cost):
+    served.carriers(f"power,,2,1,1,1,{equality}")
+    served.give("genLow", 2 * 8760, year="all").give("costCrt", 7, carrier="power")
+    assert served.cost() == cost * GW_YEAR
+
+
+def test_lost_load_is_unmet_demand_where_nothing_else_uses_the_carrier(served):
+    served.give("capaConvUp", 0.25, year="all", region="all", tech="plant").give("costLss", 100, carrier="power")
+    assert served.cost() == 75 * GW_YEAR
+    assert served.table("f, val", "UnmetDemandCost") == [("power", 0.1)]
+    assert served.table("t, y, val", "TotalAnnualMaxCapacity") == [("plant", "all", 0.25)]
+
+
+def test_trade_has_steps_by_id_and_prices_by_time(served):
+    served.technologies("plant,,,gas,power,,,stock,no")
+    served.give("trdBuyPrc", 2, carrier="power", id=1, step="day").give("trdBuyCap", 0.5, carrier="power", id=1)
+    served.give("trdBuyPrc", 10, carrier="power", id=2)
+    assert served.cost() == (0.25 * 2 + 0.75 * 10) * GW_YEAR
+
+
+def test_storage_shifts_energy_with_its_losses(served):
+    served.technologies("sun,,,,power,,,mature,no", "battery,,,,,power,power,mature,no")
+    served.give("avaConv", 0.005, step="night").give("costVarGen", 1)  # below 0.01 is 0
+    served.give("effStIn", 0.5).give("effStOut", 0.8).give("costExpStSize", 0.02).give("costExpStIn", 20)
+    served.give("costExpStOut", 200)
+    assert served.cost() == (1 + 2.5) / 2 * GW_YEAR + 1.25 * 4380 * 0.001 + 2.5 + 1.25 * 10
+
+
+def test_inflow_is_summed_over_finer_steps_and_never_spilled(served):
+    served.technologies("plant,,,,power,,,mature,no", "lake,,,,,,power,stock,no")
+    served.give("capaStInResi", 9, tech="lake").give("stOutToStIn", 1).give("sizeToStIn", 9000)
+    served.give("stInflow", 1000, step="day").give("costVarGen", 1).give("costVarStOut", 3)
+    assert served.cost() == (7760 * 1 + 1000 * 3) / 1000
+
+
+def test_children_share_the_size_of_their_parents_storage(model):
+    model.write("set_timestep", "timestep_1,timestep_2", *(f"2020,{step}" for step in "abcd"))
+    model.carriers("gas,fossil,2,1,1,1,no", "gas,green,2,1,1,1,no")
+    model.technologies("tank,,,,,gas,gas,mature,no")
+    # Fossil is stored from a to c, and green from c to a: the tank is never empty, and never holds both.
+    for child, bought, needed in (("fossil", "a", "c"), ("green", "c", "a")):
+        model.give("trdBuyPrc", 0, carrier="gas", child=child, step=bought)
+        model.give("dem", 1, carrier="gas", child=child, step=needed)
+    assert model.give("costExpStSize", 20).cost() == 2190
+
+
+@pytest.fixture
+def two_regions(model):
+    model.write("set_region", "region_1,region_2", "A,A1", "A,A2", "B,B1")
+    model.give("dem", 1, carrier="power", region="B")
+    return model.give("costVarGen", 1, region="A").give("costVarGen", 100, region="B")
+
+
+def test_without_a_residual_there_is_no_link(two_regions):
+    assert two_regions.give("lossExc", 0.2).cost() == 100 * GW_YEAR
+    assert "lossExc in par_all.csv line 6" in two_regions.notes("not used")
+
+
+def test_finer_links_add_up_and_the_receiver_bears_the_loss(two_regions):
+    for part in ("A1", "A2"):
+        two_regions.give("capaExcResi", 0.25, carrier="power", region="B", to="A", to_part=part)
+    two_regions.give("lossExc", 0.2).give("costExpExc", 50)
+    assert two_regions.cost() == 1.25 * GW_YEAR + 0.75
+
+
+def test_a_directed_residual_serves_one_way_and_building_serves_both(two_regions):
+    two_regions.give("capaExcResiDir", 5, carrier="power", region="B", to="A").give("costExpExc", 50)
+    assert two_regions.cost() == GW_YEAR + 1
+    two_regions.give("capaExcUp", 5.5, carrier="power", region="A", to="B")
+    assert two_regions.cost() == (0.5 + 50) * GW_YEAR + 0.5
+
+
+@pytest.mark.parametrize(("region", "cost"), [("", 2 * 1 + 2 * 10), ("all", 4 * 1)])
+def test_a_blank_limit_bounds_the_sum_and_all_bounds_each(model, region, cost):
+    model.write("set_region", "region_1", "A", "B")
+    model.give("dem", 2, carrier="power").give("costVarGen", 1).give("costLss", 10, carrier="power")
+    assert model.give("capaConvUp", 2, year="all", region=region).cost() == cost * GW_YEAR
+
+
+@pytest.mark.parametrize(("steps", "made"), [(["day", "night"], 2000), (["day"], 8760)])
+def test_finer_upper_limits_add_up_only_if_complete(model, steps, made):
+    model.technologies("well,,,,gas,,,mature,no")
+    model.give("dem", 1, carrier="gas").give("costLss", 1, carrier="gas")
+    for step in steps:
+        model.give("genUp", 1000, step=step)
+    assert model.cost() == (8760 - made) / 1000
+    assert ("genUp in par_all.csv" in model.notes("not used")) == (made == 8760)
+
+
+def test_emissions_are_capped_and_priced(served):
+    served.technologies("plant,,,gas,power,,,mature,no")
+    served.give("trdBuyPrc", 0, carrier="gas").give("costLss", 100, carrier="power").give("emissionPrc", 50)
+    served.give("emissionFac", 200, carrier="gas").give("emissionUp", 1, year=2020, region="A")
+    assert served.cost() == 50 + 3760 * 0.1
+    assert served.table("val", "AnnualEmissionLimit") == [(1,)]
+    assert served.table("val", "EmissionsPenalty") == [(50,)]
+
+
+def test_demand_is_the_mean_over_time_and_the_sum_over_regions(model):
+    model.write("set_region", "region_1,region_2", "A,A1", "A,A2")
+    model.technologies("well,,,,gas,,,mature,no")
+    for part, step, power in (("A1", "day", 1), ("A1", "night", 3), ("A2", "day", 5)):
+        model.give("dem", power, carrier="gas", part=part, step=step)
+    assert model.give("costVarGen", 1).cost() == (2 + 5) * GW_YEAR
+
+
+def test_demand_never_passes_down(model):
+    assert model.give("dem", 1, carrier="power", year=2020).give("costVarGen", 1).cost() == 0
+    assert "dem in par_all.csv line 3" in model.notes("not used")
+
+
+def test_an_ancestor_beats_the_mean_for_efficiency_but_not_for_variable_cost(model):
+    model.technologies("wells,well,,power,gas,,,mature,no")
+    model.give("dem", 1, carrier="gas").give("trdBuyPrc", 100, carrier="power")
+    for name, yearly, daily in (("effConv", 0.5, 0.1), ("costVarGen", 1, 7)):
+        model.give(name, yearly, tech="wells").give(name, daily, tech="wells", kind="well", step="all")
+    assert model.cost() == (100 / 0.5 + 7) * GW_YEAR
+
+
+def test_names_that_repeat_are_written_as_paths(model):
+    model.write("set_timestep", "timestep_1,timestep_2,timestep_3", "2020,d2,h2", "2020,d1,h1", "all,all,all")
+    model.write("set_region", "region_1,region_2", "A,north", "B,north", "B,south")
+    model.carriers("power,,3,1,2,2,no")
+    model.technologies("coal,small,,,power,,,mature,no", "wind,small,,,power,,,mature,no")
+    model.give("dem", 1, part="north", hour="h2").give("costVarGen", 3, kind="small", region="A")
+    model.give("costVarGen", 1, tech="wind", kind="small", region="B").give(
+        "costVarGen", 2, tech="coal < small", region="B"
+    )
+    assert model.cost() == (3 + 1) / 2 * GW_YEAR
+    assert sql(model.scenario, "SELECT val FROM TIMESLICE ORDER BY rowid")[:2] == [("d1 < h1",), ("d1 < h2",)]
+    assert model.table("val", "REGION") == [("A < north",), ("B < north",), ("south",)]
+    assert model.table("val", "TECHNOLOGY") == [("coal < small",), ("wind < small",)]
+
+
+def test_ranges_pairs_subfolders_and_packed_files(served):
+    served.years(2020, 2030, 2040)
+    (served.path / "more").mkdir()
+    text = "timestep_1,parameter_1,value_1,parameter_2,value_2,note\nall(2030:2040),costVarGen,1,costOprConv,2,mine\n"
+    (served.path / "more" / "par_cost.csv.gz").write_bytes(gzip.compress(text.encode()))
+    assert served.cost() == 2 * (GW_YEAR + 2)
+    assert "more/par_cost.csv.gz column note" in served.notes("not used")
+
+
+def test_the_spelling_of_2019_brings_its_rules(model):
+    model.years(2020, 2030)
+    model.write("set_region", "region_1", "A", "B")
+    model.write(
+        "set_carrier", "carrier_1,timestep_dispatch,timestep_invest,region_dispatch,region_invest", "power,2,1,1,1"
+    )
+    model.rows.clear()
+    model.give("demand", 1, carrier="power", region="B").give("invConvFix", 0, region="B").give("costInvConv", 20)
+    model.give("rateInvConv", 0).give("capaExcUp", 1, year="all", region="A", to="B").give("lossExc", 0.2)
+    assert model.cost() == 1.25 * (1 + 1.02**-10)
+
+
+def test_the_trees_are_kept(model):
+    model.write("set_region", "region_1,region_2", "A,A1", "A,A2")
+    model.carriers("heat,district,2,1,1,2,no")
+    model.technologies("boilers,boiler,,,district,,,emerging,yes")
+    model.give("costExpConv", 5).load()
+    assert model.table("dimension, node, parent", "SetTree") == [
+        ("FUEL", "district", "heat"),
+        ("REGION", "A1", "A"),
+        ("REGION", "A2", "A"),
+        ("TECHNOLOGY", "boiler", "boilers"),
+    ]
+    assert model.table("f, timestep_dispatch, region_invest", "FuelResolution") == [("district", 2, 2), ("heat", 2, 2)]
+    assert model.table("t, type, region_disaggregate", "TechnologyType") == [("boiler", "emerging", 1)]
+    assert model.table("r, t, y, val", "CapitalCost") == [("all", "boiler", "all", 5)]
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cells", "said"),
+    [
+        ("effConv", 1, {"tech": "plannt"}, "line 3: 'plannt' is no technology"),
+        ("effConv", 1, {"tech": "all(plant,other)"}, "line 3: 'other' is no technology"),
+        ("effConv", "", {}, "line 3: is missing"),
+        ("dem", 1, {"tech": "plant"}, "dem in par_all.csv line 3: does not depend on technology"),
+        ("delConv", 5, {}, "delConv in par_all.csv line 3: a scenario has no building time"),
+        ("useUp", 5, {}, "useUp in par_all.csv line 3"),
+    ],
+)
+def test_what_has_no_effect_is_named(model, name, value, cells, said):
+    assert said in model.give(name, value, **cells).load().notes("not used")
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (lambda m: m.give("effCnv", 1), "line 3 names 'effCnv'.*Did you mean 'effConv'"),
+        (lambda m: m.give("rateDisc", 0.5), "line 3 gives rateDisc the value 0.5 where par_all.csv line 2 gives 0"),
+        (lambda m: m.give("effConv", "high"), "line 3 has 'high'"),
+        (lambda m: m.give("effConv", -1), "line 3 .* must be at least 0"),
+        (lambda m: m.give("dem", 1, year="all(2020:2050)"), "line 3 has the range"),
+        (lambda m: m.technologies("plant,,,,powr,,,mature,no"), "line 2 names 'powr'.*Did you mean 'power'"),
+        (lambda m: m.technologies("plant,,,,power,,,old,no"), "line 2 has 'old' in technology_type"),
+        (lambda m: m.carriers("power,,3,1,1,1,no"), "line 2 has '3' in timestep_dispatch"),
+        (lambda m: m.carriers("power,,1,2,1,1,no"), "line 2 invests more finely in time"),
+        (lambda m: m.carriers("power,,2,1,1,1,no", "power,dc,1,1,1,1,no"), "line 2 makes 'power' finer"),
+        (lambda m: m.carriers("a,power,2,1,1,1,no", "b,power,2,1,1,1,no"), "Write 'a < power' or 'b < power'"),
+        (lambda m: m.write("set_timestep", "timestep_1,timestep_2", "1,a", "2,a", "2,b"), "different time steps"),
+        (lambda m: m.write("par_other", "region_1,value", "A,1"), "needs the columns parameter and value"),
+        (lambda m: (m.path / "set_region.csv").unlink(), "has no set_region.csv"),
+    ],
+)
+def test_bad_input_is_refused_and_leaves_no_file(model, change, said):
+    change(model)
+    with pytest.raises(NemodbError, match=said):
+        model.load()
+    assert not model.scenario.exists()
