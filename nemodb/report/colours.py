@@ -18,7 +18,7 @@ COMPONENT_COLOURS = {
 }
 # The first pattern that a name or its description matches gives the colour that readers expect.
 _CUSTOMARY = {
-    "batter|storage|pumped": "#9467bd",
+    "batter|bess|storage|pumped": "#9467bd",
     "hydrogen|electroly|power.?to|synth": "#d873b8",
     "heat.?pump": "#2aa198",
     "offshore|floating": "#2b6cb0",
@@ -66,5 +66,5 @@ def _shade(base: str, number: int) -> str:
     hue, lightness, saturation = rgb_to_hls(*(part / 255 for part in bytes.fromhex(base[1:])))
     turn, lighten = _SHADES[step]
     lightness = min(0.85, max(0.18, lightness + lighten))
-    rgb = hls_to_rgb((hue + turn + 0.017 * rounds) % 1, lightness, saturation * 0.75 ** (rounds % 3))
+    rgb = hls_to_rgb((hue + turn + 0.006 * rounds) % 1, lightness, saturation * 0.75 ** (rounds % 3))
     return "#" + bytes(round(255 * part) for part in rgb).hex()

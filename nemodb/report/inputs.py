@@ -1,6 +1,7 @@
 """What pictures need to know of a scenario's inputs: the order of time, limits, curves and units."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -11,6 +12,7 @@ from nemodb.tables.declare import DIMENSIONS
 
 _OUTPUT_RATIOS = ("OutputActivityRatio", "OutputActivityRatioByVintage", "OutputActivityRatioBySlice")
 _DEMANDS = ("SpecifiedAnnualDemand", "AccumulatedAnnualDemand")
+_DISCHARGES = ("TechnologyFromStorage", "StorageDischargeRatio")
 # The only parameters that a report reads.
 PARAMETERS = (
     *_OUTPUT_RATIOS,
@@ -19,7 +21,7 @@ PARAMETERS = (
     "CapacityToActivityUnit",
     "AnnualEmissionLimit",
     "ModelPeriodEmissionLimit",
-    "TechnologyFromStorage",
+    *_DISCHARGES,
     "TransmissionModelingEnabled",
     "TL_SC0",
     "TL_PRAT",
@@ -55,6 +57,19 @@ def producers(scenario: Scenario) -> dict[str, list[str]]:
             for fuel in scenario.tree("f").lineage(f):
                 found[fuel][t] = None
     return {f: list(found[f]) for f in sorted(found, key=lambda f: -len(found[f]))}
+
+
+def stores(scenario: Scenario) -> list[str]:
+    """The technologies that discharge a storage."""
+    return list(dict.fromkeys(t for name in _DISCHARGES for (t,) in scenario[name].support("t")))
+
+
+def families(scenario: Scenario) -> dict[str, str]:
+    """What technologies can be shown together as: their parent, or `wind*` for `wind1` and `wind2`."""
+    tree = scenario.tree("t")
+    found = {t: tree.parent.get(t) or re.sub(r"(?<=[^\W\d_])[ _.-]*\d+$", "*", t) for t in tree.leaves}
+    sizes = Counter(found.values())
+    return {t: family for t, family in found.items() if sizes[family] > 1}
 
 
 def activity_units(scenario: Scenario) -> dict[str, float]:

@@ -34,6 +34,7 @@ function filters() {
     ["year", "Year", years.map((y) => [y, y]), years.at(-1) ?? ""],
     ["emission", "Emission", distinct(RUNS.flatMap((run) => run.emissions)).map((e) => [e, label("e", e)]), RUNS.flatMap((run) => run.emissions)[0] ?? ALL, "optional"],
     ["scenario", "Scenario in detail", RUNS.map((run, i) => [String(i), run.name]), "0", "optional"],
+    ["technologies", "Technologies", [["each", "Each"], ...(FAMILIES.size ? [["families", "In families"]] : [])], DATA.technologies ?? "each", "optional"],
     ["labels", "Labels", [["names", "Names"], ...(described ? [["descriptions", "Descriptions"]] : [])], DATA.labels ?? "names", "optional"],
   ];
 }
@@ -66,7 +67,7 @@ function figuresTable([corner, columns, series]) {
 function card(chart, toPlot) {
   const box = element("article", { className: chart.wide ? "card wide" : "card" }, element("h3", {}, chart.title));
   if (chart.traces?.length) {
-    toPlot.push([box.appendChild(element("div", { className: "plot", style: `height: ${chart.height ?? 320}px` })), chart]);
+    toPlot.push([box.appendChild(element("div", { className: "plot", style: `height: ${chart.height ?? HEIGHT}px` })), chart]);
   } else {
     const code = chart.code ? [" ", element("code", {}, chart.code), " or ", element("code", {}, "--save all")] : [];
     box.append(element("p", { className: "instead" }, chart.instead ?? "There is nothing to show for this choice of filters.", ...code));
@@ -78,8 +79,18 @@ function card(chart, toPlot) {
 
 function sections(run) {
   if (DATA.sweep) return SWEEP_SECTIONS;
-  if (RUNS.length === 1) return SCENARIO_SECTIONS;
-  return [COMPARISON_SECTION, ...SCENARIO_SECTIONS.map(([title, ...charts]) => [`${title}: ${run.name}`, ...charts])];
+  const own = SCENARIO_SECTIONS.map(([title, ...charts]) => [run.name ? `${title}: ${run.name}` : title, ...charts]);
+  return RUNS.length > 1 ? [COMPARISON_SECTION, ...own] : own;
+}
+
+// One chart's failure must not blank the page.
+function attempt(chart, run) {
+  try {
+    return chart(run) ?? [];
+  } catch (error) {
+    reportError(error);
+    return { title: "A chart could not be drawn", instead: String(error) };
+  }
 }
 
 async function draw() {
@@ -87,7 +98,7 @@ async function draw() {
   drawFilters();
   const [main, run, toPlot] = [document.getElementById("charts"), RUNS[chosen.scenario], []];
   const drawn = sections(run).flatMap(([title, ...charts]) => {
-    const cards = charts.flatMap((chart) => chart(run) ?? []).map((chart) => card(chart, toPlot));
+    const cards = charts.flatMap((chart) => attempt(chart, run)).map((chart) => card(chart, toPlot));
     return cards.length ? [element("section", {}, element("h2", {}, title), element("div", { className: "cards" }, ...cards))] : [];
   });
   const scrolled = scrollY;

@@ -19,6 +19,7 @@ from nemodb.report import inputs
 from nemodb.report.colours import COMPONENT_COLOURS, colours
 from nemodb.report.output import output_path, write_text
 from nemodb.report.scenario_data import scenario_data
+from nemodb.report.slices import MOST_TECHNOLOGIES
 from nemodb.report.spread import read_sweep, summary_file
 from nemodb.report.status import Card, scenario_card, with_differences
 
@@ -83,7 +84,7 @@ def _distinct_names(paths: Sequence[Path]) -> list[str]:
 
 
 def _labels(scenarios: Sequence[Scenario], runs: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    """Colours and descriptions, shared by all the scenarios of a page."""
+    """Colours, descriptions and families, shared by all the scenarios of a page."""
     described: dict[str, dict[str, str]] = {column: {} for column in _LABELLED}
     members: dict[str, list[str]] = {"t": [t for run in runs for _, makers in run["producers"] for t in makers]}
     for scenario in scenarios:
@@ -96,7 +97,13 @@ def _labels(scenarios: Sequence[Scenario], runs: Sequence[dict[str, Any]]) -> di
                 members[column].append(row[column])
     # LEAP writes names such as T1021, and keeps what people call the technology in its description.
     opaque = all(re.fullmatch("[A-Za-z]{0,2}[0-9_]+", t) for t in set(members["t"]))
+    families = {t: family for scenario in scenarios for t, family in inputs.families(scenario).items()}
+    crowded = any(len(makers) > 2 * MOST_TECHNOLOGIES for run in runs for _, makers in run["producers"])
+    grouped = crowded and len(set(families.values())) > 1
+    members["t"] = [*families.values(), *members["t"]] if grouped else [*members["t"], *families.values()]
     return {
+        "families": list(families.items()),
+        "technologies": "families" if grouped else "each",
         "colours": {column: list(colours(members[column], described[column]).items()) for column in ("t", "f", "s")},
         "descriptions": {column: _unambiguous(texts) for column, texts in described.items()},
         "labels": "descriptions" if opaque and described["t"] else "names",

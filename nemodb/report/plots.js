@@ -1,6 +1,7 @@
 // Series, and the plotly figures made from them. A series is {name, colour, values}.
 
 const MOST_SERIES = 12;
+const HEIGHT = 350; // holds a legend of that many and a few more
 const INK = "#1c2733";
 const GREY = "#b4bcc4";
 const PALETTE = ["#2b6cb0", "#e8833a", "#59a14f", "#d1495b", "#9467bd", "#2aa198", "#c9a227", "#9c755f", "#d873b8", "#6db6e3", "#4d4d55", "#8f9d2a"];
@@ -84,12 +85,12 @@ function stackedNames(names, all, unit) {
     hovertemplate: `${text(series.name)}<br>%{y}: %{x:,.4~r} ${text(unit)}<extra></extra>`,
   }));
   const layout = { xaxis: axis(unit), yaxis: nameAxis(names, { autorange: "reversed", ticksuffix: " " }), legend: { traceorder: "normal" } };
-  return { traces, layout, height: Math.max(320, 70 + 20 * names.length), table: [unit, names, all] };
+  return { traces, layout, height: Math.max(HEIGHT, 70 + 20 * names.length), table: [unit, names, all] };
 }
 
 function plot(element, chart) {
   const layout = {
-    height: chart.height ?? 320, margin: { l: 10, r: 10, t: 24, b: 10 }, barmode: "relative", bargap: 0.18, showlegend: true,
+    height: chart.height ?? HEIGHT, margin: { l: 10, r: 10, t: 24, b: 10 }, barmode: "relative", bargap: 0.18, showlegend: true,
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK }, hovermode: "closest",
     hoverlabel: { namelength: -1 }, ...chart.layout,
   };

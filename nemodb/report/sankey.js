@@ -5,7 +5,7 @@ const MOST_PLANTS = 20;
 
 // {t, f, value}: positive if produced, negative if used. Netting leaves storage its losses, and spares the picture a loop.
 function netFlows(run) {
-  const signed = (table, sign) => rows(run, table).map((row) => ({ t: row.t, f: row.f, value: sign * (row.values[yearPlace(run)] ?? 0) }));
+  const signed = (table, sign) => rows(run, table).map((row) => ({ t: shownAs(row.t), f: row.f, value: sign * (row.values[yearPlace(run)] ?? 0) }));
   const all = [...signed("vproductionbytechnologyannual", 1), ...signed("vusebytechnologyannual", -1)];
   return mergeFlows(all).filter((flow) => flow.value);
 }
@@ -66,28 +66,38 @@ function sankey(run) {
     const inYear = (found) => sum(found.filter((row) => row.f === f).map((row) => row.values[yearPlace(run)] ?? 0));
     const demand = inYear(run.demand.filter(inRegion)) - inYear(rows(run, "vunmetdemand"));
     const [rest, parent] = [left.get(f) - demand, PARENTS.get("f").get(f)];
-    link(place.get(f), add(`Demand for ${label("f", f)}`, "#5b6875", "Demand"), demand, GREY);
+    // A fuel that only meets demand ends the picture itself, which leaves room for the labels.
+    const ends = demand > least && Math.abs(rest) <= least && !links.some((one) => one.source === place.get(f));
+    if (ends) nodes[place.get(f)].shown += " demand";
+    else link(place.get(f), add(`Demand for ${label("f", f)}`, "#5b6875", "Demand"), demand, GREY);
     if (parent && rest > 0) {
       link(place.get(f), place.get(parent), rest, GREY);
       left.set(parent, left.get(parent) + rest);
     } else if (rest > 0) link(place.get(f), add(open ? "Exports and surplus" : "Surplus and losses", GREY), rest, GREY);
     else link(add(open ? "Imports" : "Other supply", GREY), place.get(f), -rest, GREY);
   }
-  const through = (node) => Math.max(...["source", "target"].map((end) => sum(links.filter((one) => one[end] === node).map((one) => one.value))));
+  const passing = (node, end) => sum(links.filter((one) => one[end] === node).map((one) => one.value));
+  const inAndOut = (node) => distinct([passing(node, "target"), passing(node, "source")].filter(Boolean).map((value) => figure(Number(value.toPrecision(3)))));
+  const labels = nodes.map((node, i) => `${text(node.shown)} · ${inAndOut(i).join(" → ")}`);
+  // Plotly turns the labels of its last column to the left, into those before. So that column is an unseen node.
+  const unseen = add("", "#ffffff00");
+  for (const end of distinct(links.map((one) => one.target)).filter((node) => !links.some((one) => one.source === node))) {
+    links.push({ source: end, target: unseen, value: least / 1000, shade: null });
+  }
   const energy = text(unit(run, "energy"));
   const traces = [{
     type: "sankey", valueformat: ",.4~r", textfont: { color: INK, size: 12, shadow: "none" },
     node: {
-      label: nodes.map((node, i) => `${text(node.shown)} · ${figure(Number(through(i).toPrecision(3)))}`), color: nodes.map((node) => node.shade),
-      customdata: nodes.map((node) => text(node.name)), pad: 16, thickness: 14, line: { width: 0 }, align: "justify", hovertemplate: `%{customdata}: %{value} ${energy}<extra></extra>`,
+      label: [...labels, ""], color: nodes.map((node) => node.shade),
+      customdata: nodes.map((node) => text(node.name)), pad: 16, thickness: 14, line: { width: 0 }, align: "left", hovertemplate: `%{customdata}: %{value} ${energy}<extra></extra>`,
     },
     link: {
-      source: links.map((one) => one.source), target: links.map((one) => one.target), value: links.map((one) => one.value), color: links.map((one) => `${one.shade}66`),
+      source: links.map((one) => one.source), target: links.map((one) => one.target), value: links.map((one) => one.value), color: links.map((one) => (one.shade ? `${one.shade}66` : "#ffffff00")),
       hovertemplate: `%{source.customdata} → %{target.customdata}: %{value} ${energy}<extra></extra>`,
     },
   }];
   const notes = [`In ${unit(run, "energy")}. Dark bars are fuels. What both uses and produces a fuel, such as storage, is shown net.`, ...pooledNotes(run.tables.vproductionbytechnologyannual)];
   const count = distinct(all.map((flow) => flow.f)).length;
   if (shown.size < count) notes.push(`Of ${count} fuels, those nearest to ${label("f", oneFuel(run))}. Choose another fuel to see its part of the system.`);
-  return { title, wide: true, traces: links.length ? traces : [], notes, height: Math.min(720, 260 + 13 * links.length), layout: { margin: { l: 6, r: 6, t: 20, b: 20 } } };
+  return { title, wide: true, traces: links.length ? traces : [], notes, height: Math.min(720, 260 + 13 * links.length), layout: { margin: { l: 6, r: 40, t: 20, b: 20 } } };
 }

@@ -43,7 +43,7 @@ _UNITS = ("energy_unit", "power_unit", "cost_unit", "emission_unit")
 
 def scenario_data(driver: sqlite3.Connection, scenario: Scenario) -> dict[str, Any]:
     frames = {name: frame for name in _YEARLY if (frame := read_result(driver, name)) is not None}
-    years = sorted({int(y) for frame in frames.values() for y in frame["y"].unique()})
+    years = sorted({int(y) for frame in frames.values() for y in frame["y"].unique()}) or scenario.years
     tables = {name: by_year(name, frame, years) for name, frame in frames.items()}
     slices = sliced_results(driver, scenario, years)
     for series in (*tables.values(), *slices["tables"].values()):
@@ -62,7 +62,7 @@ def scenario_data(driver: sqlite3.Connection, scenario: Scenario) -> dict[str, A
         "lines": scenario.tree("tr").leaves,
         "nodalFuels": [f for (f,) in scenario["TransmissionModelingEnabled"].support("f")],
         "producers": list(inputs.producers(scenario).items()),
-        "stores": [t for (t,) in scenario["TechnologyFromStorage"].support("t")],
+        "stores": inputs.stores(scenario),
         "activityUnits": list(inputs.activity_units(scenario).items()),
         "demand": inputs.demand(scenario, years),
         "limits": limits,

@@ -3,7 +3,7 @@
 const DATA = JSON.parse(document.getElementById("data").textContent);
 const RUNS = DATA.sweep ? [DATA.sweep] : DATA.runs;
 const ALL = "";
-const chosen = { scenario: "0", region: ALL, fuel: ALL, emission: ALL, year: "", labels: "names" };
+const chosen = { scenario: "0", region: ALL, fuel: ALL, emission: ALL, year: "", labels: "names", technologies: "each" };
 
 const byColumn = (lists) => new Map(Object.entries(lists ?? {}).map(([column, pairs]) => [column, new Map(pairs)]));
 const COLOURS = byColumn(DATA.colours);
@@ -12,6 +12,11 @@ const PARENTS = byColumn({ r: RUNS.flatMap((run) => run.regions), f: RUNS.flatMa
 
 const label = (column, name) => (chosen.labels === "descriptions" && DESCRIPTIONS.get(column)?.get(name)) || name;
 const colour = (column, name) => COLOURS.get(column)?.get(name) ?? GREY;
+
+// What a technology is shown as. In results by slice, a family's name stands for its small members.
+const FAMILIES = new Map(DATA.families);
+const FAMILY_NAMES = new Set(FAMILIES.values());
+const shownAs = (t) => (chosen.technologies === "families" ? (FAMILIES.get(t) ?? t) : FAMILY_NAMES.has(t) ? "" : t);
 
 function lineage(column, name) {
   const found = [];
@@ -24,6 +29,8 @@ const inRegion = (row) => within("r", row.r, chosen.region);
 const ofFuel = (fuel) => (row) => within("f", row.f, fuel);
 const rows = (run, table) => (run.tables[table] ?? []).filter(inRegion);
 
+const isStore = (run, series) => run.stores.some((t) => shownAs(t) === series.id);
+
 // Some charts make sense for one fuel only. Without a choice, they show the one with the most producers.
 const oneFuel = (run) => chosen.fuel || (run.producers[0]?.[0] ?? ALL);
 const forFuel = (fuel) => (fuel === ALL ? "" : `: ${label("f", fuel)}`);
@@ -31,13 +38,17 @@ const yearPlace = (run) => run.years.indexOf(Number(chosen.year));
 
 function makes(run, fuel) {
   const makers = new Set(new Map(run.producers).get(fuel));
+  // A grid that could also run backwards, but only ever takes the fuel, is no producer of it.
+  const active = (table) => new Set(run.tables[table]?.filter(ofFuel(fuel)).filter(size).map((row) => row.t));
+  const producing = active("vproductionbytechnologyannual");
+  if (!DATA.sweep) for (const t of active("vusebytechnologyannual")) if (!producing.has(t) && !run.stores.includes(t)) makers.delete(t);
   return (row) => fuel === ALL || makers.has(row.t);
 }
 
 // The sum for each member of a column, in the order of its colours, so that stacks keep their order.
 function seriesBy(column, found) {
   const order = new Map([...(COLOURS.get(column)?.keys() ?? [])].map((name, i) => [name, i]));
-  return [...groupBy(found, (row) => row[column])]
+  return [...groupBy(found, (row) => (column === "t" ? shownAs(row.t) : row[column]))]
     .sort(([a], [b]) => (order.get(a) ?? order.size) - (order.get(b) ?? order.size))
     .map(([id, group]) => ({ id, name: label(column, id), colour: colour(column, id), values: added(group) }));
 }

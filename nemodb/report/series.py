@@ -16,22 +16,21 @@ _NOISE = 1e-10
 
 
 def read_result(
-    driver: sqlite3.Connection, name: str, *, years: Sequence[int] | None = None, leading: Sequence[str] = ()
+    driver: sqlite3.Connection, name: str, *, source: str = "", leading: Sequence[str] = ()
 ) -> pd.DataFrame | None:
-    """A result table without `solvedtm`, or None if it was not saved. `leading` are further index columns."""
+    """A result table without `solvedtm`, or None if it was not saved.
+
+    `source` is a query on the table to read in its place. `leading` are further index columns.
+    """
     table = RESULTS[name]
     index = [*leading, *table.key]
     if not {*index, *table.values} <= set(catalog.columns(driver, name)):
         return None
-    cells = [
-        f"CAST({column} AS INTEGER)" if column in ("y", "k") else f"ifnull({column}, '') || ''" for column in index
-    ]
-    cells += [f"CAST({column} AS REAL)" for column in table.values]
-    where = "" if years is None else f" WHERE y IN ({', '.join(catalog.literal(str(y)) for y in years)})"
-    rows = driver.execute(f"SELECT {', '.join(cells)} FROM {name}{where}").fetchall()
-    frame = pd.DataFrame(rows, columns=[*index, *table.values], dtype=object)
-    numeric = {column: int for column in ("y", "k") if column in index} | dict.fromkeys(table.values, float)
-    return frame.astype(numeric)
+    numbers = {column: int for column in ("y", "k") if column in index} | dict.fromkeys(table.values, float)
+    kinds = {int: "CAST(ifnull({}, 0) AS INTEGER)", float: "CAST({} AS REAL)", str: "CAST(ifnull({}, '') AS TEXT)"}
+    cells = ", ".join(kinds[numbers.get(column, str)].format(column) for column in (*index, *table.values))
+    rows = driver.execute(f"SELECT {cells} FROM ({source or name})").fetchall()
+    return pd.DataFrame(rows, columns=[*index, *table.values], dtype=object).astype(numbers)
 
 
 def as_matrix(

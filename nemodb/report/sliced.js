@@ -44,7 +44,7 @@ function overSlices(run, title, needs, measure, draw) {
   const xaxis = { type: "category", automargin: true, showgrid: false, nticks: 24, range: long ? firstView(run) : [-0.5, names.length - 0.5], rangeslider: { visible: long, thickness: 0.08 } };
   const layout = { xaxis, yaxis: axis(measure), bargap: 0, shapes: [], annotations: [], legend: { traceorder: "reversed" }, ...chart.layout };
   if (groups.length > 1 && groups.length <= 12 && !long) markGroups(layout, names, groups);
-  return { title: `${title}, ${slicedYear(run)}`, wide: true, height: long ? 400 : 340, ...chart, layout, notes };
+  return { title: `${title}, ${slicedYear(run)}`, wide: true, height: long ? 440 : 380, ...chart, layout, notes };
 }
 
 const step = (series, x, measure, style) => trace(series, x, measure, { mode: x.length > 16 ? "lines" : "lines+markers", line: { color: series.colour, width: 1.5, shape: "hvh", ...style } });
@@ -61,15 +61,14 @@ function dispatch(run) {
   const [measure, factor] = rateUnit(run, new Map(run.producers).get(fuel) ?? []);
   const of = (...tables) => sliced(run, ...tables).filter(ofFuel(fuel));
   return overSlices(run, `Dispatch${forFuel(fuel)}`, ["vproductionbytechnology", "vusebytechnology"], measure, (x) => {
-    const stores = new Set(run.stores);
     // Steady plants lie at the bottom, and storage on top.
-    const steadiness = (series) => (stores.has(series.id) ? -1 : size(series) / peak(series.values));
+    const steadiness = (series) => (isStore(run, series) ? -1 : size(series) / peak(series.values));
     const side = (table, sign) => {
       const all = seriesBy("t", of(table).filter(inRegion)).filter(size).sort((a, b) => steadiness(b) - steadiness(a));
-      return largest(all, sign > 0 ? MOST_SERIES : 5, (series) => (stores.has(series.id) ? Infinity : size(series))).map((series) => scaled(series, sign * factor));
+      return largest(all, sign > 0 ? MOST_SERIES : 5, (series) => (isStore(run, series) ? Infinity : size(series))).map((series) => scaled(series, sign * factor));
     };
     const made = side("vproductionbytechnology", 1);
-    const used = side("vusebytechnology", -1).map((series) => ({ ...series, name: `${short(series.name, 17)} (${stores.has(series.id) ? "charging" : "use"})` }));
+    const used = side("vusebytechnology", -1).map((series) => ({ ...series, name: `${short(series.name, 17)} (${isStore(run, series) ? "charging" : "use"})` }));
     // Thousands of bars are slow to draw, so a long year is drawn as areas.
     const block = (stackgroup, rank) => (series, i) => ({
       ...(x.length <= WEEK ? bar(series, x, measure) : { ...step(series, x, measure, { width: 0 }), stackgroup, fillcolor: series.colour }),
@@ -90,6 +89,7 @@ function storageLevel(run) {
   if (!run.stores.length) return null;
   const measure = unit(run, "energy");
   const tables = ["vstorageleveltsendnn", ...(run.nodalFuels.length ? ["vstorageleveltsendnodal"] : [])];
+  if (tables.every((table) => run.slices.tables[table]?.length === 0)) return null;
   const needs = tables.some((table) => run.slices.tables[table]?.length) ? [] : tables;
   const draw = (x) => ({
     traces: largest(seriesBy("s", sliced(run, ...tables).filter(inRegion))).map((series) => ({ ...line(series, x, measure), stackgroup: "level", mode: "lines" })),

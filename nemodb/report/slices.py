@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from nemodb.database import catalog
+from nemodb.database.catalog import literal
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import ROOT, Tree
-from nemodb.report.inputs import in_order
+from nemodb.report.inputs import families, in_order, stores
 from nemodb.report.series import as_matrix, as_series, read_result
 from nemodb.tables import RESULTS
 
 MOST_ROWS = 1_500_000  # read from the file, which takes the time
 MOST_NUMBERS = 1_500_000  # written to the page, at about 6 bytes each
-MOST_TECHNOLOGIES = 12  # of a fuel
-OTHER = ""  # stands for the smaller technologies together
+MOST_TECHNOLOGIES = 12  # of a fuel, and as many families
 
 _ENERGY = ("vproductionbytechnology", "vusebytechnology", "vdemandnn", "vdemandnodal")
 _STATES = ("vstorageleveltsendnn", "vstorageleveltsendnodal", "vfuelprice", "vfuelpricenodal", "vtransmissionbyline")
@@ -31,7 +31,8 @@ def sliced_results(driver: sqlite3.Connection, scenario: Scenario, years: Sequen
         saved = [name for name in saved if name not in _ENERGY]
     rows = sum(catalog.count_rows(driver, name) for name in saved)
     shown = _spaced(years, MOST_ROWS / max(rows, 1))
-    frames = {name: frame for name in saved if (frame := read_result(driver, name, years=shown)) is not None}
+    read = {name: read_result(driver, name, source=_query(driver, name, shown, scenario)) for name in saved}
+    frames = {name: frame for name, frame in read.items() if frame is not None}
     known = {ROOT, *slices.nodes}
     changed = any(not known.issuperset(frame["l"].unique()) for frame in frames.values())
     tables = {} if changed else {name: _by_slice(name, frame, scenario, slices) for name, frame in frames.items()}
@@ -56,8 +57,6 @@ def _spaced(years: Sequence[int], share: float) -> list[int]:
 
 
 def _by_slice(name: str, frame: pd.DataFrame, scenario: Scenario, slices: Tree) -> tuple[pd.DataFrame, np.ndarray]:
-    if "t" in frame:
-        frame = _without_small_technologies(frame)
     index = [column for column in RESULTS[name].key if column != "l"]
     leaves = slices.leaves
     parents = [l for l in frame["l"].unique() if not slices.is_leaf(l)]
@@ -75,9 +74,26 @@ def _by_slice(name: str, frame: pd.DataFrame, scenario: Scenario, slices: Tree) 
     return keys, matrix
 
 
-def _without_small_technologies(frame: pd.DataFrame) -> pd.DataFrame:
-    """Of each fuel in each region and year, the largest technologies keep their names."""
-    place = ["r", "f", "y"]
-    groups = frame.groupby([*place, "t"], sort=False)
-    rank = groups["val"].sum().abs().groupby(place).rank(ascending=False, method="first").to_numpy()
-    return frame.assign(t=frame["t"].where(rank[groups.ngroup().to_numpy()] <= MOST_TECHNOLOGIES, OTHER))
+def _query(driver: sqlite3.Connection, name: str, years: Sequence[int], scenario: Scenario) -> str:
+    """The table's rows in `years`, with the small technologies of each fuel, region and year added up.
+
+    They go by their family if that is large, and else by no name. SQLite does this in half the time of pandas.
+    """
+    wanted = f"y IN ({', '.join(literal(str(y)) for y in years)})"
+    if "t" not in RESULTS[name].key or not catalog.columns(driver, f"{name}annual"):
+        return f"SELECT * FROM {name} WHERE {wanted}"
+    pairs = ", ".join(f"({literal(t)}, {literal(family)})" for t, family in families(scenario).items())
+    return f"""
+        WITH families (t, family) AS (VALUES {pairs or "(NULL, NULL)"}),
+        sizes AS (
+            SELECT r, t, f, y, family, val, total(val) OVER (PARTITION BY r, f, y, ifnull(family, t)) AS whole
+            FROM {name}annual LEFT JOIN families USING (t)),
+        labels AS (
+            SELECT r, t, f, y, CASE
+                WHEN t IN ({", ".join(map(literal, stores(scenario)))}) THEN t
+                WHEN row_number() OVER (PARTITION BY r, f, y ORDER BY val DESC) <= {MOST_TECHNOLOGIES} THEN t
+                WHEN dense_rank() OVER (PARTITION BY r, f, y ORDER BY whole DESC, ifnull(family, t))
+                    <= {MOST_TECHNOLOGIES} THEN ifnull(family, t) END AS label
+            FROM sizes)
+        SELECT l, label AS t, r, f, y, total(val) AS val FROM {name} LEFT JOIN labels USING (t, r, f, y)
+        WHERE {wanted} GROUP BY 1, 2, 3, 4, 5"""

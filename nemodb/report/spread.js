@@ -16,7 +16,7 @@ function boxes(run, title, table, column, keep, at, measure) {
   }));
   const layout = { showlegend: false, xaxis: axis(measure, { hoverformat: ",.4~r" }), yaxis: nameAxis(shown.map((one) => one.name), { autorange: "reversed" }) };
   const notes = [BOX_NOTE, ...(all.length > shown.length ? [`The ${shown.length} largest of ${all.length}; the table has them all.`] : [])];
-  return { title, ...(notSaved(run, [table]) ?? { traces, layout, notes, height: Math.max(320, 70 + 24 * shown.length), table: [measure, QUANTILES, all] }) };
+  return { title, ...(notSaved(run, [table]) ?? { traces, layout, notes, height: Math.max(HEIGHT, 70 + 24 * shown.length), table: [measure, QUANTILES, all] }) };
 }
 
 const capacitySpread = (run) =>

@@ -118,7 +118,7 @@ def _width(branch: _Branch) -> float:
 
 
 def _svg(root: _Branch) -> str:
-    """Left to right: a column for each level, a row for each leaf, and a parent midway along its children."""
+    """Left to right: a column for each level, a row for each leaf, and a parent level with its first child."""
     columns, level = [float(_PAD)], [root]
     while level:
         columns.append(columns[-1] + max(map(_width, level)) + _GAP)
@@ -128,7 +128,7 @@ def _svg(root: _Branch) -> str:
 
     def draw(branch: _Branch, depth: int) -> float:
         below = [draw(child, depth + 1) for child in branch.children]
-        x, y = columns[depth], (below[0] + below[-1]) / 2 if below else _ROW * next(rows)
+        x, y = columns[depth], below[0] if below else _ROW * next(rows)
         end = columns[depth + 1]
         for child in below:
             curve = f"M{x + _width(branch):.0f} {y:.0f}H{end - _GAP:.0f}h{_GAP / 2:.0f}V{child:.0f}H{end:.0f}"

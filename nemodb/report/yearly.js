@@ -4,7 +4,7 @@ function capacityChart(table, title) {
   return (run) => {
     const found = (run.tables[table] ?? []).filter(makes(run, chosen.fuel));
     const series = seriesBy("t", found.filter(inRegion));
-    const chart = stackedYears(run.years, series, capacityUnit(run, series.map((one) => one.id)));
+    const chart = stackedYears(run.years, series, capacityUnit(run, found.filter(inRegion).map((row) => row.t)));
     return { title: title + forFuel(chosen.fuel), ...(notSaved(run, [table]) ?? { ...chart, notes: pooledNotes(found) }) };
   };
 }
@@ -27,7 +27,7 @@ function production(run) {
   const found = (run.tables.vproductionbytechnologyannual ?? []).filter(ofFuel(fuel));
   const demand = run.demand.filter(inRegion).filter(ofFuel(fuel));
   const [series, notes] = [seriesBy("t", found.filter(inRegion)), pooledNotes(found)];
-  if (series.some((one) => run.stores.includes(one.id))) notes.push("What storage gives back counts as production.");
+  if (series.some((one) => isStore(run, one))) notes.push("What storage gives back counts as production.");
   const over = demand.length && series.length ? [line({ name: "Final demand", colour: INK, values: added(demand) }, run.years, energy)] : [];
   const chart = notSaved(run, ["vproductionbytechnologyannual"]) ?? { ...stackedYears(run.years, series, energy, over), notes };
   return { title: `Production${forFuel(fuel)}`, ...chart };
@@ -56,7 +56,7 @@ function costsByYear(run) {
 function costsByAsset(run) {
   if (!run.tables.vcostbreakdown) return null;
   const assetLabel = (asset) => (COLOURS.get("t").has(asset) ? label("t", asset) : run.lines.includes(asset) ? `line ${asset}` : label("s", asset));
-  const assets = [...groupBy(rows(run, "vcostbreakdown"), (row) => row.asset)].map(([asset, found]) => ({ name: assetLabel(asset), found }));
+  const assets = [...groupBy(rows(run, "vcostbreakdown"), (row) => shownAs(row.asset))].map(([asset, found]) => ({ name: assetLabel(asset), found }));
   const net = (asset) => Math.abs(sum(added(asset.found)));
   assets.sort((a, b) => net(b) - net(a));
   const rest = assets.length > MOST_SERIES + 1 ? assets.splice(MOST_SERIES) : [];
@@ -137,8 +137,12 @@ function learningCurves(run) {
     }
     const stops = [...groupBy([...reached.keys()], (i) => reached[i].toPrecision(5)).values()];
     const when = stops.map((same) => distinct([run.years[same[0]], run.years[same.at(-1)]]).join("–"));
-    let labelled = -Infinity; // years crowd together where little is built
-    const labels = stops.map(([i], stop) => (reached[i] - labelled > (end - start) / 14 ? ((labelled = reached[i]), when[stop]) : ""));
+    // Years crowd together where little is built, so from the last one back, only those with room get a label.
+    const labels = stops.map(() => "");
+    for (let stop = stops.length - 1, labelled = Infinity; stop >= 0; stop--) {
+      const at = reached[stops[stop][0]];
+      if (labelled - at > (end - start) / 16) [labels[stop], labelled] = [when[stop], at];
+    }
     traces.push({
       name: "Chosen path", x: stops.map(([i]) => reached[i]), y: stops.map(([i]) => paid[i]), mode: "lines+markers+text", text: labels, textposition: "top right",
       customdata: when, line: { color: colour("t", curve.t), width: 2 }, marker: { size: 9 }, hovertemplate: `%{customdata}<br>${hovertemplate}`, cliponaxis: false,

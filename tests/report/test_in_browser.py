@@ -24,9 +24,8 @@ def solved(path, sample, **options):
 def flows(chart):
     (sankey,) = chart["traces"]
     names, link = sankey["node"]["customdata"], sankey["link"]
-    return {
-        (names[a], names[b]): value for a, b, value in zip(link["source"], link["target"], link["value"], strict=True)
-    }
+    links = zip(link["source"], link["target"], link["value"], strict=True)
+    return {(names[a], names[b]): value for a, b, value in links if names[b]}
 
 
 def test_the_tiny_sample_shows_its_working(path):
@@ -50,9 +49,9 @@ def test_the_tiny_sample_shows_its_working(path):
             ("gas", "gas_plant"): 700.8,
             ("gas_plant", "electricity"): 350.4,
             ("solar", "electricity"): 525.6,
-            ("electricity", "Demand for electricity"): 876,
         }
     )
+    assert "electricity demand · 876" in first["Flow of energy, 2030"]["drawn"]
     assert values(gas["Production: gas"]) == {"gas_supply": [700.8, 876]}
     traces = [trace for view in (last, first) for chart in view.values() for trace in chart["traces"]]
     assert len({trace["marker"]["color"] for trace in traces if trace.get("name") == "solar"}) == 1
@@ -95,11 +94,22 @@ def test_regions_limits_and_many_technologies(path):
         assert production.pop("Final demand") == [demand] == [sum(value for (value,) in production.values())]
         assert list(production)[12:] == ["188 others"]
         assert len(view["Production: power"]["table"]) == 201
-        assert len(flows(view["Flow of energy, 2020"])) == 22
+        assert len(flows(view["Flow of energy, 2020"])) == 21
     assert values(one["Emissions: CO2"]) == {"plant1": [3], "Exogenous": [2], "Limit": [8]}
     assert "is 9 emission units, of which 5 is used" in one["Emissions: CO2"]["words"]
     assert "Limit" not in values(both["Emissions: CO2"])
     assert "limits apply to A" in both["Emissions: CO2"]["words"]
+
+
+def test_numbered_plants_open_in_families(path):
+    plants = [(f"{kind}{number}", 1) for kind in ("wind", "geo") for number in range(1, 16)]
+    limits = [("R", t, "all", 2 if t.startswith("geo") else 1) for t, _ in plants]
+    case = power_system(path, plants=plants, demand=45).add(TotalTechnologyAnnualActivityUpperLimit=limits)
+    case.solve()
+    grouped, each = look(report(path), {}, {"technologies": "each"})["views"]
+    for title in ("Production: power", "Dispatch: power, 2020"):
+        assert values(grouped[title]) == {"wind*": [15], "geo*": [30], "Final demand": [45]}
+        assert sorted(values(each[title]).values()) == [[2]] * 12 + [[21], [45]]
 
 
 def test_a_comparison_shows_what_learning_changes(path, tmp_path):
