@@ -521,6 +521,9 @@ CREATE TABLE "UserConstraintStorageCapacity" ("id" INTEGER NOT NULL, "uc" TEXT, 
 -- The coefficient of new storage capacity in a user constraint.
 CREATE TABLE "UserConstraintNewStorageCapacity" ("id" INTEGER NOT NULL, "uc" TEXT, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
+-- The coefficient of a storage's level (at the end of each slice, or its mean over the year) in a user constraint.
+CREATE TABLE "UserConstraintStorageLevel" ("id" INTEGER NOT NULL, "uc" TEXT, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
+
 -- BOOKKEEPING
 
 -- NEMO's version of the file.

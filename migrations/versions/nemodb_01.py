@@ -81,6 +81,7 @@ _TABLES = {
     "UserConstraintEmission": parameter("uc r t e y"),
     "UserConstraintStorageCapacity": parameter("uc r s y"),
     "UserConstraintNewStorageCapacity": parameter("uc r s y"),
+    "UserConstraintStorageLevel": parameter("uc r s y"),
     "SolveRun": [
         ID,
         *text("solvedtm status"),

@@ -4,6 +4,8 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
+from weakref import WeakSet
 
 from sqlalchemy import Connection, StaticPool, create_engine
 from sqlalchemy.exc import DBAPIError
@@ -17,12 +19,32 @@ class FileLockedError(NemodbError):
     """Another program holds the file."""
 
 
+class _Driver(sqlite3.Connection):
+    """Closes its cursors with itself. SQLite keeps a closed connection's locks while a query is half read."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._cursors = WeakSet[sqlite3.Cursor]()
+
+    def cursor(self, *arguments: Any, **options: Any) -> Any:
+        self._cursors.add(cursor := super().cursor(*arguments, **options))
+        return cursor
+
+    def execute(self, sql: str, parameters: Any = (), /) -> sqlite3.Cursor:
+        return self.cursor().execute(sql, parameters)
+
+    def close(self) -> None:
+        while self._cursors:
+            self._cursors.pop().close()
+        super().close()
+
+
 def open_file(path: Path, wait: float | None = None) -> sqlite3.Connection:
     # Never `mode=ro`: only a writer can roll back the journal that a killed process left. SQLite falls back to
     # reading by itself where it may not write.
     # With `isolation_level=None` the driver begins no transaction. Its own would leave DDL and SELECT outside.
     timeout = LOCK_WAIT_SECONDS if wait is None else wait
-    driver = sqlite3.connect(path.absolute(), timeout=timeout, isolation_level=None)
+    driver = sqlite3.connect(path.absolute(), timeout=timeout, isolation_level=None, factory=_Driver)
     # Some builds turn it on. NEMO's older files have foreign keys, which know neither `all` nor a rebuilt table.
     driver.execute("PRAGMA foreign_keys = OFF")
     return driver

@@ -36,6 +36,7 @@ TERM_UNITS = {
     "UserConstraintEmission": "emission",
     "UserConstraintStorageCapacity": "energy",
     "UserConstraintNewStorageCapacity": "energy",
+    "UserConstraintStorageLevel": "energy",
 }
 
 

@@ -107,6 +107,13 @@ def test_a_lock_is_reported_early_and_a_late_one_gives_a_side_file(lock, solved)
     assert len(rows(side, "REGION")) == (lock != "BEGIN EXCLUSIVE")
 
 
+def test_a_half_read_query_leaves_no_lock(solved):
+    with access.reading(solved) as connection:
+        cursor = connect.driver_of(connection).execute("SELECT * FROM DefaultParams")
+        assert cursor.fetchone()
+    assert save(solved, vnewcapacity=NEW) == solved
+
+
 def test_a_reader_in_wal_mode_is_not_in_the_way(solved):
     with closing(sqlite3.connect(solved, isolation_level=None)) as client:
         client.executescript("PRAGMA journal_mode = WAL; BEGIN; SELECT * FROM REGION")

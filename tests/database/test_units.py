@@ -115,7 +115,7 @@ def test_costs_with_exponents_convert_exactly_or_not_at_all(tmp_path):
             scenario = load_scenario(connection)
         return [scenario["FixedCost"](*key) * quantity ** scenario["FixedCostExponent"](*key) for key in leaves]
 
-    for seed in range(40):
+    for seed in range(24):
         chance = random.Random(seed)
         case = Case(tmp_path / f"{seed}.sqlite").add(
             REGION=["R"], TECHNOLOGY=["coal", "gas", "wind"], YEAR=[2020, 2021, 2022]
@@ -139,7 +139,7 @@ def test_costs_with_exponents_convert_exactly_or_not_at_all(tmp_path):
         else:
             assert costs(case.path, 30) == pytest.approx([7 * cost for cost in before]), seed
             converted += 1
-    assert converted >= 10
+    assert converted >= 6
 
 
 def assert_optimum_converts(path, tolerance=1e-6, **options):

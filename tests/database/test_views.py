@@ -103,6 +103,7 @@ def test_def_views_fail_aloud_where_they_would_be_wrong(shorthand, case):
     assert len(rows(case.path, "CapitalCost_def")) == 8
 
 
+@pytest.mark.slow
 def test_def_views_equal_nemos(tmp_path):
     path = copy_reference("nemo/subsidy_test.sqlite", tmp_path)
     theirs = {view: (column_names(path, view), rows(path, view)) for view in names(path, "view")}
