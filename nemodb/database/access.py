@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from sqlalchemy import Connection
@@ -12,6 +12,7 @@ from nemodb.database.connect import driver_of, explained, open_file, transaction
 from nemodb.database.identify import is_current, require_file
 from nemodb.database.migrate import migrate
 from nemodb.database.results import names_in_the_way
+from nemodb.problems import NemodbError
 
 
 @contextmanager
@@ -45,8 +46,16 @@ def reading(path: str | os.PathLike[str]) -> Iterator[Connection]:
 def locked(path: Path, wait: float | None = None) -> Iterator[Connection]:
     """A transaction on the file as it is. Exclusive, so that a reader in the way shows now and not at the commit."""
     require_file(path)
-    with explained(path), transaction(open_file(path, wait), "BEGIN EXCLUSIVE") as connection:
-        yield connection
+    try:
+        with explained(path), transaction(open_file(path, wait), "BEGIN EXCLUSIVE") as connection:
+            yield connection
+    except NemodbError:
+        # After a failed write SQLite leaves the rollback to the next reader. Be that reader, or a copy of the file
+        # without its journal would be damaged.
+        if path.is_file():
+            with suppress(sqlite3.Error), closing(open_file(path, wait=0)) as driver:
+                driver.execute("PRAGMA schema_version")
+        raise
 
 
 @contextmanager

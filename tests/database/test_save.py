@@ -150,6 +150,23 @@ def test_a_full_disk_keeps_the_old_results(solved, full_disk):
     assert folder_of(solved) == [solved.name] and not any(Path(tempfile.gettempdir()).iterdir())
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on the size of a process's files")
+def test_a_write_that_fails_midway_is_rolled_back_at_once(solved):
+    before = solved.read_bytes()
+    program = """
+import resource, sys
+from nemodb.database.access import writing
+resource.setrlimit(resource.RLIMIT_FSIZE, (3_000_000, 3_000_000))
+with writing(sys.argv[1]) as connection:
+    connection.exec_driver_sql("DROP TABLE vnewcapacity")
+    connection.exec_driver_sql("CREATE TABLE large (cell)")
+    for _ in range(900):
+        connection.exec_driver_sql("INSERT INTO large VALUES (zeroblob(10000))")"""
+    assert b"disk is full" in subprocess.run([sys.executable, "-c", program, solved], capture_output=True).stderr
+    assert folder_of(solved) == [solved.name]
+    assert solved.read_bytes() == before
+
+
 def test_a_full_disk_undoes_an_upgrade(path, full_disk):
     before = dump(nemo_file(path, 2))
     full_disk("access")
