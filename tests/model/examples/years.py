@@ -1,0 +1,97 @@
+"""Selected years and limited foresight."""
+
+from tests.model.examples.base import TWO_YEARS, A, capital, discounted, example
+from tests.model.examples.policy import CO2, at_most
+
+FIVE = {"years": range(2020, 2025), "plants": (("coal", 1),), "SpecifiedAnnualDemand": [("R", "power", 2023, 40)]}
+SOME = {"years": [2021, 2023]}
+# Activity is 10, 10, 25, 40 and 40.
+example(
+    "activity between modelled years",
+    125,
+    FIVE,
+    options=SOME,
+    results=[("vtotaltechnologymodelperiodactivity", {}, 125)],
+)
+example(
+    "each interval has its own unit cost",
+    20 + 105 * 2,
+    FIVE,
+    VariableCost=[("R", "coal", "run", 2023, 2)],
+    options=SOME,
+)
+# Capacity starts from 4 in 2019: 7, 10, 25, 40 and 40.
+example(
+    "capacity between modelled years",
+    125 + 122,
+    FIVE,
+    FixedCost=[(A, "coal", A, 1)],
+    ResidualCapacity=[("R", "coal", 2020, 4)],
+    options=SOME,
+)
+example(
+    "investment is spread over its interval",
+    10 * (1 + 1 / 2) / 2 + 40 * (1 / 4 + 1 / 8) / 2,
+    FIVE,
+    capital("coal", 1),
+    discounted(1),
+    plants=(("coal", 0),),
+    options=SOME,
+)
+# In 2022, 2 a year may be added for two years. Costs are 40 in 2020 and 4 + 24 in 2022.
+example(
+    "defect 12: a gap in YEAR is an interval",
+    40 + 34 + 28,
+    years=(2020, 2022),
+    TotalAnnualMaxCapacityInvestment=[("R", "coal", 2020, 0), ("R", "coal", 2022, 2)],
+)
+example(
+    "a budget counts the years between",
+    12 + 18 * 4,
+    CO2,
+    years=(2020, 2022),
+    ModelPeriodEmissionLimit=[("R", "co2", 24)],
+)
+
+MYOPIC = {"years": [[2020], [2021]]}
+DEARER = {"years": TWO_YEARS, "VariableCost": [("R", "gas", "run", 2021, 7)]}
+example(
+    "defect 1: a budget is spent once",
+    13 + 7 * 7,
+    CO2,
+    DEARER,
+    ModelPeriodEmissionLimit=[("R", "co2", 26)],
+    options=MYOPIC,
+)
+example("with foresight it is spent best", 13 + 7 * 4, CO2, DEARER, ModelPeriodEmissionLimit=[("R", "co2", 26)])
+example(
+    "defect 1: a minimum is met once",
+    17 + 3 * 7,
+    DEARER,
+    TotalTechnologyModelPeriodActivityLowerLimit=[("R", "gas", 3)],
+    options=MYOPIC,
+)
+example(
+    "a user's budget is spent once",
+    13 + 7 * 7,
+    DEARER,
+    at_most(13, "horizon"),
+    UserConstraintActivity=[("mine", A, "coal", A, A, 1)],
+    options=MYOPIC,
+)
+example(
+    "capacity carries over",
+    20 + 20,
+    capital("coal", 2),
+    years=TWO_YEARS,
+    OperationalLife=[(A, "coal", 2)],
+    options=MYOPIC,
+)
+example(
+    "the first year alone does not repay it",
+    40 + 10 * (4 / 2 + 1),
+    capital("coal", 4),
+    years=TWO_YEARS,
+    OperationalLife=[(A, "coal", 2)],
+    options=MYOPIC,
+)

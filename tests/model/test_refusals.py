@@ -1,0 +1,150 @@
+"""What has no meaning is an error, and what has no effect is a warning. Neither passes in silence."""
+
+import pytest
+
+import nemodb
+from tests.model.examples import EXAMPLES
+
+A = "all"
+NO_DEFAULT = "DELETE FROM DefaultParams WHERE tablename = '{}'".format
+
+# The example to start from, rows to add or SQL to run, and words that the message must have.
+ERRORS = {
+    "no discount rate": ("base load", NO_DEFAULT("DiscountRate"), "DiscountRate has no row for r='R'"),
+    "no life": ("base load", NO_DEFAULT("OperationalLife"), "OperationalLife has no row"),
+    "no depreciation": ("life", NO_DEFAULT("DepreciationMethod"), "DepreciationMethod has no row"),
+    "salvage of no cost": ("life", NO_DEFAULT("CapitalCost") + "; DELETE FROM CapitalCost", "CapitalCost has no row"),
+    "no supply": ("base load", "DELETE FROM OutputActivityRatio", "no technology there produces it"),
+    "broken chain": ("input ratio", "DELETE FROM OutputActivityRatio WHERE t <> 'coal'", "'coal' needs 'ore'"),
+    "level too deep": ("time level 3", "UPDATE FuelResolution SET timestep_dispatch = 4", "levels 1 to 3 only"),
+    "investing within the year": (
+        "time level 3",
+        "UPDATE FuelResolution SET timestep_invest = 2",
+        "at most once a year",
+    ),
+    "dispatch by period": (
+        "investing by period",
+        "UPDATE FuelResolution SET timestep_dispatch = 1",
+        "at least once a year",
+    ),
+    "investing coarser in space": (
+        "pooled at the mean",
+        "UPDATE FuelResolution SET region_dispatch = 2, region_invest = 1",
+        "as fine in space",
+    ),
+    "parent finer than child": (
+        "a child serves its parent, never the reverse",
+        {"FuelResolution": [("power", 1), ("energy", 2)]},
+        "finer than its child",
+    ),
+    "demand on a parent": (
+        "emissions of a parent region",
+        {"SpecifiedAnnualDemand": [("land", "power", A, 1)]},
+        "never pass down",
+    ),
+    "stock on a parent": ("a rate passes down", {"ResidualCapacity": [("R", "fossil", A, 1)]}, "never pass down"),
+    "profile on a parent": (
+        "time level 3",
+        "DELETE FROM SpecifiedDemandProfile WHERE l = 'q1'; INSERT INTO SpecifiedDemandProfile (r, f, l, y, val) VALUES ('R', 'power', 'summer', 'all', 0.1)",
+        "never pass down",
+    ),
+    "limit on a part of a pool": (
+        "pooled at the mean",
+        {"TotalTechnologyAnnualActivityUpperLimit": [("R", "coal", A, 1)]},
+        "as a whole",
+    ),
+    "share of a part of a pool": (
+        "pooled at the mean",
+        {"MinShareProduction": [("R", "gas", "power", A, 0.1)]},
+        "as a whole",
+    ),
+    "capacity of a period": (
+        "a limit on a period",
+        {"TotalAnnualMaxCapacity": [("R", "coal", "twenties", 1)]},
+        "have no sum",
+    ),
+    "facts that differ in a pool": (
+        "built for the whole land",
+        {"EarlyRetirement": [("R", "coal", 1), ("S", "coal", 0)]},
+        "has no mean",
+    ),
+    "ambiguous rows": ("base load", {"FixedCost": [("R", A, 2020, 1), (A, "coal", 2020, 2)]}, "FixedCost row 1"),
+    "vintage of a mature technology": ("cost by vintage", "DELETE FROM TechnologyType", "only an emerging"),
+    "vintage without input": ("input by vintage", "DELETE FROM InputActivityRatio", "none for vintage 2020"),
+    "no range": (
+        "base load",
+        {
+            "TECHNOLOGY": ["idle"],
+            "ResidualCapacity": [(A, "idle", A, 1)],
+            "CapitalCost": [(A, "idle", A, 1)],
+            "CapitalCostExponent": [(A, "idle", A, 0.5)],
+        },
+        "Set TotalAnnualMaxCapacityInvestment",
+    ),
+    "two curves on one cost": ("learning", {"CapitalCostExponent": [(A, "solar", A, 0.5)]}, "Keep one"),
+    "weights without annuities": ("year weights", "DELETE FROM Setting", "needs annuity"),
+    "agents at nodes": ("pipeline", {"AGENT": ["a"], "AgentQuantity": [(A, "a", "power", 1)]}, "Agents have no nodes"),
+    "yearly storage": ("storage between seasons", "UPDATE FuelResolution SET timestep_dispatch = 1", "slice"),
+    "capacity limit without capacity": ("unlimited", {"TotalAnnualMaxCapacity": [("R", "coal", A, 1)]}, "has none of"),
+}
+WARNINGS = {
+    "no availability": ("base load", NO_DEFAULT("AvailabilityFactor"), "needs no capacity"),
+    "cost of a mode that does not exist": (
+        "base load",
+        {"MODE_OF_OPERATION": ["x"], "VariableCost": [(A, "coal", "x", A, 1)]},
+        "VariableCost row 3",
+    ),
+    "ramping of an annual technology": ("annual fuel", {"RampRate": [(A, "coal", A, A, 0.1)]}, "RampRate row 1"),
+    "tag without a margin": ("reserve margin", "DELETE FROM ReserveMargin", "needs a ReserveMargin"),
+    "negative cost": ("a negative cost is no revenue", {}, "negative_costs"),
+    "output without a node": (
+        "pipeline",
+        "DELETE FROM NodalDistributionTechnologyCapacity WHERE t = 'coal'",
+        "reaches no one",
+    ),
+    "line without a network": ("pipeline", "DELETE FROM TransmissionModelingEnabled", "line 'old'"),
+    "limits summed": ("limits of the parts of a pool add up", {}, "are summed"),
+    "wide range": ("base load", {"FixedCost": [(A, "coal", A, 1e-12)]}, "1e-12 in FixedCost row 1"),
+}
+
+
+def edited(path, name, change):
+    case = EXAMPLES[name].make(path)
+    if isinstance(change, dict):
+        return case.add(**change)
+    for statement in change.split(";"):
+        case.sql(statement)
+    return case
+
+
+@pytest.mark.parametrize(("name", "change", "words"), ERRORS.values(), ids=ERRORS)
+def test_error(name, change, words, path):
+    case = edited(path, name, change)
+    assert any(words in problem.message for problem in case.problems("error")), case.problems()
+    with pytest.raises(nemodb.ScenarioError):
+        case.solve()
+
+
+@pytest.mark.parametrize(("name", "change", "words"), WARNINGS.values(), ids=WARNINGS)
+def test_warning(name, change, words, path):
+    run = edited(path, name, change).solve(save=[])
+    assert run.status == "optimal"
+    assert any(words in problem.message for problem in run.problems), run.problems
+
+
+def test_missing_availability_means_no_limit(path):
+    assert edited(path, "base load", NO_DEFAULT("AvailabilityFactor")).cost() == pytest.approx(10)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "words"),
+    [
+        ("a candidate of type 1", {"continuous_transmission": True}, "set type 2"),
+        ("investing by period", {"years": [[2020], [2021]]}, "split 'twenties'"),
+        ("life", {"years": [2019]}, "2019"),
+        ("life", {"years": [[2021], [2020]]}, "in order of time"),
+    ],
+)
+def test_options_without_meaning(name, options, words, path):
+    with pytest.raises(nemodb.ScenarioError, match=words):
+        EXAMPLES[name].make(path).solve(**options)
