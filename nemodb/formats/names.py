@@ -56,16 +56,19 @@ def _respell(draft: Draft, table: str, at: int, known: Iterable[str]) -> dict[st
     alike = defaultdict(set)
     for name in known:
         alike[_loosely(name)].add(name)
-    unknown: dict[str, int] = {}
+    first_rows: dict[str | None, int] = {}
     for number, row in enumerate(rows):
         if row[at] not in exact:
-            name = "" if row[at] is None else str(row[at])
-            if len(matches := alike[_loosely(name)]) == 1:
-                (match,) = matches
-                rows[number] = (*row[:at], match, *row[at + 1 :])
-                draft.mapped(repr(name), f"was read as {match!r}.")
-            else:
-                unknown.setdefault(name, number)
+            first_rows.setdefault(row[at], number)
+    unknown, respelt = {}, {}
+    for name, number in first_rows.items():
+        if name and len(matches := alike[_loosely(name)]) == 1:
+            (respelt[name],) = matches
+            draft.mapped(repr(name), f"was read as {respelt[name]!r}.")
+        else:
+            unknown[name or ""] = number
+    if respelt:
+        rows[:] = [(*row[:at], respelt.get(row[at], row[at]), *row[at + 1 :]) for row in rows]
     return unknown
 
 

@@ -16,14 +16,12 @@ def read(source: Path, *, table: str | None = None, decimal: str | None = None) 
     """`table` names the table of a workbook whose sheet's name does not."""
     draft = Draft()
     files, reader = Files(draft, decimal=decimal), NativeReader(draft, table)
-
-    def only_own_columns(title: str) -> tuple[str, ...] | None:
-        return OWN_COLUMNS.column_names if tables_titled(title) == [OWN_COLUMNS.name] else None
-
-    for sheet in files.workbook(source, only_own_columns):
-        if sheet.header:
-            reader.declare_own_columns(sheet)
     sheets = files.workbook(source, reader.expect)
+    for sheet in sheets:
+        if tables_titled(sheet.name) == [OWN_COLUMNS.name]:
+            reader.declare_own_columns(sheet)
+    if any(not sheet.header and reader.expect(sheet.name) for sheet in sheets) and draft.own_columns:
+        sheets = files.workbook(source, reader.expect)  # now with the user's own tables
     unread = [(sheet.name, sheet.label) for sheet in sheets if reader.expect(sheet.name) is None]
     reader.read(source, [sheet for sheet in sheets if reader.expect(sheet.name) is not None], unread)
     return draft

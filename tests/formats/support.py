@@ -1,5 +1,8 @@
 """What the tests of the formats share."""
 
+import sqlite3
+from contextlib import closing
+
 from nemodb.tables import INPUTS
 from tests.support import sql
 
@@ -24,7 +27,9 @@ def rows(path, table):
 
 def inputs(path):
     """Every input row, by its repr so that 1 differs from 1.0."""
-    return {table: repr(found) for table in INPUTS if (found := rows(path, table))}
+    with closing(sqlite3.connect(path)) as connection:
+        filled = [table for table in INPUTS if connection.execute(f'SELECT 1 FROM "{table}"').fetchone()]
+    return {table: repr(rows(path, table)) for table in filled}
 
 
 def told(notes):

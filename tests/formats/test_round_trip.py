@@ -8,6 +8,7 @@ import pytest
 import nemodb
 from nemodb.database.create import samples
 from nemodb.formats import workbooks
+from nemodb.formats.draft import data_columns
 from nemodb.formats.quoting import quoted, unquoted
 from nemodb.formats.titles import KNOWN, part_title, tables_titled
 from nemodb.tables import INPUTS
@@ -35,13 +36,16 @@ def copy(request, tmp_path):
 
 
 @pytest.mark.parametrize("sample", samples())
-def test_every_sample_keeps_its_rows_and_its_optimum(sample, copy, path):
+def test_every_sample_keeps_its_rows(sample, copy, path):
     nemodb.create(path, sample)
-    run = nemodb.solve(path)
-    back = copy(path)
-    assert inputs(back) == inputs(path)
+    assert inputs(copy(path)) == inputs(path)
+
+
+@pytest.mark.parametrize("sample", [pytest.param(s, marks=() if s == "tiny" else pytest.mark.slow) for s in samples()])
+def test_every_sample_keeps_its_optimum(sample, copy, path):
+    run = nemodb.solve(nemodb.create(path, sample))
     assert run.status == "optimal"
-    assert nemodb.solve(back).objective == pytest.approx(run.objective, rel=1e-9)
+    assert nemodb.solve(copy(path)).objective == pytest.approx(run.objective, rel=1e-9)
 
 
 def test_a_nemo_file_keeps_its_rows(copy, tmp_path):
@@ -75,9 +79,7 @@ def test_every_table_survives(copy, path):
     def cell(column):
         return column.choices[-1] if column.choices else {"TEXT": "2020", "REAL": 0.25, "INTEGER": 1}[column.type]
 
-    case = Case(path)
-    for name, table in INPUTS.items():
-        case.add(**{name: [{c.name: cell(c) for c in table.columns if (c.name, c.type) != ("id", "INTEGER")}]})
+    Case(path).add(**{name: [{column.name: cell(column) for column in data_columns(name)}] for name in INPUTS})
     assert inputs(copy(path)) == inputs(path)
 
 

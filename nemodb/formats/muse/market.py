@@ -73,6 +73,7 @@ def _projections(inputs: Inputs) -> dict[Place, Series]:
 def _add_purchase(inputs: Inputs, region: str, commodity: str, price: Series) -> None:
     draft, name = inputs.draft, f"buy {commodity}"
     draft.add("TECHNOLOGY", (name, "purchase"))
+    draft.add("TechnologyType", (name, "unlimited"))
     draft.add("OutputActivityRatio", (region, name, commodity, MODE, ALL, 1))
     add_series(draft, "VariableCost", (region, name, MODE), price)
     terms = "at its projected price" if any(price.values()) else "for free, as it has no projected price"
