@@ -367,6 +367,8 @@ class RandomModel:
             key = {name: node[: self.pick(*range(len(node) + 1), len(node))] for name, node in own.items()}
             if quantity.endswith("Exc"):
                 key |= {"region": own["region"], "target": own["target"]}
+            if quantity == "emission":
+                key["timestep"] = key["timestep"][:1]  # within a year, what leaks from storage is approximated
             found = [
                 (terms, constant)
                 for other, terms, constant in self.quantities[quantity]
@@ -376,7 +378,6 @@ class RandomModel:
             scale = 0.3 if "apa" in quantity or quantity.startswith("exp") else 100
             if quantity == "emission":
                 side, scale = "Up", 0.1
-                key["timestep"] = key["timestep"][:1]  # within a year, what leaks from storage is approximated
             bound = self.give(quantity + side, round(existing + scale * self.random.uniform(0.1, 1), 4), **key)
             self.lp.add([term for terms, _ in found for term in terms], SENSES[side], bound - existing)
 

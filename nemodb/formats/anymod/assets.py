@@ -113,8 +113,8 @@ def technology_assets(plan: Plan, variant: Variant, kind: str, carrier: int = RO
 
 
 def held(assets: Iterable[Asset], plan: Plan, region: int) -> Mask:
-    """The years in which a region may have some of this capacity."""
-    parts = [asset.exists for asset in assets if plan.system.regions.covers(region, asset.region)]
+    """The years in which a region may have some of this capacity, or a share in that of its parent."""
+    parts = [asset.exists for asset in assets if plan.system.regions.overlaps(region, asset.region)]
     return np.any([np.zeros(plan.time.periods, bool), *parts], axis=0)
 
 

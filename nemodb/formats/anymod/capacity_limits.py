@@ -62,7 +62,7 @@ def _parent(plan: Plan, limit: Limit[Asset], everything: list[Asset]) -> Asset |
     below = [
         asset
         for asset in everything
-        if tree.covers(key.technology, asset.key.technology) and system.regions.covers(key.region, asset.region)
+        if tree.covers(key.technology, asset.key.technology) and system.regions.overlaps(key.region, asset.region)
         if not asset.is_storage and (plan.units[asset.name].parent or asset.name == tree.name(asset.key.technology))
     ]
     if not key.region or not key.technology or set(below) != set(limit.items):

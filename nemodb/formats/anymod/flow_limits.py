@@ -44,7 +44,8 @@ def add_flow_limits(plan: Plan) -> None:
 def _is_emission_cap(plan: Plan, limit: Limit[Term]) -> bool:
     if limit.quantity != "emission" or limit.key.time != plan.time.year_level or not limit.key.region:
         return False
-    counted = [term for term in plan.terms["emission"] if plan.system.regions.covers(limit.key.region, term.counted_in)]
+    overlaps = plan.system.regions.overlaps  # the scenario would apply a part's cap to what its parent emits
+    counted = [term for term in plan.terms["emission"] if overlaps(limit.key.region, term.counted_in)]
     return set(map(id, counted)) == set(map(id, limit.items))
 
 

@@ -50,6 +50,9 @@ class Hierarchy:
     def covers(self, ancestor: int, node: int) -> bool:
         return self.paths[node][: self.level(ancestor)] == self.paths[ancestor]
 
+    def overlaps(self, one: int, other: int) -> bool:
+        return self.covers(one, other) or self.covers(other, one)
+
     def above(self, node: int, level: int) -> int:
         return self.number[_trimmed(self.paths[node][:level])]
 

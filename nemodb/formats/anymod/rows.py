@@ -108,15 +108,16 @@ def _write_varying(plan: Plan, table: str, mode: Mode, values: Series, **key: st
 
 def _rows(plan: Plan, table: str, key: dict[str, str], by_region: dict[int, tuple[Series, int]]) -> Iterator[tuple]:
     time, declared = plan.time, PARAMETERS[table]
-    places = {plan.region(region): series for region, series in by_region.items()}
     shorthand = not _has_rival(plan, table, key)
-    if shorthand and _holds_everywhere(plan, table, by_region):
-        places = {ALL: next(iter(by_region.values()))}
-    for region, (values, level) in places.items():
-        grid = values.reshape(time.periods, -1)
-        alike = shorthand and all(np.array_equal(year, grid[0], equal_nan=True) for year in grid)
+    grids = {region: values.reshape(time.periods, -1) for region, (values, _) in by_region.items()}
+    varying = {r for r, grid in grids.items() if not all(np.array_equal(y, grid[0], equal_nan=True) for y in grid)}
+    everywhere = shorthand and _holds_everywhere(plan, table, by_region)
+    for region in list(grids)[: 1 if everywhere else None]:
+        # A row for all years would be ambiguous below a parent's rows for single ones.
+        alike = shorthand and varying.isdisjoint(plan.system.regions.lineage(region))
+        place, grid, level = ALL if everywhere else plan.region(region), grids[region], by_region[region][1]
         for year, steps in zip([ALL] if alike else time.years, grid, strict=False):
-            cells: dict[str, Any] = {**key, "r": region, "y": year, "v": year}
+            cells: dict[str, Any] = {**key, "r": place, "y": year, "v": year}
             for name, value in zip(time.slices.get(level, [ALL]), steps.tolist(), strict=True):
                 if value == value:  # not NaN
                     cells["l"] = name

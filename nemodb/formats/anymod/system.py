@@ -100,7 +100,7 @@ class System:
     def flow_levels(self, technology: Technology, carrier: int) -> Levels:
         """Where a technology's flows of a carrier are decided."""
         own = self.carriers[carrier].dispatch
-        return Levels(own.time, technology.invest.region) if technology.disaggregated else own
+        return Levels(own.time, max(own.region, technology.invest.region)) if technology.disaggregated else own
 
     def _cell(self, sheet: Sheet, row: int, name: str) -> str:
         at = sheet.find(name, name.replace("expansion", "invest"))
