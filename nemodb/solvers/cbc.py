@@ -77,6 +77,8 @@ def _settings(problem: Problem, request: Request) -> list[str]:
         settings.update(ratioGap=request.mip_gap, increment=1e-9)
         if (request.threads or 1) > 1:
             settings["threads"] = min(request.threads or 1, 99)  # the hundreds choose a mode
+    else:
+        settings["primalTolerance"] = 1e-8  # the default of 1e-7 holds on a scaled copy, and comes to over 1e-6 here
     if not request.presolve:
         settings.update(presolve="off", preprocess="off")
     if request.tight:

@@ -12,10 +12,12 @@ import numpy as np
 
 from nemodb.problems import suggest
 from nemodb.solvers.problem import Answer, Problem, Request, Vector
-from nemodb.solvers.process import OUT_OF_TIME, run_function
+from nemodb.solvers.process import GRACE_SECONDS, OUT_OF_TIME, run_function
 
 # A child process costs a third of a second, so a small problem first gets a short try in this one.
-SHORT_TRY_SECONDS = 1.0
+_SHORT_TRY_LP_SECONDS = 10.0
+_SHORT_TRY_MIP_SECONDS = 1.5
+_SHORT_TRY_MIP_NONZEROS = 10_000
 
 _TIGHT = {f"{kind}_feasibility_tolerance": 1e-9 for kind in ("primal", "dual", "mip")}
 _STATUS: dict[str, Any] = {
@@ -44,13 +46,24 @@ class Highs:
 
     def solve(self, problem: Problem, request: Request) -> Answer:
         arguments = {"model": model_arguments(problem), "options": _options(request), "start": request.start}
-        first = _in_thread(arguments, min(SHORT_TRY_SECONDS, request.seconds_left)) if problem.is_small else None
-        if first is not None and (first.message != OUT_OF_TIME or request.seconds_left < SHORT_TRY_SECONDS):
+        seconds = min(_short_try(problem), request.seconds_left)
+        first = _in_thread(arguments, seconds) if seconds else None
+        if first is not None and (first.message != OUT_OF_TIME or request.seconds_left < 1):
             return first
+        if not request.seconds_left:
+            return Answer("stopped", message=OUT_OF_TIME)
         # From the start again, so that the result does not depend on how far the short try got.
         # The wall clock, unlike the monotonic one, is sure to read the same in another process.
         answer = run_function(_run, {**arguments, "until": time.time() + request.seconds_left}, request)
         return first if first is not None and answer.status == "stopped" and answer.x is None else answer
+
+
+def _short_try(problem: Problem) -> float:
+    if not problem.is_small:
+        return 0.0
+    if problem.is_mip:
+        return _SHORT_TRY_MIP_SECONDS * (problem.matrix.nnz <= _SHORT_TRY_MIP_NONZEROS)
+    return _SHORT_TRY_LP_SECONDS
 
 
 def model_arguments(problem: Problem) -> tuple[Any, ...]:
@@ -95,22 +108,28 @@ class SilentHighs(highspy.Highs):
 
 def _in_thread(arguments: Mapping[str, Any], seconds: float) -> Answer | None:
     """HiGHS fixes its number of threads per calling thread, and a waiting main thread still hears Ctrl-C."""
+    highs = SilentHighs()
+    highs.HandleUserInterrupt = True
     answers: list[Answer] = []
+    done = threading.Event()
 
     def work() -> None:
-        answers.append(_run(**arguments, until=time.time() + seconds))
-        highspy.Highs.resetGlobalScheduler(True)
+        try:
+            answers.append(_run(**arguments, until=time.time() + seconds, highs=highs))
+            highs.clear()  # now, as the garbage collector may be paused
+            highspy.Highs.resetGlobalScheduler(True)
+        finally:
+            done.set()
 
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
+    end = time.monotonic() + seconds + GRACE_SECONDS
     try:
-        thread.join(seconds + SHORT_TRY_SECONDS)
-    except KeyboardInterrupt:
-        # Python must not exit under a running HiGHS, which stops by itself in a moment.
-        patience = time.monotonic() + 2 * SHORT_TRY_SECONDS
-        while not answers and time.monotonic() < patience:
-            time.sleep(0.01)
-        raise
+        threading.Thread(target=work, daemon=True).start()
+        while not done.wait(0.1) and time.monotonic() < end:  # in steps, or Windows would not deliver Ctrl-C
+            pass
+    finally:
+        if not done.is_set():  # Python should not exit under a running HiGHS
+            highs.cancelSolve()
+            done.wait(GRACE_SECONDS)
     return answers[0] if answers else None
 
 
@@ -120,8 +139,9 @@ def _run(
     start: Vector | None,
     until: float,
     report: Callable[[Answer | str], None] | None = None,
+    highs: Any = None,
 ) -> Answer:
-    highs = SilentHighs()
+    highs = highs or SilentHighs()
     is_mip = bool(model[-1].any())
     if report and is_mip:
         _report_search(highs, report)

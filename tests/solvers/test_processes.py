@@ -131,3 +131,12 @@ def test_highs_does_not_outlive_a_killed_run(tmp_path, monkeypatch):
     run.kill()
     run.wait()
     assert wait_for(lambda: ended(child))
+
+
+@pytest.mark.parametrize(
+    ("module", "unwanted"),
+    [("nemodb.run.solve", {"scipy.stats", "pyomo.environ"}), ("nemodb.solvers.highs", {"scipy", "pyomo", "pandas"})],
+)
+def test_slow_imports_are_spared(module, unwanted):
+    code = f"import sys, {module}; print(*sys.modules)"
+    assert not unwanted & set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
