@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from typing import Any
 from unicodedata import normalize
 
 from nemodb.formats.draft import ABSENT, Draft, Row
@@ -56,7 +57,7 @@ def _respell(draft: Draft, table: str, at: int, known: Iterable[str]) -> dict[st
     alike = defaultdict(set)
     for name in known:
         alike[_loosely(name)].add(name)
-    first_rows: dict[str | None, int] = {}
+    first_rows: dict[Any, int] = {}
     for number, row in enumerate(rows):
         if row[at] not in exact:
             first_rows.setdefault(row[at], number)
