@@ -6,7 +6,7 @@ import pytest
 import nemodb
 from nemodb.database import catalog
 from nemodb.tables import BOOKKEEPING, INPUTS
-from tests.database.files import column_names, dump, names, nemo_file, rows, script
+from tests.database.files import column_names, dump, migrated, names, nemo_file, rows, script
 from tests.support import copy_reference, sql
 
 DECLARED = {**INPUTS, **BOOKKEEPING}
@@ -178,6 +178,13 @@ def test_a_new_structure_under_an_old_number_keeps_its_data(claimed, path):
     sql(path, "UPDATE Version SET version = ?", claimed)
     nemodb.upgrade(path)
     assert dump(path) == before
+
+
+def test_a_file_of_an_earlier_revision_goes_on_from_there(path):
+    path.write_bytes(migrated("nemo_12"))
+    assert nemodb.info(path).needs_upgrade
+    assert "was missing" not in upgrade(path)
+    assert names(path) == {*DECLARED, "alembic_version"}
 
 
 def test_missing_tables_are_added_and_take_nothing_with_them(path):
