@@ -75,10 +75,9 @@ def variants(plan: Plan, technology: Technology) -> list[Variant]:
         return [Variant(technology, name, np.full(time.periods, technology.type != "stock"))]
     plan.draft.mapped(name, "has data by build year, so it is a parent with a technology for each build year.")
     built = zip(years, time.tree.levels[time.year_level], time.years, strict=True)
-    return [
-        *(Variant(technology, f"{name} {year}", years == at, node, False) for at, node, year in built),
-        Variant(technology, f"{name} existing", years < 0),
-    ]
+    parts = [Variant(technology, f"{name} {year}", years == at, node, False) for at, node, year in built]
+    residuals = (plan.parameters[f"capa{kind}Resi"].of(technology.node) for kind in ("Conv", "StIn", "StOut", "StSize"))
+    return parts + [Variant(technology, f"{name} existing", years < 0)] * any(each.given for each in residuals)
 
 
 def _has_vintage_data(plan: Plan, technology: Technology) -> bool:

@@ -69,7 +69,9 @@ class Conversion:
             plan.draft.approximated(f"the conversion of {self._variant.name}", message)
         unit = own_unit(plan, self._variant)
         all_assets.place(self.assets, unit, technology.disaggregated)
-        if self._has_one_activity():
+        if not any(asset.exists.any() for asset in self.assets):
+            plan.draft.not_used(self._variant.name, "is never built and has no capaConvResi, so it does not run.")
+        elif self._has_one_activity():
             if technology.type == "emerging" and not self._variant.vintage and unit.type != "stock":
                 unit.type = "emerging"
             self._add_mixes(unit)

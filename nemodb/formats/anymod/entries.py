@@ -81,6 +81,8 @@ class Parameters:
                 self._draft.mapped(name, f"{goes_to}.")
             else:
                 message = "by AnyMOD's rules of inheritance it reaches no capacity or flow, or other rows override it."
+                if "Exc" in name:
+                    message += " Links join only the regions in which their carrier is balanced."
                 self._draft.not_used(f"{name} in {places(entries)}", message)
 
     def _read(self, sheet: Sheet) -> None:

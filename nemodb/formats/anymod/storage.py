@@ -72,10 +72,7 @@ class Storage:
         if asset.residual[tied].any():
             self._plan.draft.not_used(f"capa{asset.kind}Resi of {self._name}", f"{name} sets that capacity.")
         if (asset.alive != base.alive)[tied & asset.buildable].any():
-            message = (
-                f"{name} ties it to capacity of another life, and here the two close together. AnyMOD instead rules "
-                "out building in a year after which only one of them would be left."
-            )
+            message = f"{name} ties it to capacity of another life, and here it closes together with that."
             self._plan.draft.approximated(f"life{asset.kind} of {self._name}", message)
         asset.residual = np.where(tied, ratio * base.residual, asset.residual)
         asset.alive = np.where(tied[:, None], base.alive, asset.alive)
@@ -116,6 +113,9 @@ class Storage:
             message = "is a parent carrier, whose discharge reaches no balance in AnyMOD. So it stores nothing."
             plan.draft.not_used(f"{plan.carrier(lost[0])} in the storage of {self._name}", message)
             kept = [c for c in kept if c not in lost]
+        if self._internal[OUT] and tree.children[self._carrier]:
+            message = "is a parent carrier, which AnyMOD charges for free. Here charging takes it from its balance."
+            plan.draft.approximated(f"{plan.carrier(self._carrier)} in the storage of {self._name}", message)
         modes = technology.modes if self._by_mode else [ROOT]
         return [Content(c, mode, plan.system.flow_levels(technology, c)) for c, mode in product(kept, modes)]
 
@@ -217,7 +217,7 @@ class Storage:
     def _fuels(self, kind: str, content: Content) -> dict[str, str]:
         """The fuel of each mode that charges or discharges."""
         plan, fuels = self._plan, {}
-        if self._external[kind] and not plan.system.carrier_tree.children[content.carrier]:
+        if self._external[kind] and (kind == IN or not plan.system.carrier_tree.children[content.carrier]):
             fuels[_VERBS[kind]] = plan.carrier(content.carrier)
         if self._internal[kind] and content.carrier == self._carrier:
             key, way = (GEN, self._carrier) if kind == IN else (USE, self._carrier), "to" if kind == IN else "from"
