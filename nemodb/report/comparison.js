@@ -10,30 +10,71 @@ const overAllYears = (run, values) => COMPARED_YEARS.map((y) => values[run.years
 // A bar for each scenario, stacked by `column`.
 function sideBySide(table, column, keep, value, measure, runs = COMPARED) {
   const found = runs.flatMap((run, at) =>
-    rows(run, table).filter(keep(run)).map((row) => ({ ...row, values: runs.map((_, i) => (i === at ? value(run, row) : 0)) })));
-  const notes = COMPARED.filter((run) => !runs.includes(run)).map((run) => `${run.name} does not model ${chosen.year}.`);
-  return notSavedInAll(table) ?? { ...stackedNames(runs.map((run) => run.name), seriesBy(column, found), measure), notes };
+    rows(run, table)
+      .filter(keep(run))
+      .map((row) => ({ ...row, values: runs.map((_, i) => (i === at ? value(run, row) : 0)) })),
+  );
+  const notes = COMPARED.filter((run) => !runs.includes(run)).map(
+    (run) => `${run.name} does not model ${chosen.year}.`,
+  );
+  return (
+    notSavedInAll(table) ?? {
+      ...stackedNames(
+        runs.map((run) => run.name),
+        seriesBy(column, found),
+        measure,
+      ),
+      notes,
+    }
+  );
 }
 
 const inChosenYear = (table, keep, measure) =>
-  sideBySide(table, "t", keep, (run, row) => row.values[yearPlace(run)], measure, COMPARED.filter((run) => yearPlace(run) >= 0));
-const comparedCapacityUnit = () => capacityUnit(BASE, rows(BASE, "vtotalcapacityannual").filter(makes(BASE, chosen.fuel)).map((row) => row.t));
+  sideBySide(
+    table,
+    "t",
+    keep,
+    (run, row) => row.values[yearPlace(run)],
+    measure,
+    COMPARED.filter((run) => yearPlace(run) >= 0),
+  );
+const comparedCapacityUnit = () =>
+  capacityUnit(
+    BASE,
+    rows(BASE, "vtotalcapacityannual")
+      .filter(makes(BASE, chosen.fuel))
+      .map((row) => row.t),
+  );
 
 const comparedCapacity = () => ({
-  title: `Capacity${forFuel(chosen.fuel)}, ${chosen.year}`, ...inChosenYear("vtotalcapacityannual", (run) => makes(run, chosen.fuel), comparedCapacityUnit()),
+  title: `Capacity${forFuel(chosen.fuel)}, ${chosen.year}`,
+  ...inChosenYear("vtotalcapacityannual", (run) => makes(run, chosen.fuel), comparedCapacityUnit()),
 });
 const comparedProduction = () => ({
-  title: `Production${forFuel(oneFuel(BASE))}, ${chosen.year}`, ...inChosenYear("vproductionbytechnologyannual", () => ofFuel(oneFuel(BASE)), unit(BASE, "energy")),
+  title: `Production${forFuel(oneFuel(BASE))}, ${chosen.year}`,
+  ...inChosenYear("vproductionbytechnologyannual", () => ofFuel(oneFuel(BASE)), unit(BASE, "energy")),
 });
 const comparedCosts = () => ({
-  title: "Discounted costs by component, all years", ...sideBySide("vcostbreakdown", "component", () => () => true, (_, row) => sum(row.values), unit(BASE, "cost")),
+  title: "Discounted costs by component, all years",
+  ...sideBySide(
+    "vcostbreakdown",
+    "component",
+    () => () => true,
+    (_, row) => sum(row.values),
+    unit(BASE, "cost"),
+  ),
 });
 
 function comparedEmissions() {
   if (chosen.emission === ALL) return null;
   const series = COMPARED.map((run, i) => {
     const total = added([{ values: run.years.map(() => 0) }, ...rows(run, "vannualemissions").filter(ofEmission)]);
-    return { name: run.name, colour: nth(i), values: overAllYears(run, total), style: { dash: ["solid", "dash", "dot"][i % 3] } };
+    return {
+      name: run.name,
+      colour: nth(i),
+      values: overAllYears(run, total),
+      style: { dash: ["solid", "dash", "dot"][i % 3] },
+    };
   });
   const chart = linesOverYears(COMPARED_YEARS, series, unit(BASE, "emission"));
   chart.traces = chart.traces.map((one) => ({ ...one, connectgaps: true }));
@@ -45,15 +86,35 @@ function difference(current, what, table, keep, measure) {
   const other = current === BASE || !current.comparable ? COMPARED[1] : current;
   if (!other) return null;
   const years = BASE.years.filter((y) => other.years.includes(y));
-  const signed = (run, sign) => rows(run, table).filter(keep(run)).map((row) => ({ ...row, values: years.map((y) => sign * row.values[run.years.indexOf(y)]) }));
+  const signed = (run, sign) =>
+    rows(run, table)
+      .filter(keep(run))
+      .map((row) => ({ ...row, values: years.map((y) => sign * row.values[run.years.indexOf(y)]) }));
   const found = [...signed(other, 1), ...signed(BASE, -1)];
   const noise = 1e-6 * peak(found.map((row) => peak(row.values)));
   const series = seriesBy("t", found).filter((one) => peak(one.values) > noise);
-  const same = series.length ? null : { instead: years.length ? "There is no difference." : "They have no year in common." };
-  return { title: `${what}, ${other.name} less ${BASE.name}`, ...(notSavedInAll(table) ?? same ?? stackedYears(years, series, measure)) };
+  const same = series.length
+    ? null
+    : { instead: years.length ? "There is no difference." : "They have no year in common." };
+  return {
+    title: `${what}, ${other.name} less ${BASE.name}`,
+    ...(notSavedInAll(table) ?? same ?? stackedYears(years, series, measure)),
+  };
 }
 
 const capacityDifference = (run) =>
-  difference(run, `Capacity${forFuel(chosen.fuel)}`, "vtotalcapacityannual", (one) => makes(one, chosen.fuel), comparedCapacityUnit());
+  difference(
+    run,
+    `Capacity${forFuel(chosen.fuel)}`,
+    "vtotalcapacityannual",
+    (one) => makes(one, chosen.fuel),
+    comparedCapacityUnit(),
+  );
 const productionDifference = (run) =>
-  difference(run, `Production${forFuel(oneFuel(BASE))}`, "vproductionbytechnologyannual", () => ofFuel(oneFuel(BASE)), unit(BASE, "energy"));
+  difference(
+    run,
+    `Production${forFuel(oneFuel(BASE))}`,
+    "vproductionbytechnologyannual",
+    () => ofFuel(oneFuel(BASE)),
+    unit(BASE, "energy"),
+  );

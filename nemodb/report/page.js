@@ -1,7 +1,12 @@
 // Lays out the filters and the charts. The choices stand in the address, so that a view can be bookmarked.
 
 const SCENARIO_SECTIONS = [
-  ["Capacity", capacityChart("vtotalcapacityannual", "Capacity"), capacityChart("vnewcapacity", "New capacity"), capacityByAgent],
+  [
+    "Capacity",
+    capacityChart("vtotalcapacityannual", "Capacity"),
+    capacityChart("vnewcapacity", "New capacity"),
+    capacityByAgent,
+  ],
   ["Production", production, productionByFuel, unmetDemand, sankey],
   ["Dispatch", dispatch, storageLevel, newStorage],
   ["Transmission", nodalBalance, lineCapacity, lineFlows],
@@ -10,7 +15,15 @@ const SCENARIO_SECTIONS = [
   ["Prices", annualPrices, slicePrices],
   ["Learning", learningCurves],
 ];
-const COMPARISON_SECTION = ["Comparison", comparedCapacity, comparedProduction, capacityDifference, productionDifference, comparedCosts, comparedEmissions];
+const COMPARISON_SECTION = [
+  "Comparison",
+  comparedCapacity,
+  comparedProduction,
+  capacityDifference,
+  productionDifference,
+  comparedCosts,
+  comparedEmissions,
+];
 const SWEEP_SECTIONS = [
   ["Costs", costSpread, componentSpread],
   ["The plans", capacitySpread, additionSpread, productionSpread, emissionSpread],
@@ -25,30 +38,66 @@ function element(tag, properties, ...children) {
 }
 
 function filters() {
-  const indented = (column) => [...PARENTS.get(column).keys()].map((name) => [name, "\u00a0\u00a0".repeat(lineage(column, name).length - 1) + label(column, name)]);
-  const years = distinct(RUNS.flatMap((run) => run.years)).sort((a, b) => a - b).map(String);
+  const indented = (column) =>
+    [...PARENTS.get(column).keys()].map((name) => [
+      name,
+      "\u00a0\u00a0".repeat(lineage(column, name).length - 1) + label(column, name),
+    ]);
+  const years = distinct(RUNS.flatMap((run) => run.years))
+    .sort((a, b) => a - b)
+    .map(String);
   const described = [...DESCRIPTIONS.values()].some((known) => known.size);
   return [
     ["region", "Region", [[ALL, "All regions"], ...indented("r")], ALL],
     ["fuel", "Fuel", [[ALL, "All fuels"], ...indented("f")], RUNS[0].producers[0]?.[0] ?? ALL],
     ["year", "Year", years.map((y) => [y, y]), years.at(-1) ?? ""],
-    ["emission", "Emission", distinct(RUNS.flatMap((run) => run.emissions)).map((e) => [e, label("e", e)]), RUNS.flatMap((run) => run.emissions)[0] ?? ALL, "optional"],
+    [
+      "emission",
+      "Emission",
+      distinct(RUNS.flatMap((run) => run.emissions)).map((e) => [e, label("e", e)]),
+      RUNS.flatMap((run) => run.emissions)[0] ?? ALL,
+      "optional",
+    ],
     ["scenario", "Scenario in detail", RUNS.map((run, i) => [String(i), run.name]), "0", "optional"],
-    ["technologies", "Technologies", [["each", "Each"], ...(FAMILIES.size ? [["families", "In families"]] : [])], DATA.technologies ?? "each", "optional"],
-    ["labels", "Labels", [["names", "Names"], ...(described ? [["descriptions", "Descriptions"]] : [])], DATA.labels ?? "names", "optional"],
+    [
+      "technologies",
+      "Technologies",
+      [["each", "Each"], ...(FAMILIES.size ? [["families", "In families"]] : [])],
+      DATA.technologies ?? "each",
+      "optional",
+    ],
+    [
+      "labels",
+      "Labels",
+      [["names", "Names"], ...(described ? [["descriptions", "Descriptions"]] : [])],
+      DATA.labels ?? "names",
+      "optional",
+    ],
   ];
 }
 
 function drawFilters() {
   const address = new URLSearchParams(location.hash.slice(1));
-  for (const [key, , options, first] of filters()) chosen[key] = options.some(([value]) => value === address.get(key)) ? address.get(key) : first;
-  const controls = filters().filter(([, , options, , optional]) => options.length > (optional ? 1 : 0)).map(([key, name, options]) => {
-    const onchange = (event) => {
-      address.set(key, event.target.value);
-      location.hash = address;
-    };
-    return element("label", {}, name, element("select", { id: key, onchange }, ...options.map(([value, shown]) => new Option(shown, value, false, value === chosen[key]))));
-  });
+  for (const [key, , options, first] of filters())
+    chosen[key] = options.some(([value]) => value === address.get(key)) ? address.get(key) : first;
+  const controls = filters()
+    .filter(([, , options, , optional]) => options.length > (optional ? 1 : 0))
+    .map(([key, name, options]) => {
+      const onchange = (event) => {
+        address.set(key, event.target.value);
+        location.hash = address;
+      };
+      return element(
+        "label",
+        {},
+        name,
+        element(
+          "select",
+          { id: key, onchange },
+          ...options.map(([value, shown]) => new Option(shown, value, false, value === chosen[key])),
+        ),
+      );
+    });
   const focused = document.activeElement?.id;
   document.getElementById("filters").replaceChildren(...controls);
   document.getElementById(focused)?.focus({ preventScroll: true });
@@ -59,7 +108,9 @@ function figuresTable([corner, columns, series]) {
   const fill = ({ target }) => {
     if (target.children.length > 1) return;
     const body = series.map((one) => row("td", [one.name, ...one.values.map(figure)]));
-    target.append(element("div", { className: "scroll" }, element("table", {}, row("th", [corner, ...columns]), ...body)));
+    target.append(
+      element("div", { className: "scroll" }, element("table", {}, row("th", [corner, ...columns]), ...body)),
+    );
   };
   return element("details", { ontoggle: fill }, element("summary", {}, "Figures"));
 }
@@ -67,10 +118,20 @@ function figuresTable([corner, columns, series]) {
 function card(chart, toPlot) {
   const box = element("article", { className: chart.wide ? "card wide" : "card" }, element("h3", {}, chart.title));
   if (chart.traces?.length) {
-    toPlot.push([box.appendChild(element("div", { className: "plot", style: `height: ${chart.height ?? HEIGHT}px` })), chart]);
+    toPlot.push([
+      box.appendChild(element("div", { className: "plot", style: `height: ${chart.height ?? HEIGHT}px` })),
+      chart,
+    ]);
   } else {
     const code = chart.code ? [" ", element("code", {}, chart.code), " or ", element("code", {}, "--save all")] : [];
-    box.append(element("p", { className: "instead" }, chart.instead ?? "There is nothing to show for this choice of filters.", ...code));
+    box.append(
+      element(
+        "p",
+        { className: "instead" },
+        chart.instead ?? "There is nothing to show for this choice of filters.",
+        ...code,
+      ),
+    );
   }
   box.append(...(chart.notes ?? []).map((note) => element("p", { className: "note" }, note)));
   if (chart.table && chart.traces?.length) box.append(figuresTable(chart.table));
@@ -99,7 +160,9 @@ async function draw() {
   const [main, run, toPlot] = [document.getElementById("charts"), RUNS[chosen.scenario], []];
   const drawn = sections(run).flatMap(([title, ...charts]) => {
     const cards = charts.flatMap((chart) => attempt(chart, run)).map((chart) => card(chart, toPlot));
-    return cards.length ? [element("section", {}, element("h2", {}, title), element("div", { className: "cards" }, ...cards))] : [];
+    return cards.length
+      ? [element("section", {}, element("h2", {}, title), element("div", { className: "cards" }, ...cards))]
+      : [];
   });
   const scrolled = scrollY;
   main.querySelectorAll(".plot").forEach((old) => Plotly.purge(old));

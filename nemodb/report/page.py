@@ -1,8 +1,6 @@
 """Results as one web page, with its data and plotly inside."""
 
 import os
-import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from importlib.util import find_spec
@@ -14,18 +12,16 @@ from nemodb.database.access import reading
 from nemodb.database.connect import driver_of
 from nemodb.problems import NemodbError
 from nemodb.query.load import load_scenario
-from nemodb.query.scenario import Scenario
 from nemodb.report import inputs
-from nemodb.report.colours import COMPONENT_COLOURS, colours
+from nemodb.report.colours import COMPONENT_COLOURS
+from nemodb.report.labels import labels
 from nemodb.report.output import output_path, write_text
 from nemodb.report.scenario_data import scenario_data
-from nemodb.report.slices import MOST_TECHNOLOGIES
 from nemodb.report.spread import read_sweep, summary_file
 from nemodb.report.status import Card, scenario_card, with_differences
 
 # In the order in which they build on each other.
 _SCRIPTS = ("plots", "select", "yearly", "sliced", "network", "sankey", "comparison", "spread", "page")
-_LABELLED = ("r", "t", "f", "e", "s", "n")
 
 
 def write_report(
@@ -68,7 +64,7 @@ def _read_scenarios(paths: Sequence[Path]) -> tuple[list[Card], dict[str, Any]]:
                 card.warnings.append(f"Its units differ from those of {cards[0].title}, so it is not compared.")
         cards = with_differences(cards, [run["comparable"] for run in runs])
     solved = [run for run in runs if run["tables"]]
-    return cards, {"runs": solved, **_labels(scenarios, runs)}
+    return cards, {"runs": solved, **labels(scenarios, runs)}
 
 
 def _same_units(one: dict[str, str], other: dict[str, str]) -> bool:
@@ -81,38 +77,6 @@ def _distinct_names(paths: Sequence[Path]) -> list[str]:
         if len(set(names)) == len(paths):
             return names
     return [f"{path.stem} ({number})" for number, path in enumerate(paths, 1)]
-
-
-def _labels(scenarios: Sequence[Scenario], runs: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    """Colours, descriptions and families, shared by all the scenarios of a page."""
-    described: dict[str, dict[str, str]] = {column: {} for column in _LABELLED}
-    members: dict[str, list[str]] = {"t": [t for run in runs for _, makers in run["producers"] for t in makers]}
-    for scenario in scenarios:
-        for column in _LABELLED:
-            described[column] = inputs.descriptions(scenario, column) | described[column]
-            members.setdefault(column, []).extend(scenario.tree(column).nodes)
-    for run in runs:  # stale results may name what the sets no longer have
-        for row in (row for series in run["tables"].values() for row in series):
-            for column in members.keys() & row.keys():
-                members[column].append(row[column])
-    # LEAP writes names such as T1021, and keeps what people call the technology in its description.
-    opaque = all(re.fullmatch("[A-Za-z]{0,2}[0-9_]+", t) for t in set(members["t"]))
-    families = {t: family for scenario in scenarios for t, family in inputs.families(scenario).items()}
-    crowded = any(len(makers) > 2 * MOST_TECHNOLOGIES for run in runs for _, makers in run["producers"])
-    grouped = crowded and len(set(families.values())) > 1
-    members["t"] = [*families.values(), *members["t"]] if grouped else [*members["t"], *families.values()]
-    return {
-        "families": list(families.items()),
-        "technologies": "families" if grouped else "each",
-        "colours": {column: list(colours(members[column], described[column]).items()) for column in ("t", "f", "s")},
-        "descriptions": {column: _unambiguous(texts) for column, texts in described.items()},
-        "labels": "descriptions" if opaque and described["t"] else "names",
-    }
-
-
-def _unambiguous(descriptions: dict[str, str]) -> list[tuple[str, str]]:
-    uses = Counter(descriptions.values())
-    return [(name, text if uses[text] == 1 else f"{text} ({name})") for name, text in descriptions.items()]
 
 
 def _render(cards: Sequence[Card], data: dict[str, Any]) -> str:

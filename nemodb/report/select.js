@@ -3,7 +3,15 @@
 const DATA = JSON.parse(document.getElementById("data").textContent);
 const RUNS = DATA.sweep ? [DATA.sweep] : DATA.runs;
 const ALL = "";
-const chosen = { scenario: "0", region: ALL, fuel: ALL, emission: ALL, year: "", labels: "names", technologies: "each" };
+const chosen = {
+  scenario: "0",
+  region: ALL,
+  fuel: ALL,
+  emission: ALL,
+  year: "",
+  labels: "names",
+  technologies: "each",
+};
 
 const byColumn = (lists) => new Map(Object.entries(lists ?? {}).map(([column, pairs]) => [column, new Map(pairs)]));
 const COLOURS = byColumn(DATA.colours);
@@ -39,9 +47,17 @@ const yearPlace = (run) => run.years.indexOf(Number(chosen.year));
 function makes(run, fuel) {
   const makers = new Set(new Map(run.producers).get(fuel));
   // A grid that could also run backwards, but only ever takes the fuel, is no producer of it.
-  const active = (table) => new Set(run.tables[table]?.filter(ofFuel(fuel)).filter(size).map((row) => row.t));
+  const active = (table) =>
+    new Set(
+      run.tables[table]
+        ?.filter(ofFuel(fuel))
+        .filter(size)
+        .map((row) => row.t),
+    );
   const producing = active("vproductionbytechnologyannual");
-  if (!DATA.sweep) for (const t of active("vusebytechnologyannual")) if (!producing.has(t) && !run.stores.includes(t)) makers.delete(t);
+  if (!DATA.sweep)
+    for (const t of active("vusebytechnologyannual"))
+      if (!producing.has(t) && !run.stores.includes(t)) makers.delete(t);
   return (row) => fuel === ALL || makers.has(row.t);
 }
 
@@ -60,7 +76,9 @@ const priceUnit = (run) => costPer(run, "energy");
 // Where most capacity is in power, a technology that gives one unit of activity per unit counts in energy a year.
 function capacityUnit(run, technologies) {
   const factors = new Map(run.activityUnits);
-  const inEnergy = [...factors.values()].some((factor) => factor !== 1) ? distinct(technologies.map((t) => factors.get(t) === 1)) : [];
+  const inEnergy = [...factors.values()].some((factor) => factor !== 1)
+    ? distinct(technologies.map((t) => factors.get(t) === 1))
+    : [];
   const [power, energy] = [unit(run, "power"), `${unit(run, "energy")} a year`];
   return inEnergy.length > 1 ? `${power} or ${energy}, by technology` : inEnergy[0] ? energy : power;
 }
@@ -69,8 +87,12 @@ function notSaved(run, tables) {
   const missing = tables.filter((table) => !(table in run.tables) && !(table in (run.slices?.tables ?? {})));
   if (!missing.length) return null;
   const needs = `This chart needs ${missing.join(" and ")}, which ${missing.length > 1 ? "were" : "was"} not saved`;
-  if (DATA.sweep) return { instead: `${needs}. Name it among the tables of the sweep's plan, and run the sweep again.` };
-  return { instead: `${needs}${RUNS.length > 1 ? ` in ${run.name}` : ""}. Solve again with`, code: `--save ${missing.join(",")}` };
+  if (DATA.sweep)
+    return { instead: `${needs}. Name it among the tables of the sweep's plan, and run the sweep again.` };
+  return {
+    instead: `${needs}${RUNS.length > 1 ? ` in ${run.name}` : ""}. Solve again with`,
+    code: `--save ${missing.join(",")}`,
+  };
 }
 
 // What is run or balanced for a parent region cannot be split among the regions below it.
