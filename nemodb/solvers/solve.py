@@ -9,6 +9,7 @@ from nemodb.progress import Progress
 from nemodb.solvers import auto
 from nemodb.solvers.choose import usable_solvers
 from nemodb.solvers.compile import compile_model
+from nemodb.solvers.decompose.attempt import decomposed
 from nemodb.solvers.files import require_model_path
 from nemodb.solvers.problem import DEFAULT_MIP_GAP, Request, Solver
 from nemodb.solvers.solution import Solution, Status
@@ -39,9 +40,8 @@ def solve_model(
     compiled = compile_model(model)
     problem = compiled.problem
     solvers: Sequence[Solver] = configured
-    if options.solver.lower() == "auto":
+    if is_auto := options.solver.lower() == "auto":
         solvers, kind = auto.rank(problem, configured)
-        progress.note(f"Solving {kind} with {solvers[0].name}.")
     request = Request(
         deadline,
         DEFAULT_MIP_GAP if options.mip_gap is None else options.mip_gap,
@@ -50,13 +50,17 @@ def solve_model(
         start=compiled.start() if warm else None,
         progress=progress,
     )
-    answer = solve_problem(problem, solvers, request)
+    method, answer = "decompose", decomposed(model, compiled, options, solvers, request)
+    if answer is None:
+        if is_auto:
+            progress.note(f"Solving {kind} with {solvers[0].name}.")
+        method, answer = "direct", solve_problem(problem, solvers, request)
     for solver in configured:
         if solver.name == answer.solver and solver.passed_over:
             progress.note(f"Passed over as unknown to {solver.name}: {', '.join(solver.passed_over)}.")
 
     solution = Solution(cast(Status, answer.status), answer.solver, problem.size, answer.objective, answer.bound)
-    solution.message = answer.message
+    solution.method, solution.message = method, answer.message
     if answer.x is not None:
         compiled.load(answer.x)
         if duals and answer.duals is not None:

@@ -1,0 +1,1 @@
+"""Benders decomposition by year, on the matrix of the same model that a direct solve gets."""

@@ -1,0 +1,208 @@
+"""The search: the master proposes, the years answer with cuts, until the best plan meets the bound."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future, wait
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from nemodb.solvers.decompose.master import Master, Proposal
+from nemodb.solvers.decompose.region import Region
+from nemodb.solvers.decompose.split import Split
+from nemodb.solvers.decompose.warm import CannotDecompose
+from nemodb.solvers.decompose.year import Operation, Year
+from nemodb.solvers.problem import Request, Vector
+
+T = TypeVar("T")
+
+_BOUND_EVERY = 15  # rounds
+_MOST_ROUNDS = 2000
+_WIDEST_RADIUS = 1e6
+_ROUNDING = 1e-11
+
+NO_PLAN = "it found no feasible plan"
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The master's variables, and each year's operation under them."""
+
+    x: Vector
+    operations: list[Operation]
+    cost: float
+    turnover: float  # the size of the terms of `cost`
+
+    @property
+    def shortfalls(self) -> Vector:
+        return np.array([operation.shortfall for operation in self.operations])
+
+
+@dataclass
+class Bracket:
+    """What is known of an optimum: the best feasible point, and the master's optimum that gave the best bound."""
+
+    best: Point | None = None
+    proof: Proposal | None = None
+    infeasible: bool = False
+
+    @property
+    def bound(self) -> float:
+        return math.inf if self.infeasible else -math.inf if self.proof is None else self.proof.value
+
+    @property
+    def ends(self) -> tuple[Point | None, float]:
+        return self.best, self.bound
+
+    def offer(self, point: Point) -> None:
+        if not point.shortfalls.any() and (self.best is None or point.cost < self.best.cost):
+            self.best = point
+
+
+def gap_between(best: Point | None, bound: float) -> float:
+    return math.inf if best is None else (best.cost - bound) / size_of(best)
+
+
+def size_of(point: Point) -> float:
+    """What a gap is relative to. Costs and revenues may cancel out."""
+    return max(abs(point.cost), 1e-3 * point.turnover, 1e-9)
+
+
+class Benders:
+    """Takes every variable as continuous. Cuts and bases carry over from one search to the next."""
+
+    def __init__(self, split: Split, pool: Executor) -> None:
+        self.split, self._pool = split, pool
+        by_rows = split.problem.matrix.tocsr()
+        self.years = [Year(number, split, by_rows) for number in range(split.column_years.max() + 1)]
+        self.master = Master(split, self.years)
+        self.region = Region(self.master.links, len(self.master.columns))
+        self.rounds = 0
+
+    def search(
+        self,
+        found: Bracket,
+        start: Vector | None,
+        gap: float,
+        request: Request,
+        report: Callable[[], None],
+        enough: float = math.inf,
+    ) -> None:
+        """Narrow `found` to that gap, or until its bound reaches `enough`. It stays valid if time runs out."""
+        if start is None and (start := self._in_pool(partial(self.master.any_point, request))) is None:
+            found.infeasible = True
+            return
+        centre = self.visit(start, None, request)[0]
+        found.offer(centre)
+        last_bound = 0
+        for count in itertools.count():
+            if (step := self._step(centre, request)) is None:
+                found.infeasible = True
+                return
+            # A shortfall counts at the price that the master pays to avoid it.
+            prices = np.zeros(len(self.years))
+            for cut, weight in step.weights:
+                prices[cut.year] += weight * cut.on_shortfall
+            promised = centre.cost + prices @ centre.shortfalls - step.value
+            is_flat = promised < gap * size_of(centre) / 2
+            outlook: Proposal | str = step
+            if step.confined and count - last_bound >= (3 if is_flat else _BOUND_EVERY):
+                outlook, last_bound = self._in_pool(partial(self.master.glance, request)), count
+            if isinstance(outlook, Proposal) and not outlook.confined and outlook.value > found.bound:
+                found.proof = outlook
+            self.debug = (self.region.radius, promised / size_of(centre), centre.cost, (centre.shortfalls > 0).sum(), len(self.master.cuts), len(step.weights))
+            report()
+            if gap_between(found.best, found.bound) <= gap or found.bound >= enough:
+                return
+
+            point, is_news = self.visit(step.x, step, request)
+            found.offer(point)
+            if not is_news and not step.confined and found.best is not None:
+                return  # the cuts are exact at the master's own optimum, so only rounding is left of the gap
+            gained = centre.cost - point.cost + prices @ (centre.shortfalls - point.shortfalls)
+            if is_flat or not is_news:
+                self.region.radius *= 2 if step.confined else 1
+            else:
+                self.region.adapt(promised, gained)
+            if gained > 0 or (is_flat and centre.shortfalls.any()):
+                centre = point
+            if count == _MOST_ROUNDS or (step.confined and self.region.radius > _WIDEST_RADIUS):
+                raise CannotDecompose("its plans and its bound did not meet")
+            self.region.radius = min(self.region.radius, _WIDEST_RADIUS)
+
+    def visit(self, x: Vector, proposal: Proposal | None, request: Request) -> tuple[Point, bool]:
+        """Operate every year, and give the master the cuts that are news to it. Says whether there were any."""
+        self.rounds += 1
+        master = self.master
+        jobs = [partial(year.operate, x[links], request) for year, links in zip(self.years, master.links, strict=True)]
+        operations = self._all_in_pool(jobs)
+        self.region.observe([operation.cuts[0].slope for operation in operations])
+        known = set(master.cuts)
+        news = [
+            cut
+            for operation in operations
+            for cut in operation.cuts
+            if cut not in known
+            and (
+                proposal is None
+                or cut.on_shortfall
+                or cut.value > proposal.estimates[cut.year] + _ROUNDING * abs(cut.value)
+            )
+        ]
+        for cut in news:
+            cut.idle = 0
+        master.add(news)
+        costs = np.array([*(operation.cost for operation in operations), master.problem.offset])
+        turnover = np.abs(costs).sum() + np.abs(master.problem.cost) @ np.abs(x)
+        return Point(x, operations, float(costs.sum() + master.problem.cost @ x), float(turnover)), bool(news)
+
+    def state(self, best: Point | None, bound: float) -> str:
+        gap = gap_between(best, bound)
+        known = "looking for a first solution" if best is None else "no bound yet"
+        return f"round {self.rounds}, " + (f"gap {100 * max(gap, 0.0):.2g}%" if math.isfinite(gap) else known)
+
+    def values(self, point: Point) -> Vector:
+        x = np.zeros_like(self.split.problem.cost)
+        x[self.master.columns] = point.x
+        for year, operation in zip(self.years, point.operations, strict=True):
+            x[year.columns] = operation.x
+        return x
+
+    def duals(self, proof: Proposal) -> Vector:
+        """Duals of the whole problem: those behind each cut, weighted as the master weighs the cuts.
+
+        The duals of one operation will not do. Capacity is built until a year is on the edge between plenty and
+        scarcity, and only this blend of the two sides pays the rent that the capacity costs.
+        """
+        duals = np.zeros_like(self.split.problem.row_lower)
+        duals[self.master.rows] = proof.duals
+        for cut, weight in proof.weights:
+            duals[self.years[cut.year].rows] += weight * self.years[cut.year].duals(cut)
+        return duals
+
+    def _step(self, centre: Point, request: Request) -> Proposal | None:
+        """The master's optimum near the centre, or as near as is feasible. None if nothing is."""
+        costs = np.array([operation.cost for operation in centre.operations])
+        while True:
+            box = self.region.around(centre.x, costs) if self.region.radius <= _WIDEST_RADIUS else None
+            proposal = self._in_pool(partial(self.master.propose, box, request))
+            if isinstance(proposal, Proposal):
+                return proposal
+            if proposal == "unbounded":
+                raise CannotDecompose("the cost seems to have no lower limit")
+            if box is None:
+                return None
+            self.region.radius *= 3
+
+    def _in_pool(self, job: Callable[[], T]) -> T:
+        return self._all_in_pool([job])[0]
+
+    def _all_in_pool(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
+        """HiGHS runs only in the pool's threads, so that this one still hears Ctrl-C."""
+        futures: list[Future[T]] = [self._pool.submit(job) for job in jobs]
+        while wait(futures, timeout=0.1).not_done:  # in steps, or Windows would not deliver Ctrl-C
+            pass
+        return [future.result() for future in futures]

@@ -1,0 +1,80 @@
+"""Integer variables in the master: learning, whole units, lines that are built or not."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nemodb.solvers.decompose.benders import NO_PLAN, Benders, Bracket, Point, gap_between, size_of
+from nemodb.solvers.decompose.warm import CannotDecompose, OutOfTime
+from nemodb.solvers.problem import Request, Solver, Vector
+
+_RELAXATION_GAP = 2e-3
+_MOST_CHOICES = 200
+
+
+@dataclass
+class IntegerSearch:
+    """The master as a MIP chooses the integers and gives the bound. A search with those fixed gives a plan, and
+    cuts after which the same choice no longer looks better than it is.
+    """
+
+    benders: Benders
+    solver: Solver
+    request: Request
+    best: Point | None = None
+    bound: float = -math.inf
+
+    def run(self) -> None:
+        """`best` and `bound` stay valid if time runs out."""
+        master, gap = self.benders.master, self.request.mip_gap
+        whole, tried = master.problem, set()
+        self._search(Bracket(), None, max(gap, _RELAXATION_GAP))
+        for _ in range(_MOST_CHOICES):
+            for cut in master.cuts:
+                cut.kept |= cut.idle <= 3
+            x = self._choose()
+            if gap_between(self.best, self.bound) <= gap:
+                return
+            if (choice := (np.round(x[whole.integer]) + 0.0).tobytes()) in tried:
+                break
+            tried.add(choice)
+            fixed, found = whole.with_integers_fixed(x), Bracket()
+            master.restrict(fixed.lower, fixed.upper)
+            try:
+                self._search(found, master.clipped(x), gap / 4)
+            finally:
+                master.restrict(whole.lower, whole.upper)
+                if found.best is not None and (self.best is None or found.best.cost < self.best.cost):
+                    self.best = found.best
+            if gap_between(self.best, self.bound) <= gap:
+                return
+        raise CannotDecompose("its plans and its bound did not meet")
+
+    def _search(self, found: Bracket, start: Vector | None, gap: float) -> None:
+        is_relaxed = start is None
+
+        def report() -> None:
+            self.bound = max(self.bound, found.bound) if is_relaxed else self.bound
+            self.request.progress.update(self.benders.state(self.best, self.bound))
+
+        enough = math.inf if self.best is None else self.best.cost - gap * size_of(self.best)
+        self.benders.search(found, start, gap, self.request, report, enough)
+        if is_relaxed and found.infeasible:
+            raise CannotDecompose(NO_PLAN)
+
+    def _choose(self) -> Vector:
+        master, start = self.benders.master, None
+        if self.best is not None:
+            start = np.append(self.best.x, [operation.cost for operation in self.best.operations])
+        request = Request(self.request.deadline, self.request.mip_gap / 2, self.request.threads, start=start)
+        answer = self.solver.solve(master.with_cuts(), replace(request, tight=self.request.tight))
+        if answer.status in ("optimal", "stopped") and answer.bound is not None:
+            self.bound = max(self.bound, answer.bound)
+        if answer.status == "stopped":
+            raise OutOfTime
+        if answer.status != "optimal" or answer.x is None or answer.objective is None:
+            raise CannotDecompose(NO_PLAN)
+        if answer.bound is None:
+            self.bound = max(self.bound, answer.objective - request.mip_gap * abs(answer.objective))
+        return master.clipped(answer.x)

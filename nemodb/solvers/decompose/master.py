@@ -1,0 +1,126 @@
+"""The master problem: all that ties the years together, and what the cuts say of each year's cost."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from nemodb.solvers.decompose.split import MASTER, Split
+from nemodb.solvers.decompose.warm import WarmLp
+from nemodb.solvers.decompose.year import Cut, Year
+from nemodb.solvers.problem import Problem, Request, Vector
+
+_MOST_IDLE = 30
+_PRUNE_SHARE = 0.15  # removing rows costs a factorisation, so it waits until this share of the cuts can go
+
+Box = tuple[Vector, Vector]
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """An optimum of the master. Its value bounds the whole problem's, unless a trust region `confined` it."""
+
+    x: Vector
+    estimates: Vector  # of each year's cost
+    value: float
+    confined: bool
+    duals: Vector  # of the master's own rows
+    weights: list[tuple[Cut, float]]  # the duals of the cuts that bind
+
+
+class Master:
+    def __init__(self, split: Split, years: list[Year]) -> None:
+        self.rows = np.flatnonzero(split.row_years == MASTER)
+        self.columns = np.flatnonzero(split.column_years == MASTER)
+        self.problem = split.problem.part(self.rows, self.columns)
+        self.links = [np.searchsorted(self.columns, year.links) for year in years]
+        self.cuts: list[Cut] = []
+        self._least_costs = np.array([year.least_cost for year in years])
+        self._estimates = len(self.columns) + np.arange(len(years))
+        self._lp = WarmLp(self.with_cuts())
+
+    def restrict(self, lower: Vector, upper: Vector) -> None:
+        """Cuts hold whatever the bounds, so they stay."""
+        self.problem = replace(self.problem, lower=lower, upper=upper)
+
+    def with_cuts(self) -> Problem:
+        """The master as it stands, with a last column for each year's cost."""
+        problem, count = self.problem, len(self.links)
+        matrix, sides = self._as_rows(self.cuts)
+        own = sparse.hstack([problem.matrix, sparse.csc_array((len(self.rows), count))])
+        return Problem(
+            np.append(problem.cost, np.ones(count)),
+            sparse.vstack([own, matrix], format="csc"),
+            np.append(problem.row_lower, sides),
+            np.append(problem.row_upper, np.full(len(sides), np.inf)),
+            np.append(problem.lower, self._least_costs),
+            np.append(problem.upper, np.full(count, np.inf)),
+            np.append(problem.integer, np.zeros(count, dtype=bool)),
+            problem.offset,
+        )
+
+    def any_point(self, request: Request) -> Vector | None:
+        """Before there are cuts: the cheapest point if operation were free, or else any that is feasible."""
+        if not len(self.columns):
+            return np.empty(0)
+        for problem in (self.problem, self.problem.costless()):
+            if (lp := WarmLp(problem)).solve(request) == "optimal":
+                return self.clipped(lp.solution()[1])
+        return None
+
+    def clipped(self, x: Vector) -> Vector:
+        return np.clip(x[: len(self.columns)], self.problem.lower, self.problem.upper)
+
+    def propose(self, box: Box | None, request: Request) -> Proposal | str:
+        """The optimum within the box, or else `infeasible` or `unbounded`."""
+        lower, upper = self.problem.lower, self.problem.upper
+        low, high = (lower, upper) if box is None else (np.clip(side, lower, upper) for side in box)
+        self._lp.set_bounds(np.arange(len(low)), low, high)
+        if (outcome := self._lp.solve(request)) != "optimal":
+            return outcome
+        value, x, duals = self._lp.solution()
+        reduced = np.array(self._lp.highs.getSolution().col_dual)[: len(low)]
+        confined = ((reduced > 0) & (low > lower) | (reduced < 0) & (high < upper)).any()
+        of_cuts = duals[len(self.rows) :].tolist()
+        for cut, dual in zip(self.cuts, of_cuts, strict=True):
+            cut.idle = 0 if dual else cut.idle + 1
+        weights = [(cut, dual * _scale(cut)) for cut, dual in zip(self.cuts, of_cuts, strict=True) if dual]
+        return Proposal(self.clipped(x), x[self._estimates], value, bool(confined), duals[: len(self.rows)], weights)
+
+    def glance(self, request: Request) -> Proposal | str:
+        """The optimum without a box. The next solve starts where the last one did."""
+        basis = self._lp.highs.getBasis()
+        proposal = self.propose(None, request)
+        if basis.valid:
+            self._lp.highs.setBasis(basis)
+        return proposal
+
+    def add(self, cuts: list[Cut]) -> None:
+        self._prune()
+        matrix, sides = self._as_rows(cuts)
+        starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        self._lp.highs.addRows(len(cuts), sides, np.full(len(cuts), np.inf), matrix.nnz, starts, indices, matrix.data)
+        self.cuts += cuts
+
+    def _prune(self) -> None:
+        stale = np.array([cut.idle > _MOST_IDLE and not cut.kept for cut in self.cuts], dtype=bool)
+        if stale.sum() > _PRUNE_SHARE * len(stale):
+            rows = (len(self.rows) + np.flatnonzero(stale)).astype(np.int32)
+            self._lp.highs.deleteRows(len(rows), rows)
+            self.cuts = [cut for cut, goes in zip(self.cuts, stale, strict=True) if not goes]
+
+    def _as_rows(self, cuts: list[Cut]) -> tuple[sparse.csr_array, Vector]:
+        """estimate - slope @ links >= value - slope @ at"""
+        columns = [np.append(self.links[cut.year], self._estimates[cut.year]) for cut in cuts]
+        values = [np.append(-cut.slope, float(not cut.on_shortfall)) * _scale(cut) for cut in cuts]
+        matrix = sparse.csr_array(
+            (np.concatenate([[], *values]), np.concatenate([[], *columns]), np.cumsum([0, *map(len, columns)])),
+            (len(cuts), len(self.columns) + len(self.links)),
+        )
+        matrix.eliminate_zeros()
+        return matrix, np.array([(cut.value - cut.slope @ cut.at) * _scale(cut) for cut in cuts], dtype=float)
+
+
+def _scale(cut: Cut) -> float:
+    """The solver's tolerance is absolute. That suits a shortfall, but a large cost cannot be had so exactly."""
+    return 1.0 if cut.on_shortfall else 1e3 / max(1e3, abs(cut.value))
