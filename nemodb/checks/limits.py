@@ -8,7 +8,6 @@ from nemodb.checks.inspection import Inspection, by_subject, cite, in_years
 from nemodb.checks.network import line_type
 from nemodb.query.param import Param, Source, describe_key
 from nemodb.query.tree import Key, Member
-from nemodb.query.value import limit_source
 from nemodb.tables import PARAMETERS
 
 _SCOPES = ("", "RG", "TG", "Storage")
@@ -133,7 +132,7 @@ def minimum_above_maximum(data: Inspection) -> None:
             for above in _keys_over(maximum, key):
                 most = maximum.get(*above)
                 contradicts = most is not None and most >= 0 and _exceeds(least, most)
-                if contradicts and (ceiling := limit_source(maximum, above)).val is not None:
+                if contradicts and (ceiling := maximum.source(*above)).val is not None:
                     binds = _is_modelled(data, minimum, key) and certain(data, key, least, ceiling.val)
                     clashes.append(_Clash(key, least, (minimum.source(*key),), ceiling, binds))
         _report(data, "minimum-above-maximum", maximum, clashes, "Lower the minimum or raise the maximum.")

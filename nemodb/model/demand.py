@@ -36,10 +36,6 @@ def _profile(m: Model, r: str, f: str, steps: Steps) -> list[float]:
     if steps.level == 0:
         profile.get(r, f, ROOT, steps.y)  # its rows are superseded by the user's own choice, not overlooked
         return [1.0]
-    for name in m.scenario.tree("l").leaves:
-        if name not in steps.position and profile(r, f, name, steps.y):
-            message = f"SpecifiedDemandProfile puts demand for {f!r} in {name!r}, which has no YearSplit in {steps.y}."
-            m.problems.error("demand-in-no-time", "YearSplit", f"{message} Give the slice its share of the year.")
     return [profile(r, f, label, steps.y) / width for label, width in zip(steps.labels, steps.widths, strict=True)]
 
 

@@ -117,6 +117,8 @@ class Param:
         if found.keys:
             stored = dict.fromkeys(given for match in found.keys for given in self.filled.get(match, (match,)))
             return Source(found.val, self._explain(key, found.keys), tuple(map(self.row, stored)))
+        if self.default is not None and self._is_limit_on_parent(key):
+            return Source(None, "no row, and the default holds for leaves only")
         if self.default is not None:
             return Source(self._without_rows(key), "the default", (self.default,))
         if self.base is not None:
@@ -177,12 +179,17 @@ class Param:
         return self.table.absent if self.base is None else self.base.get(*self._base_key(key))
 
     def _without_rows(self, key: Key) -> float | None:
-        """The fallback, which an amount has once for each leaf."""
+        """The fallback, which an amount has once for each leaf, and a limit on each leaf alone."""
+        if self._is_limit_on_parent(key):
+            return None
         val = self._fallback(key)
         if val:
             for i in self._adding:
                 val *= len(self.trees[i].leaves_below(key[i]))
         return val
+
+    def _is_limit_on_parent(self, key: Key) -> bool:
+        return self.table.kind is Kind.LIMIT and not all(map(Tree.is_leaf, self.trees, key))
 
     def _resolve(self, key: Key, pinned: tuple[int, ...] = ()) -> _Found:
         for i in self._adding:

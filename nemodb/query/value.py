@@ -1,6 +1,6 @@
 """The value that the model will use for one index of a parameter, and the rows that it comes from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -8,11 +8,11 @@ from nemodb.database.access import reading
 from nemodb.problems import NemodbError, ScenarioError, suggest
 from nemodb.query.cells import as_name
 from nemodb.query.load import load_scenario
-from nemodb.query.param import Param, Source
+from nemodb.query.param import Source
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import Member
 from nemodb.tables import INPUTS, PARAMETERS, RESULTS
-from nemodb.tables.declare import ALL, DIMENSIONS, Kind, Parameter
+from nemodb.tables.declare import ALL, DIMENSIONS, Parameter
 
 # Tables whose errors can change how any parameter is read.
 _STRUCTURE = ("DefaultParams", "Interpolation", "SetTree")
@@ -29,18 +29,9 @@ def value(path: str | PathLike[str], table: str, /, **key: object) -> Source:
         scenario = load_scenario(connection)
     relevant = {parameter.name, parameter.name.rpartition("By")[0], *_STRUCTURE}
     param, members = scenario[parameter.name], _members(scenario, parameter, key)
-    source = limit_source(param, members) if parameter.kind is Kind.LIMIT else param.source(*members)
+    source = param.source(*members)
     if errors := [found for found in scenario.problems if found.severity == "error" and found.table in relevant]:
         raise ScenarioError(errors)
-    return source
-
-
-def limit_source(param: Param, key: Sequence[Member]) -> Source:
-    """A default on a limit bounds each leaf, and no parent."""
-    source = param.source(*key)
-    on_leaves = all(tree.is_leaf(member) for tree, member in zip(param.trees, key, strict=True))
-    if not on_leaves and source.rows == (param.default,):
-        return Source(None, "no row, and the default holds for leaves only")
     return source
 
 

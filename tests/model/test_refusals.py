@@ -45,7 +45,7 @@ ERRORS = {
     "stock on a parent": ("a rate passes down", {"ResidualCapacity": [("R", "fossil", A, 1)]}, "never pass down"),
     "profile on a parent": (
         "time level 3",
-        "DELETE FROM SpecifiedDemandProfile WHERE l = 'q1'; INSERT INTO SpecifiedDemandProfile (r, f, l, y, val) VALUES ('R', 'power', 'summer', 'all', 0.1)",
+        "UPDATE SpecifiedDemandProfile SET l = 'summer' WHERE l = 'q1'",
         "never pass down",
     ),
     "limit on a part of a pool": (

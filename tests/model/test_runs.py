@@ -111,7 +111,7 @@ def test_a_later_group_that_fails_saves_nothing(path):
     "code",
     [
         "model.cap = pyo.Constraint(expr=model.vproductionbytechnologyannual['R', 'coal', 'power', 2020] <= 6)",
-        "def add_constraints(model):\n    model.cap = pyo.Constraint(expr=model.vnewcapacity['R', 'coal', '2020'] <= 6)",
+        "def add_constraints(model):\n    model.c = pyo.Constraint(expr=model.vnewcapacity['R', 'coal', '2020'] <= 6)",
     ],
 )
 def test_constraints_in_python(code, path, tmp_path):
