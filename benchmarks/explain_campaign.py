@@ -43,7 +43,7 @@ def feasible_system(rng: random.Random, years: list[int], hours: int) -> Rows:
     uses = {"coal_plant": ("coal", 2.5), "gas_plant": ("gas", 2), "boiler": ("gas", 1.1)}
     most = {"coal_plant": 30, "gas_plant": 160, "solar": 40, "wind": 50, "boiler": 60, "sawmill": 11, "battery": 10}
     demand = rng.uniform(90, 110)
-    sets = {
+    sets: dict[str, Iterable[object]] = {
         "REGION": ["north", "south"],
         "YEAR": years,
         "TIMESLICE": slices,

@@ -166,8 +166,8 @@ class Origins:
                 for row, _, _ in self.look_up(table, {**members, **self.variable_members(j)}):
                     if (row.val != 1 and active[j]) or (row.val == 0 and table == "RETagTechnology"):
                         yield row
-        if table := _LIVES.get(rule):  # a life matters once something can have reached its end
-            param = self._scenario[table]
+        if rule in _LIVES:  # a life matters once something can have reached its end
+            param = self._scenario[_LIVES[rule]]
             rows = param.source(*(members[column] for column in param.table.index)).rows
             yield from (row for row in rows if row.val <= members["y"] - self._model.horizon.so_far[0])
         problem = self._compiled.problem

@@ -70,7 +70,7 @@ def _cost_factor(problem: Problem) -> float:
     costs = np.abs(problem.cost[problem.cost != 0])
     if not costs.size or (typical := float(np.median(costs))) >= 1e-2:
         return 1.0
-    return 2.0 ** max(0, math.floor(-math.log2(max(typical, costs.max() / 1e6))))
+    return 2.0 ** max(0, math.floor(-math.log2(max(typical, costs.max() / 1e3))))
 
 
 def _divided(answer: Answer, factor: float) -> Answer:

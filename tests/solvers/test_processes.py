@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 
 import numpy as np
@@ -12,10 +13,10 @@ import psutil
 import pytest
 
 from nemodb.options import SolveOptions
-from nemodb.solvers import auto, process
+from nemodb.solvers import auto, highs, process
 from nemodb.solvers.problem import Answer, Request
 from nemodb.solvers.solve import solve_model
-from tests.solvers.support import Notes, stand_in_cbc, two_plants
+from tests.solvers.support import Notes, market_split, stand_in_cbc, two_plants
 from tests.support import ROOT, need_program
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-ins are scripts, and Ctrl-C is a signal")
@@ -140,3 +141,17 @@ def test_highs_does_not_outlive_a_killed_run(tmp_path, monkeypatch):
 def test_slow_imports_are_spared(module, unwanted):
     code = f"import sys, {module}; print(*sys.modules)"
     assert not unwanted & set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+
+
+def test_ctrl_c_ends_highs_in_this_process(monkeypatch):
+    monkeypatch.setattr(highs, "_SHORT_TRY_MIP_SECONDS", 600)
+    before = set(threading.enumerate())
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    hard = market_split()
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            highs.Highs().solve(hard, Request())
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert wait_for(lambda: set(threading.enumerate()) <= before)
