@@ -1,0 +1,68 @@
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import click
+
+import nemodb
+from nemodb.cli.failures import FAILED, NO_FINITE_OPTIMUM, STOPPED_WITH_SOLUTION
+from nemodb.cli.run_flags import FILE
+from nemodb.cli.terminal import echo, echo_json, echo_problems, problems_as_json
+
+_COUNT = click.IntRange(min=1)
+_UNSOLVED_SHOWN = 10
+
+
+@click.command("sweep")
+@click.argument("file", type=click.Path(readable=False, path_type=Path))
+@click.argument("plan", metavar="PLAN.toml", type=FILE)
+@click.option(
+    "-o", "--output", required=True, metavar="DIR", type=click.Path(path_type=Path), help="The folder for the results."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Use this running Dask scheduler, and start no local cluster.")
+@click.option("--workers", type=_COUNT, metavar="N", help="Worker processes to start. The default is one per core.")
+@click.option("--keep-files", is_flag=True, help="Keep each run's own scenario file, with all its results.")
+@click.option("--config", type=FILE, metavar="FILE", help="Read this configuration file, not nemo.toml.")
+@click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON, and nothing else.")
+@click.option("--quiet", is_flag=True, help="Print only warnings, errors and the runs without a solution.")
+def command(file: Path, plan: Path, output: Path, as_json: bool, quiet: bool, **options: Any) -> None:
+    """Solve many variants of a scenario, on this machine or a cluster.
+
+    The results go to DIR/summary.sqlite, and FILE is never changed. Run the same command again to resume. Exit codes:
+    0 all optimal, 1 a bad plan or a failed run, 2 usage, 3 an infeasible or unbounded run, 4 a run stopped at a limit.
+
+    \b
+    Examples:
+      nemodb sweep scenario.sqlite plan.toml -o study
+      nemodb sweep scenario.sqlite plan.toml -o study --scheduler tcp://head-node:8786
+    """
+    if options["scheduler"] and options["workers"]:
+        raise click.UsageError("--workers is for a local cluster. With --scheduler, start workers with `dask worker`.")
+    with redirect_stdout(sys.stderr):
+        done = nemodb.sweep(file, plan, output, progress=not (quiet or as_json), **options)
+
+    runs = done.runs
+    unsolved = runs[runs["objective"].isna()]
+    counts = {str(status): int(number) for status, number in runs["status"].value_counts().items()}
+    if as_json:
+        outcome = {"summary": done.summary, "runs": len(runs), "reused": done.reused, "statuses": counts}
+        without = unsolved[["status", "message"]].reset_index().to_dict("records")
+        echo_json({**outcome, "unsolved": without, "problems": problems_as_json(done.problems)})
+    else:
+        echo_problems(done.problems)
+        for name, run in unsolved.head(_UNSOLVED_SHOWN).iterrows():
+            echo(f"{name}: {run['status']}. {run['message']}", err=True)
+        if len(unsolved) > _UNSOLVED_SHOWN:
+            echo(f"... and {len(unsolved) - _UNSOLVED_SHOWN:,} more without a solution: see the table runs.", err=True)
+        if not quiet:
+            echo(done)
+    raise click.exceptions.Exit(_exit_code(set(counts), set(unsolved["status"])))
+
+
+def _exit_code(statuses: set[str], of_unsolved: set[str]) -> int:
+    if of_unsolved - {"infeasible", "unbounded"}:
+        return FAILED
+    if of_unsolved:
+        return NO_FINITE_OPTIMUM
+    return STOPPED_WITH_SOLUTION if "stopped" in statuses else 0
