@@ -20,7 +20,8 @@ def add_activity(m: Model, plants: list[Plant], resolution: Resolution, flows: F
     for plant in plants:
         for mode in plant.recipe:
             key, y = (*plant.key, mode), plant.y
-            rates = plant.modes[mode] = Rates(plant.steps, [variables((*key, step, y)) for step in plant.steps.labels])
+            items = [0.0 if plant.idle else variables((*key, step, y)) for step in plant.steps.labels]
+            rates = plant.modes[mode] = Rates(plant.steps, items)
             rates.named_total = yearly[*key, y] = m.named("yearly_activity", (*key, y), rates.total)
             connector.connect(plant, mode)
     connector.report_idle_links()

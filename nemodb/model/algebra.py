@@ -33,7 +33,7 @@ def linear(terms: Iterable[Term]) -> Expr:
             continue
         if getattr(item, "is_variable_type", bool)():
             monomials.append(item if coefficient == 1 else MonomialTermExpression(term))
-        else:
+        elif not is_zero(item):
             rest = rest + coefficient * item
     if not monomials:
         return rest

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from inspect import cleandoc
@@ -111,7 +112,9 @@ class Refinement:
     widening: dict[Key, float] = field(default_factory=dict)  # factor on a range that was guessed from demand
     directed: set[Key] = field(default_factory=set)  # (line, year) that need direction binaries
     unreduced: set[str] = field(default_factory=set)  # technologies that must be modelled in full
-    merge_plants: bool = True  # off where each plant's own rows must be told apart
+    enforced: set[str] = field(default_factory=set)  # tables whose wide limits must be in the model
+    reduce: bool = True
+    every_row: bool = False  # no plant is merged or left idle, so that each of its rows can be named
 
 
 class Model:
@@ -137,6 +140,8 @@ class Model:
         self.per_unit: dict[tuple[str, Key], Expr] = {}
         self.ledgers: dict[str, Ledger] = {}
         self.estimates: dict[Key, tuple[Expr, float]] = {}  # quantities that are held within an estimated range
+        self.wide = math.inf  # a yearly activity that looks out of reach
+        self.deferred: list[tuple[str, Relation]] = []  # such limits, by table: they are checked after the solve
         self._expressions: list[Any] = []
         for name, ledger in (past or {}).items():
             self.ledger(name, " ".join(ledger.columns)).update(ledger)

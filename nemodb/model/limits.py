@@ -104,7 +104,11 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index) -> Relations:
             if any(row.key.get("t") == parts[0].item for row in param.source(*key).rows):
                 scope.refuse(m, param, key, "limits capacity, which an unlimited technology has none of. Delete it.")
         elif pooled is None:
-            yield (*key, NONE), _bound(m, limit, members, parts, val, weights)
+            relation = _bound(m, limit, members, parts, val, weights)
+            if _is_wide(m, limit, val / sum(weights.values())):
+                m.deferred.append((limit.table, relation))
+                continue
+            yield (*key, NONE), relation
             yield from _agents_shares(m, fleet, limit, key, members, parts, val)
         elif parts or "r" not in members:
             scope.refuse_too_fine(m, param, key, pooled.r)
@@ -129,6 +133,11 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index) -> Relations:
             _parts(index, scope.covered(m, "r", members), scope.covered(m, limit.quantity.item, members), weights)
         )
         yield (*first, NONE), _bound(m, limit, members, parts, sum(val for _, val, _ in rows), weights)
+
+
+def _is_wide(m: Model, limit: Limit, yearly: float) -> bool:
+    """A placeholder such as 99999 on activity would add a dense row for nothing."""
+    return limit.upper and limit.quantity is ACTIVITY and yearly >= m.wide and limit.table not in m.refinement.enforced
 
 
 def _without_capacity(fleet: Fleet, parts: list[_Part]) -> bool:

@@ -28,6 +28,7 @@ class Plant:
     steps: Steps
     potential: Sequence[float | None]  # the most activity per unit of capacity in each step; None for no limit
     modes: dict[str, Rates] = field(default_factory=dict)  # its activity
+    idle: bool = False  # it is known to have no capacity
     members: list["Plant"] = field(default_factory=list)  # the plants that it runs for, if they are run as one
 
     @property

@@ -4,11 +4,13 @@
 - A supply chain of such technologies can follow any demand, so it is balanced once a year.
 - A plant that serves only yearly demand from such a chain runs once a year.
 - Plants that differ only in what their capacity costs are run as one.
+- A plant that can have no capacity gets no variables.
 
-Limits that look too wide to matter do not hold these back. They are checked afterwards, and a technology that breaks
-one is left as it is in the next round.
+Limits that look too wide to matter do not hold these back, and those on activity are left out. They are checked
+afterwards, and if one is broken, the next round does without that shortcut.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -100,7 +102,7 @@ class Reduced:
 
 def reduce_plants(m: Model, fleet: Fleet, resolution: Resolution, time: Time, plants: list[Plant]) -> Reduced:
     # A model that is shown to the user, or that the user adds to, must be the whole one.
-    if not m.options.reduce or m.options.write_model or m.options.constraints:
+    if not (m.options.reduce and m.refinement.reduce) or m.options.write_model or m.options.constraints:
         return Reduced(plants)
     reducer = _Reducer(m, fleet, resolution, time)
     reduced = reducer.reduce(plants)
@@ -118,7 +120,7 @@ class _Reducer:
         self._timed_fuels = self._named("f", _TIMED_FUELS)
         demands = [m.scenario[table] for table in ("SpecifiedAnnualDemand", "AccumulatedAnnualDemand")]
         totals = (sum(abs(each.own(*key, y)) for each in demands for key in each.support("r", "f")) for y in m.years)
-        self._wide = _WIDE * max(totals)
+        self._wide = m.wide = _WIDE * max(totals) or math.inf
         self._emitted = defaultdict(list)
         for t, e in m.scenario["EmissionActivityRatio"].support("t", "e"):
             self._emitted[t].append(e)
@@ -161,7 +163,10 @@ class _Reducer:
             most = sum(width * (rate or 0) for width, rate in zip(plant.steps.widths, plant.potential, strict=True))
             stand_ins[plant] = replace(plant, steps=yearly(0, plant.y), potential=[most])
             reduced.steady[stand_ins[plant]] = plant
-        merged = self._merge([plant for plant in plain if plant not in stand_ins])
+        rest = [] if self._m.refinement.every_row else [plant for plant in plain if plant not in stand_ins]
+        for plant in filter(self._is_dead, rest):
+            stand_ins[plant] = replace(plant, idle=True, potential=[None] * len(plant.steps))
+        merged = self._merge([plant for plant in rest if plant not in stand_ins])
         members = {member for plant in merged for member in plant.members}
         reduced.plants = [stand_ins.get(plant, plant) for plant in plants if plant not in members] + merged
         return reduced
@@ -250,7 +255,7 @@ class _Reducer:
 
     def _merge(self, plants: list[Plant]) -> list[Plant]:
         alike = defaultdict(list)
-        for plant in plants if self._m.refinement.merge_plants else ():
+        for plant in plants:
             if None not in plant.potential and plant.t not in self._distinct and not self._is_limited(plant):
                 alike[self._signature(plant)].append(plant)
         variables = self._m.variables("pooled_capacity", "r t y")
@@ -259,6 +264,18 @@ class _Reducer:
             for first, *others in alike.values()
             if others
         ]
+
+    def _is_dead(self, plant: Plant) -> bool:
+        m, site = self._m, self._site(plant)
+        self._yearly_share(plant)  # a row for a plant that is not allowed is not a row that was overlooked
+        if None in plant.potential:
+            return False
+        if tightest_limit(m, "TotalAnnualMaxCapacity", site.r, site.t, plant.y) == 0:
+            return True
+        return not self._scenario["ResidualCapacity"](site.r, site.t, plant.y) and all(
+            v in m.years and tightest_limit(m, "TotalAnnualMaxCapacityInvestment", site.r, site.t, v) == 0
+            for v in self._fleet.vintages(site, plant.y)
+        )
 
     def _is_limited(self, plant: Plant) -> bool:
         m, r, t = self._m, plant.r, plant.t

@@ -15,11 +15,16 @@ from nemodb.model.plants import Plant
 from nemodb.model.steps import Rates, Steps
 
 
-def restore(system: System) -> set[str]:
-    """Returns the technologies whose reduction proved wrong, because a limit that looked wide is broken."""
+def restore(system: System) -> bool:
+    """Whether the solution is valid. If it breaks a limit that looked wide, the next round is told to mind it."""
+    m = system.model
     _spread_yearly_activity(system)
     changed = _build_free_capacity(system) | _share_out_activity(system)
-    return _breaking_limits(system.model, changed) if changed else set()
+    culprits = _breaking_limits(m, changed) if changed else set()
+    broken = {table for table, limit in m.deferred if number(limit.body) > (limit.upper or 0.0)}
+    m.refinement.unreduced |= culprits
+    m.refinement.enforced |= broken
+    return not culprits and not broken
 
 
 def _values(rates: Rates) -> np.ndarray:

@@ -55,8 +55,7 @@ class Optimizer:
                 refinement.directed |= undirected
                 self.progress.note(f"Adding direction binaries for {len(undirected)} lines and years.")
                 continue
-            if culprits := restore(system):
-                refinement.unreduced |= culprits
+            if not restore(system):
                 continue
             cancel_counterflow(system.transfers)
             if not self._refine(solved):
@@ -91,11 +90,9 @@ class Optimizer:
 
     def _may_be_to_blame(self, solved: Solved) -> bool:
         """Whether a shortcut of ours may be why there is no solution. If so, it is not taken again."""
-        m, reduced = solved.system.model, solved.system.reduced
-        if solved.solution.status == "unbounded" and (
-            reduced.unbound or any(plant.members for plant in reduced.plants)
-        ):
-            m.refinement.unreduced.update(m.scenario.tree("t").leaves)
+        m = solved.system.model
+        if solved.solution.status == "unbounded" and m.options.reduce and m.refinement.reduce:
+            m.refinement.reduce = False
             return True
         return solved.solution.status == "infeasible" and widen_all_estimates(m)
 
@@ -121,7 +118,7 @@ class Optimizer:
     def explain(self, solved: Solved, past: dict[str, Ledger], deadline: float | None) -> Explanation:
         self.progress.stage("explain")
         model, status = solved.system.model, solved.solution.status
-        if any(plant.members for plant in solved.system.plants):
-            apart = replace(model.refinement, merge_plants=False)
+        if any(plant.members or plant.idle for plant in solved.system.plants):
+            apart = replace(model.refinement, every_row=True)
             model = build(Model(model.scenario, model.options, model.horizon, past, apart)).model
         return explain(model, self.prepared.options, status, deadline=deadline, seconds_per_solve=solved.seconds)

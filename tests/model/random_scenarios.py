@@ -78,6 +78,7 @@ def random_system(path, seed):
             CapitalCost=[(A, rng.uniform(1, 5))],
             FixedCost=[(A, rng.uniform(0, 1))],
             TotalAnnualMaxCapacity=[(A, rng.uniform(2, 6))],
+            TotalAnnualMaxCapacityInvestment=sometimes(0.3, (A, 0)),
             ResidualCapacity=sometimes(0.5, (A, rng.uniform(0, 2))),
             AnnualAvailabilityFactor=sometimes(0.3, (A, 0.8)),
             TotalTechnologyAnnualActivityUpperLimit=sometimes(0.4, (A, rng.choice([2, 99999]))),

@@ -80,3 +80,16 @@ def test_a_wide_limit_that_alone_bounds_a_revenue(path):
     case = power_system(path, slices=(("a", 0.5, 0.5), ("b", 0.5, 0.5)), plants=(("paid", -1),))
     case.add(Setting=[("negative_costs", "revenue")], TotalAnnualMaxCapacity=[("R", "paid", A, 9999)])
     assert case.cost() == approx(-9999)
+
+
+def test_a_wide_limit_on_activity_that_binds_after_all(path):
+    case = power_system(path, plants=(("coal", 0.01), ("gas", 4)), demand=1)
+    case.sql("UPDATE OutputActivityRatio SET val = 0.01 WHERE t = 'coal'")
+    assert case.add(TotalTechnologyAnnualActivityUpperLimit=[("R", "coal", A, 60)]).cost() == approx(0.6 + 0.4 * 4)
+
+
+def test_a_plant_that_may_not_exist_is_still_named_in_an_explanation(path):
+    case = power_system(path, slices=(("a", 0.5, 0.5), ("b", 0.5, 0.5))).add(
+        TotalAnnualMaxCapacity=[("R", "coal", A, 0)]
+    )
+    assert "TotalAnnualMaxCapacity" in {row["table"] for row in case.solve().conflict}
