@@ -175,7 +175,6 @@ def calendar_bounds(m: Model, year: _Year) -> Relations:
 @rule(POINT)
 def calendar_net_zero(m: Model, year: _Year) -> Relations:
     """end = start for each day (netzerotg2), each season (netzerotg1) and the year (netzeroyear or StorageCyclic)"""
-    flags = m.scenario.record("STORAGE", year.store.s) or {}
     for flag, changes in year.changes.items():
-        if flags[flag] == 1 or (flag == "netzeroyear" and year.cyclic):
+        if flag in year.net_zero or (flag == "netzeroyear" and year.cyclic):
             yield from ((key, equal(change)) for key, change in changes)

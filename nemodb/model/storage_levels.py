@@ -91,7 +91,6 @@ def storage_level(m: Model, year: _Year, time: Time) -> Relations:
 @rule(POINT)
 def storage_net_zero(m: Model, year: _Year) -> Relations:
     """end = start for each group 2, each group 1 or the year: the finest flag of STORAGE, or else StorageCyclic"""
-    flags = m.scenario.record("STORAGE", year.store.s) or {}
-    finest = next((flag for flag in year.changes if flags[flag] == 1), "netzeroyear" if year.cyclic else None)
+    finest = next((flag for flag in year.changes if flag in year.net_zero), "netzeroyear" if year.cyclic else None)
     for key, change in year.changes[finest] if finest else ():
         yield key, equal(change)

@@ -19,6 +19,8 @@ class StoreYear:
         self.cyclic = m.scenario["StorageCyclic"](store.r, store.s)
         self.bounded: list[tuple[Key, Expr]] = []  # the levels that must lie within the capacity
         self.changes: dict[str, list[tuple[Key, Expr]]] = {"netzerotg2": [], "netzerotg1": [], "netzeroyear": []}
+        record = m.scenario.record("STORAGE", store.s)
+        self.net_zero = {flag for flag in self.changes if record is not None and record[flag] == 1}
         discharges = ([(-factor, item) for factor, item in terms] for terms in store.rates("discharge"))
         self.net_rates = [
             charge + discharge + self._inflow(label)

@@ -133,7 +133,10 @@ CASES = {
         10 / 1.1 + 10,
     ),
     "trade": ({**TWO_REGIONS, "TradeRoute": "[*,*,power,2020] R S 1 S R 1"}, 10),
-    "a route one way is free supply": ({**TWO_REGIONS, "TradeRoute": "R S power 2020 1", "FixedCost": "default 1"}, 0),
+    "a route one way is free supply": (
+        {**TWO_REGIONS, "TradeRoute": "R S power 2020 1", "FixedCost": "default 1", "VariableCost": "default 1"},
+        0,
+    ),
     "a route the other way is no trade": ({**TWO_REGIONS, "TradeRoute": "S R power 2020 1"}, 50),
     "negative cost": ({"VariableCost": "R cheap 1 2020 -1", "TotalAnnualMaxCapacity": "default 12"}, -12),
     # `dear` removes 1 a unit and `cheap` emits 1.

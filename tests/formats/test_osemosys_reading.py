@@ -63,7 +63,7 @@ def test_random_slices_give_back_their_entries(tmp_path, seed):
     sets = [["R"], ["coal", "gas"], ["day", "night"], [2020, 2021]]
     entries = {key: chance.randint(1, 999) / 1000 for key in product(*sets) if chance.random() < 0.7}
     free = sorted(chance.sample(range(4), 2))
-    text = "param CapacityFactor default 1 :=\n"
+    text = "param OutputActivityRatio default 1 := ; param CapacityFactor default 1 :=\n"
     for fixed in product(*(["*"] if at in free else members for at, members in enumerate(sets))):
         text += f"[{','.join(map(str, fixed))}]"
         down, across = free[::-1] if (transposed := chance.random() < 0.5) else free

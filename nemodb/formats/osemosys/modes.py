@@ -22,13 +22,21 @@ def find_modes(target: Target) -> None:
         target.write("OutputActivityRatio", (((r, t, fuel, m, y), 1) for r, t, m, y in idle))
         subject = f"Modes without fuel ratios of {listing(t for _, t, _, _ in idle)}"
         target.draft.mapped(subject, f"can run, as in OSeMOSYS. To that end they produce {fuel}, which nothing uses.")
-    for name in ("VariableCost", "EmissionActivityRatio"):
-        entries = data[name].entries
-        if unused := [key for key in entries if not target.runs(*key[:2], *key[-2:])]:
-            for key in unused:
-                del entries[key]
-            subject = f"{name} of {listing(f'{key[1]} mode {key[-2]}' for key in unused)}"
-            target.draft.not_used(subject, f"{len(unused):,} values are for years in which the mode has no fuel ratio.")
+    for name in ("VariableCost", "EmissionActivityRatio", "CapacityFactor"):
+        _drop_unreached(target, name)
+
+
+def _drop_unreached(target: Target, name: str) -> None:
+    """Tools write values for every mode and year. Those that reach nothing would each earn a warning."""
+    values = target.data[name]
+    if by_mode := "MODE_OF_OPERATION" in values.declared.sets:
+        keys = [key for key in values.entries if not target.runs(*key[:2], *key[-2:])]
+    else:
+        keys = [key for key in values.entries if (*key[:2], key[-1]) not in target.modes]
+    if lost := [key for key in keys if values.entries.pop(key) != values.declared.neutral]:
+        subject = listing(f"{key[1]} mode {key[-2]}" if by_mode else key[1] for key in lost)
+        message = f"{len(lost):,} values are for years without a fuel ratio, in which they have no effect."
+        target.draft.not_used(f"{name} of {subject}", message)
 
 
 def _linked_modes(data: Data) -> dict[str, list[str]]:
@@ -46,9 +54,9 @@ def _worth_running(target: Target, linked: dict[str, list[str]]) -> dict[Key, No
     """The (r, t, m, y) whose activity could pay, serve a storage or help to meet a constraint."""
     data, years = target.data, target.years
     keys: list[Key] = [key for key, val in data["VariableCost"].other_than() if val < 0]
-    for (r, t, e, m, y), val in data["EmissionActivityRatio"].other_than():
-        if val < 0 or data["EmissionsPenalty"](r, e, y) < 0:
-            keys.append((r, t, m, y))
+    ratios, penalty = dict(data["EmissionActivityRatio"].other_than()), data["EmissionsPenalty"]
+    gaining = {(r, t, y) for (r, t, e, _, y), val in ratios.items() if val < 0 or penalty(r, e, y) < 0}
+    keys += [(r, t, m, y) for r, t, _, m, y in ratios if (r, t, y) in gaining]
     for name in _STORAGE_LINKS:
         keys += [(r, t, m, y) for (r, t, _, m), val in data[name].other_than() if val > 0 for y in years]
     keys += [key for key, val in data["TechnologyActivityByModeLowerLimit"].other_than() if val > 0]
