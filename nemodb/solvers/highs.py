@@ -105,6 +105,11 @@ class SilentHighs(highspy.Highs):
         self.silent()
         super().enableCallbacks()
 
+    def release(self) -> None:
+        """Its callbacks refer back to it, which would keep its memory while the garbage collector is paused."""
+        self.disableCallbacks()
+        self.callbacks.clear()
+
 
 def _in_thread(arguments: Mapping[str, Any], seconds: float) -> Answer | None:
     """HiGHS fixes its number of threads per calling thread, and a waiting main thread still hears Ctrl-C."""
@@ -116,7 +121,7 @@ def _in_thread(arguments: Mapping[str, Any], seconds: float) -> Answer | None:
     def work() -> None:
         try:
             answers.append(_run(**arguments, until=time.time() + seconds, highs=highs))
-            highs.clear()  # now, as the garbage collector may be paused
+            highs.release()
             highspy.Highs.resetGlobalScheduler(True)
         finally:
             done.set()

@@ -245,10 +245,12 @@ class _Study:
 
     def _factors(self, shaping: list[Cause], demands: list[int]) -> list[Row]:
         origins, active = self._origins, self._active > 1e-9
-        # One slice stands for the others, unless a table differs by slice.
+        # The first slice stands for the others, unless a table differs by slice.
         by_slice = any(param for name, param in self._scenario.params.items() if name.endswith("RatioBySlice"))
         samples = (
-            self._rows.tolist() if by_slice else {origins.across_slices(i): i for i in self._rows.tolist()}.values()
+            self._rows.tolist()
+            if by_slice
+            else {origins.across_slices(i): i for i in self._rows[::-1].tolist()}.values()
         )
         rows = [row for i in samples for row in origins.factors(i, active)]
         used = abs(self._whole.matrix) @ active

@@ -45,7 +45,12 @@ _FACTORS: dict[str, tuple[str, tuple[str, ...]]] = {
 _LIVES = {"total_capacity": "OperationalLife", "total_storage_capacity": "OperationalLifeStorage"}
 _NET_ZERO_FLAGS = {"group 2": "netzerotg2", "day": "netzerotg2", "group 1": "netzerotg1", "season": "netzerotg1"}
 _WITHIN_YEAR = ("l", "after", "point", "direction", "side")
-_BACKGROUND = ("SpecifiedDemandProfile", "CapacityToActivityUnit")
+_BACKGROUND = ("SpecifiedDemandProfile", "CapacityToActivityUnit", "StorageLevelStart")
+# Tables that give a rule its constant term, if it has one.
+_CONSTANTS = {
+    **dict.fromkeys(_CAPACITY_RULES, ("ResidualCapacity",)),
+    **dict.fromkeys(("storage_level", "calendar_level"), ("StorageLevelStart", "ResidualStorageCapacity")),
+}
 
 
 def row_id(row: Row) -> RowId:
@@ -104,9 +109,14 @@ class Origins:
             yield np.flatnonzero(pattern @ (years == y) == operational)
 
     def inputs(self, i: int) -> dict[RowId, Row]:
-        """The rows that set the constraint's limit."""
+        """The rows that set the constraint's limit, except those that say the same as having no row."""
         members = self.members(i)
-        rows = [row for table in self._input_tables(i) for row, _, _ in self.look_up(table, members)]
+        rows = [
+            row
+            for table in self._input_tables(i)
+            for row, _, _ in self.look_up(table, members)
+            if row.val != PARAMETERS[table].absent
+        ]
         return {row_id(row): row for row in [*rows, *self._records(i, members)]}
 
     def _input_tables(self, i: int) -> list[str]:
@@ -171,8 +181,8 @@ class Origins:
             rows = param.source(*(members[column] for column in param.table.index)).rows
             yield from (row for row in rows if row.val <= members["y"] - self._model.horizon.so_far[0])
         problem = self._compiled.problem
-        if rule in _CAPACITY_RULES and (0 < problem.row_lower[i] < np.inf or 0 < problem.row_upper[i] < np.inf):
-            yield from (row for row, _, _ in self.look_up("ResidualCapacity", members))  # a constant in this rule
+        if 0 < problem.row_lower[i] < np.inf or 0 < problem.row_upper[i] < np.inf:
+            yield from (row for table in _CONSTANTS.get(rule, ()) for row, _, _ in self.look_up(table, members))
 
     def lever(self, row: Row, rows: Indices) -> Lever | None:
         """How those constraints depend on an input row, or None if that is not known for one of them."""

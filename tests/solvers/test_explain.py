@@ -43,6 +43,7 @@ def short_of_supply(path):
         **{LIMIT: [("R", "coal", 2020, 30), ("R", "gas", 2020, 30), ("R", "gas", 2021, 5)]},
         TotalAnnualMaxCapacity=[("R", "coal", "all", 500)],
         TotalAnnualMinCapacity=[("R", "gas", 2020, 1)],
+        AccumulatedAnnualDemand=[("R", "power", 2020, 0)],
     )
 
 

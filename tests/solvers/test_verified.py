@@ -1,13 +1,15 @@
 """Answers are right on random problems, and wrong ones from a solver are caught."""
 
+import gc
 from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 import pytest
 
+from nemodb.model.build import collector_paused
 from nemodb.solvers.choose import FREE_SOLVERS
-from nemodb.solvers.highs import Highs
+from nemodb.solvers.highs import Highs, SilentHighs
 from nemodb.solvers.problem import Answer, Request
 from nemodb.solvers.verified import solve_problem
 from nemodb.solvers.verify import violation
@@ -161,6 +163,17 @@ def test_warm_start_reaches_the_solver(solver):
     planted = replace(hard, row_lower=sides, row_upper=sides)
     answer = solve_problem(planted, [FREE_SOLVERS[solver]], Request(start=start).within(20))
     assert (answer.status, answer.objective) == ("optimal", pytest.approx(1))
+
+
+def test_highs_leaves_nothing_for_the_garbage_collector():
+    def alive():
+        return sum(type(each) is SilentHighs for each in gc.get_objects())
+
+    with collector_paused():
+        before = alive()
+        for _ in range(10):
+            Highs().solve(PLANTS, Request())
+        assert alive() <= before + 1  # the last thread may still be ending
 
 
 def test_crash_gets_a_careful_second_try():
