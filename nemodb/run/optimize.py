@@ -12,6 +12,7 @@ from nemodb.model.network import cancel_counterflow, lines_needing_direction
 from nemodb.model.refine import fit_curves, widen_all_estimates, widen_reached_estimates
 from nemodb.model.restore import restore
 from nemodb.model.warm_start import start_from
+from nemodb.options import SolveOptions
 from nemodb.progress import Progress
 from nemodb.query.tree import Key
 from nemodb.results.tables import wants_prices
@@ -40,7 +41,11 @@ class Optimizer:
     on_built: Callable[[Model], None]
 
     def solve(self, horizon: Horizon, past: dict[str, Ledger], deadline: float | None) -> Solved:
-        refinement = Refinement()
+        return self._solve_in_rounds(horizon, past, Refinement(), deadline)
+
+    def _solve_in_rounds(
+        self, horizon: Horizon, past: dict[str, Ledger], refinement: Refinement, deadline: float | None
+    ) -> Solved:
         fallback: Solved | None = None  # a valid plan whose costs are not yet as exact as was asked
         for _ in range(_MOST_ROUNDS):
             solved = self._solve_once(horizon, past, refinement, deadline)
@@ -81,12 +86,15 @@ class Optimizer:
         self.progress.stage("solve")
         if options.curve_tolerance is not None and options.mip_gap is None:
             options = replace(options, mip_gap=min(DEFAULT_MIP_GAP, options.curve_tolerance / 2))
-        warm = bool(self.start) and start_from(system.model, self.start) > 0
         began = time.monotonic()
-        solution = solve_model(
+        solution = self._call_solver(system, options, deadline)
+        return Solved(system, solution, seconds=time.monotonic() - began)
+
+    def _call_solver(self, system: System, options: SolveOptions, deadline: float | None) -> Solution:
+        warm = bool(self.start) and start_from(system.model, self.start) > 0
+        return solve_model(
             system.model, options, duals=wants_prices(options), deadline=deadline, warm=warm, progress=self.progress
         )
-        return Solved(system, solution, seconds=time.monotonic() - began)
 
     def _may_be_to_blame(self, solved: Solved) -> bool:
         """Whether a shortcut of ours may be why there is no solution. If so, it is not taken again."""

@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -63,7 +63,13 @@ def solve(
     return solve_with(Path(path), given, None if config is None else Path(config), progress or Progress())
 
 
-def solve_with(path: Path, given: Mapping[str, object], config: Path | None, progress: Progress) -> Run:
+def solve_with(
+    path: Path,
+    given: Mapping[str, object],
+    config: Path | None,
+    progress: Progress,
+    make_optimizer: Callable[..., Optimizer] = Optimizer,
+) -> Run:
     began, clock = time.monotonic(), StageClock(progress)
     upgrade_notes = prepare_for_results(path)
     with collector_paused():
@@ -71,7 +77,7 @@ def solve_with(path: Path, given: Mapping[str, object], config: Path | None, pro
         options = prepared.options
         require_solver(options)
         deadline = None if options.time_limit is None else began + options.time_limit
-        run, solutions = _solve_groups(prepared, clock, deadline)
+        run, solutions = _solve_groups(prepared, clock, deadline, make_optimizer)
         row = run_row(run, prepared, solutions, clock)
         saved = save_run(path, row, None if run.objective is None else run.tables, def_views=options.def_views)
     if saved != path:
@@ -82,7 +88,9 @@ def solve_with(path: Path, given: Mapping[str, object], config: Path | None, pro
     return run
 
 
-def _solve_groups(prepared: Prepared, progress: Progress, deadline: float | None) -> tuple[Run, list[Solution]]:
+def _solve_groups(
+    prepared: Prepared, progress: Progress, deadline: float | None, make_optimizer: Callable[..., Optimizer]
+) -> tuple[Run, list[Solution]]:
     scenario, options, groups = prepared.scenario, prepared.options, prepared.horizons
 
     def on_built(model: Model) -> None:
@@ -94,7 +102,7 @@ def _solve_groups(prepared: Prepared, progress: Progress, deadline: float | None
 
     if len(groups) > 1:  # so that a mistake in the last years is not found after solving the first
         audit(prepared)
-    optimizer = Optimizer(prepared, progress, earlier_results(options), on_built)
+    optimizer = make_optimizer(prepared, progress, earlier_results(options), on_built)
     plan, solutions, curve_errors = Plan(scenario), [], []
     for remaining, horizon in zip(range(len(groups), 0, -1), groups, strict=True):
         span = f"{horizon.years[0]} to {horizon.years[-1]}"
