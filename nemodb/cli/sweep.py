@@ -14,6 +14,16 @@ _COUNT = click.IntRange(min=1)
 _UNSOLVED_SHOWN = 10
 
 
+def _write_sample(ctx: click.Context, parameter: click.Parameter, target: Path | None) -> None:
+    if target is not None:
+        from importlib.resources import files
+
+        with target.open("xb") as file:
+            file.write(files("nemodb.sample_scenarios").joinpath("learning_sweep.toml").read_bytes())
+        echo(f"Wrote {target}, a plan for the sample `learning`. Its first lines say how to run it.")
+        ctx.exit()
+
+
 @click.command("sweep")
 @click.argument("file", type=click.Path(readable=False, path_type=Path))
 @click.argument("plan", metavar="PLAN.toml", type=FILE)
@@ -26,6 +36,15 @@ _UNSOLVED_SHOWN = 10
 @click.option("--config", type=FILE, metavar="FILE", help="Read this configuration file, not nemo.toml.")
 @click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON, and nothing else.")
 @click.option("--quiet", is_flag=True, help="Print only warnings, errors and the runs without a solution.")
+@click.option(
+    "--sample-plan",
+    type=FILE,
+    metavar="FILE",
+    is_eager=True,
+    expose_value=False,
+    callback=_write_sample,
+    help="Write a sample plan to this new file, and do nothing else.",
+)
 def command(file: Path, plan: Path, output: Path, as_json: bool, quiet: bool, **options: Any) -> None:
     """Solve many variants of a scenario, on this machine or a cluster.
 

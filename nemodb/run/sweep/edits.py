@@ -1,0 +1,127 @@
+"""Changes to a private copy of the scenario: a variant's SQL, and the values of grids and samples."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from nemodb.database.catalog import quote
+from nemodb.database.results import saved_tables
+from nemodb.problems import NemodbError
+from nemodb.tables import INPUTS
+from nemodb.tables.declare import Column
+
+Value = float | str
+
+_ON_ROWS = (sqlite3.SQLITE_INSERT, sqlite3.SQLITE_UPDATE, sqlite3.SQLITE_DELETE)
+_OWN_FILE = "A variant works on its own copy of the scenario, and cannot reach other files or change how SQLite works."
+_ONE_TRANSACTION = "Leave out BEGIN, COMMIT and the like: a variant is one transaction."
+_REFUSED = {
+    **dict.fromkeys((sqlite3.SQLITE_ATTACH, sqlite3.SQLITE_DETACH, sqlite3.SQLITE_PRAGMA), _OWN_FILE),
+    sqlite3.SQLITE_CREATE_VTABLE: _OWN_FILE,
+    **dict.fromkeys((sqlite3.SQLITE_TRANSACTION, sqlite3.SQLITE_SAVEPOINT), _ONE_TRANSACTION),
+}
+
+
+@dataclass(frozen=True)
+class Edit:
+    """Sets or scales a column in the rows that have, in each column of `where`, one of the listed values."""
+
+    table: str
+    column: str
+    where: dict[str, list[Value]]
+    how: str  # `set` or `scale`
+
+    @property
+    def declared(self) -> Column:
+        return next(column for column in INPUTS[self.table].columns if column.name == self.column)
+
+    def select(self, driver: sqlite3.Connection, cells: str) -> sqlite3.Cursor:
+        condition, members = self._condition()
+        return driver.execute(f"SELECT {cells} FROM {quote(self.table)} WHERE {condition}", members)
+
+    def apply(self, driver: sqlite3.Connection, val: Value) -> None:
+        (condition, members), column = self._condition(), quote(self.column)
+        change = f"{column} = {column} * ?" if self.how == "scale" else f"{column} = ?"
+        if not driver.execute(f"UPDATE {quote(self.table)} SET {change} WHERE {condition}", [val, *members]).rowcount:
+            raise NemodbError(f"The selection {self.where} matches no row of {self.table} after the edits before it.")
+
+    def _condition(self) -> tuple[str, list[Value]]:
+        tests = [f"{quote(column)} IN ({', '.join('?' * len(members))})" for column, members in self.where.items()]
+        return " AND ".join(tests) or "1", [member for members in self.where.values() for member in members]
+
+
+@dataclass
+class Reach:
+    """What statements have used, in lower case."""
+
+    read: set[tuple[str, str]] = field(default_factory=set)  # (table, column)
+    written: set[str] = field(default_factory=set)
+    refusal: str = ""
+
+    def allow(self, action: int, first: str | None, second: str | None, *context: Any) -> int:
+        if action in _REFUSED or (action == sqlite3.SQLITE_FUNCTION and second == "load_extension"):
+            self.refusal = _REFUSED.get(action, _OWN_FILE)
+            return sqlite3.SQLITE_DENY
+        if action == sqlite3.SQLITE_READ:
+            self.read.add((str(first).lower(), str(second).lower()))
+        elif action in (*_ON_ROWS, sqlite3.SQLITE_ALTER_TABLE):
+            self.written.add(str(first if action in _ON_ROWS else second).lower())
+        return sqlite3.SQLITE_OK
+
+
+def statements(texts: Iterable[str]) -> Iterator[str]:
+    """A text may hold several. A semicolon in a string, a comment or a trigger ends none."""
+    for text in texts:
+        pending = ""
+        for piece in text.split(";"):
+            pending += piece + ";"
+            if sqlite3.complete_statement(pending):
+                yield pending[:-1].strip()
+                pending = ""
+        if pending:
+            yield pending[:-1].strip()
+
+
+def run_sql(driver: sqlite3.Connection, texts: Iterable[str]) -> Reach:
+    """Run a variant's SQL in the open transaction. A statement that fails or does nothing is an error."""
+    whole = Reach()
+    for statement in statements(texts):
+        before = driver.total_changes
+        reach, has_result = _run_confined(driver, statement)
+        changes_schema = any(table.startswith("sqlite_") for table in reach.written)
+        if (reach.written or has_result) and not changes_schema and driver.total_changes == before:
+            raise NemodbError(
+                f"The statement `{statement}` changes no row. Check its names and conditions: a value may come from "
+                "DefaultParams, or from a row for `all` or for a parent."
+            )
+        whole.read |= reach.read
+        whole.written |= reach.written
+    return whole
+
+
+def _run_confined(driver: sqlite3.Connection, statement: str) -> tuple[Reach, bool]:
+    reach = Reach()
+    driver.set_authorizer(reach.allow)
+    driver.set_progress_handler(lambda: 0, 100_000)  # lets Python hear Ctrl-C in a query without end
+    try:
+        cursor = driver.execute(statement)
+        for _ in cursor if reach.written else ():  # those of RETURNING
+            pass
+        has_result = cursor.description is not None
+        cursor.close()
+    except (sqlite3.Error, ValueError) as error:
+        if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT:
+            raise KeyboardInterrupt from None
+        reason = f"is refused. {reach.refusal}" if reach.refusal else f"fails: {error}."
+        raise NemodbError(f"The statement `{statement}` {reason}") from error
+    finally:
+        driver.set_authorizer(None)
+        driver.set_progress_handler(None, 0)
+    return reach, has_result
+
+
+def clear_results(driver: sqlite3.Connection, but: Iterable[str] = ()) -> None:
+    """The base's results are not those of a variant."""
+    for name in {*saved_tables(driver), "solverun"}.difference(but):
+        driver.execute(f"DELETE FROM {name}")
