@@ -11,7 +11,7 @@ _GROUPS = (("tg1", "TSGROUP1"), ("tg2", "TSGROUP2"))
 
 
 def chronology(data: Inspection) -> None:
-    has_storage = bool(data.linked_storage) and not data.scenario.records["SliceCalendar"]
+    has_storage = bool(data.scenario.storage_sites) and not data.scenario.records["SliceCalendar"]
     ramp = data["RampRate"]
     has_ramping = any(val != 1 for val in ramp.values.values()) or (ramp.default is not None and ramp.default.val != 1)
     if not (has_storage or has_ramping) or not data.intact("TIMESLICE", "LTsGroup", "TSGROUP1", "TSGROUP2"):

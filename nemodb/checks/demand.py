@@ -50,7 +50,7 @@ def profiles(data: Inspection) -> None:
     has_split = data.intact("YearSplit")
     timeless = {y: _timeless_slices(data, y) if has_split and _length(data, y) else [] for y in data.years}
     for (r, f), years in data.yearly_support(demand.name, "r", "f").items():
-        if not (level := data.slice_level(f)):
+        if not (level := data.resolution.slice_level(f)):
             continue
         totals = {y: profile(r, f, ROOT, y) for y in years if demand.own(r, f, y)}
         _check_coarser(data, r, f, [l for l in on_parents if slices.level(l) < level], totals)

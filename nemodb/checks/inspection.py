@@ -8,14 +8,13 @@ from typing import Any
 from nemodb.options import SolveOptions
 from nemodb.problems import Problem, Severity
 from nemodb.query.param import Param, Source
+from nemodb.query.resolution import Resolution
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import Key, Member
-from nemodb.tables.declare import ALL
 
 # Shares written with four decimals come this close to 1.
 _SHARE_TOLERANCE = 1.001e-4
 _NAMED_AT_MOST = 3
-_STORAGE_LINKS = ("TechnologyToStorage", "TechnologyFromStorage", "StorageChargeRatio", "StorageDischargeRatio")
 
 
 class Inspection:
@@ -48,22 +47,8 @@ class Inspection:
         return self["SpecifiedAnnualDemand"](r, f, y) + self["AccumulatedAnnualDemand"](r, f, y)
 
     @cached_property
-    def linked_storage(self) -> set[Key]:
-        """The (region, storage) pairs that some technology may charge or discharge."""
-        return {site for table in _STORAGE_LINKS for site in self[table].support("r", "s")}
-
-    def slice_level(self, fuel: Member) -> int:
-        """The level of the slices' tree at which the fuel is balanced; 0 if once a year."""
-        scenario = self.scenario
-        children = scenario.tree("f").children.get(fuel, ())
-        resolution = scenario.record("FuelResolution", fuel)
-        if resolution is None and not children and ALL not in scenario.tree("f"):
-            resolution = scenario.record("FuelResolution", ALL)
-        if self.is_annual(fuel):
-            return 0
-        if resolution is not None and resolution["timestep_dispatch"] is not None:
-            return max(0, resolution["timestep_dispatch"] - scenario.tree("y").depth)
-        return min(map(self.slice_level, children), default=scenario.tree("l").depth)
+    def resolution(self) -> Resolution:
+        return Resolution(self.scenario)
 
     def is_annual(self, fuel: Member) -> bool:
         """Whether FUEL asks for one balance a year."""

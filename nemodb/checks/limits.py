@@ -39,7 +39,7 @@ def _must_generate(data: Inspection, key: Key, least: float, most: float) -> boo
     other_supply = ("TradeRoute", "UnmetDemandCost", "TransmissionModelingEnabled")
     scenario = data.scenario
     flat = scenario.tree("r").depth == scenario.tree("f").depth == 1 and not scenario.records["TechnologyLink"]
-    alone = not data.linked_storage and not any(data[table].support("r") for table in other_supply)
+    alone = not data.scenario.storage_sites and not any(data[table].support("r") for table in other_supply)
     return flat and alone and data.demand(r, f, y) > 0
 
 
@@ -67,7 +67,7 @@ def _candidate(data: Inspection, key: Key, least: float, most: float) -> bool:
 
 
 def _linked(data: Inspection, key: Key, least: float, most: float) -> bool:
-    return key in data.linked_storage
+    return key in data.scenario.storage_sites
 
 
 _Certain = Callable[[Inspection, Key, float, float], bool]

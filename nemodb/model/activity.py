@@ -7,8 +7,8 @@ from nemodb.model.core import NONE, Model, Relations, equal, rule
 from nemodb.model.fleet import Ratio
 from nemodb.model.flows import Flow, Flows, Kind
 from nemodb.model.plants import Plant
-from nemodb.model.resolution import Resolution
 from nemodb.model.steps import Rates
+from nemodb.query.resolution import Resolution
 from nemodb.query.scenario import Record
 
 _YEARLY = "r n t a v m y"

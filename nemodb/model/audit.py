@@ -4,8 +4,8 @@ from collections import defaultdict
 
 from nemodb.model.core import Model
 from nemodb.model.flows import DEMANDS, PRODUCTION, Flow, Flows, Kind
-from nemodb.model.resolution import Resolution
 from nemodb.query.param import Param
+from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Key
 from nemodb.tables.declare import Kind as TableKind
 
@@ -36,9 +36,10 @@ def report_idle_rows(m: Model) -> None:
         for key, val in param.stored():
             if key in param.used or val == neutral or not _is_due(m, param, key):
                 continue
-            if parent := _parent_with_amount(param, key):
+            series, parent = tuple([key[i] for i in kept]), _parent_with_amount(param, key)
+            if parent and (series not in asked or parent not in series):
                 _refuse_amount(m, param, key, parent)
-            elif val and (series := tuple([key[i] for i in kept])) not in asked:
+            elif val and series not in asked:
                 asked.add(series)
                 _report_idle(m, param, key)
 

@@ -9,8 +9,8 @@ from nemodb.model.agents import agent_shares
 from nemodb.model.algebra import is_number, linear
 from nemodb.model.core import NONE, Model, Relations, at_least, equal, rule
 from nemodb.model.flows import DEMANDS, Flow, Flows, Kind, mean_rates
-from nemodb.model.resolution import Resolution
 from nemodb.model.steps import Steps, Time
+from nemodb.query.resolution import Resolution
 
 
 @dataclass(eq=False)
@@ -76,6 +76,12 @@ def _of_agents(m: Model, balance: Balance) -> Iterator[Balance]:
                 f"Agents serve {balance.f!r}, which is balanced at nodes. Agents have no nodes: drop one of the two."
             )
             m.problems.error("no-meaning", "AgentQuantity", message)
+        if any(flow.kind is Kind.TRADE and min(flow.ratios) > 0 for _, flow in balance.flows):
+            message = (
+                f"Agents serve the demand for {balance.f!r} in {balance.r!r} from capacity of their own, so what "
+                "TradeRoute brings there cannot meet it. Trade the fuel that their technologies use instead."
+            )
+            m.problems.warn("no-effect", "TradeRoute", message)
         parts = [(shares[a], flow) for flow, shares in demands if a in shares]
         parts += [(factor, flow) for factor, flow in balance.flows if flow.a == a]
         yield Balance(balance.r, balance.n, balance.f, a, balance.steps, parts)

@@ -30,7 +30,6 @@ from nemodb.model.plants import Plant, find_plants
 from nemodb.model.policy import add_policy
 from nemodb.model.ranges import Ranges
 from nemodb.model.reductions import Reduced, reduce_plants
-from nemodb.model.resolution import Resolution
 from nemodb.model.steps import Time
 from nemodb.model.storage import Store, add_storage
 from nemodb.model.storage_levels import add_storage_levels
@@ -38,6 +37,7 @@ from nemodb.model.technology_costs import TechnologyCosts
 from nemodb.model.trade import Routes, add_trade
 from nemodb.model.user_constraints import user_constraint
 from nemodb.model.vintages import check_vintages
+from nemodb.query.resolution import Resolution
 
 
 @dataclass
@@ -108,7 +108,7 @@ def build(m: Model) -> System:
     m.add(user_constraint, plants, flows, stores, time)
     m.pyomo.objective = pyo.Objective(expr=accounts.objective())
     if m.options.constraints is not None and not m.problems.has_errors:
-        add_custom_constraints(m, flows, m.options.constraints)
+        add_custom_constraints(m, plants, flows, m.options.constraints)
     return System(
         m,
         resolution,

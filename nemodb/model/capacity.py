@@ -1,13 +1,12 @@
 """Technologies' capacity: what is built, how long it lasts, and what is closed early."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 from nemodb.model.agents import may_build, residual_capacity
 from nemodb.model.algebra import Expr, is_number, is_zero, total
 from nemodb.model.core import NONE, Model, Relations, at_most, equal, rule
 from nemodb.model.fleet import RESIDUAL, Fleet, Site
-from nemodb.model.resolution import Resolution
+from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Member
 
 
@@ -15,13 +14,14 @@ def add_capacity(m: Model, fleet: Fleet, resolution: Resolution, sites: list[Sit
     new = m.ledger("new capacity", "r t a y")
     m.ledger("accumulated capacity", "r t a y")
     m.ledger("capacity", "r t a v y")
+    m.ledger("kept capacity", "r t a v y")
+    m.ledger("retired capacity", "r t a y")
     for site in sites:
         for a in site.owners:
             buildable = site.is_buildable and may_build(m, fleet, site, a)
             decisions = _decisions(m, site, a, resolution) if buildable else dict.fromkeys(m.years, 0.0)
             new.update({(site.r, site.t, a, y): amount for y, amount in decisions.items()})
     m.add(total_capacity, fleet, sites)
-    m.add(early_retirement, sites)
     m.add(whole_units, sites)
 
 
@@ -47,48 +47,47 @@ def _decisions(m: Model, site: Site, a: str, resolution: Resolution) -> dict[int
 
 @rule("r t a v y", "ResidualCapacity")
 def total_capacity(m: Model, fleet: Fleet, sites: list[Site]) -> Relations:
-    """capacity(y) = residual(y) + sum of new capacity(v) for 0 <= y - v < life; with early retirement, at most that"""
+    """capacity(y) = residual(y) + sum of new capacity(v) for 0 <= y - v < life, less what has been closed"""
     variables, capacity = m.variables("capacity", "r t a v y"), m.ledger("capacity")
     for site in sites:
-        may_retire = m.scenario["EarlyRetirement"](site.r, site.t)
         for y in m.years:
             vintages = fleet.vintages(site, y)
             for a in site.owners:
-                for v, installed in _holdings(m, site, a, y, vintages):
+                cohorts = _cohorts(m, site, a, y, vintages)
+                # Only an emerging technology runs its vintages apart.
+                for v, amount in cohorts.items() if site.type == "emerging" else [(NONE, total(cohorts.values()))]:
                     key = (site.r, site.t, a, v, y)
-                    if is_zero(installed) or (is_number(installed) and not may_retire):
-                        capacity[key] = installed
-                        continue
-                    capacity[key] = variables(key)
-                    yield key, (at_most if may_retire else equal)(capacity[key] - installed, 0.0)
+                    capacity[key] = amount if is_number(amount) else variables(key)
+                    yield key, equal(capacity[key] - amount)
 
 
-def _holdings(m: Model, site: Site, a: str, y: int, vintages: list[int]) -> Iterator[tuple[Member, Expr]]:
-    """Installed capacity by vintage. Only an emerging technology keeps its vintages apart."""
-    built = {v: m.ledger("new capacity")[site.r, site.t, a, v] for v in vintages}
-    accumulated = m.ledger("accumulated capacity")[site.r, site.t, a, y] = total(built.values())
-    residual = residual_capacity(m, site, a, y)
-    if site.type != "emerging":
-        yield NONE, accumulated + residual
-    else:
-        yield from (holding for holding in [(RESIDUAL, residual), *built.items()] if not is_zero(holding[1]))
+def _cohorts(m: Model, site: Site, a: str, y: int, vintages: list[int]) -> dict[Member, Expr]:
+    """Capacity in service by build year."""
+    owner = (site.r, site.t, a)
+    installed: dict[Member, Expr] = {v: m.ledger("new capacity")[*owner, v] for v in vintages}
+    m.ledger("accumulated capacity")[*owner, y] = total(installed.values())
+    installed[RESIDUAL] = residual_capacity(m, site, a, y)
+    installed = {v: amount for v, amount in installed.items() if not is_zero(amount)}
+    if not m.scenario["EarlyRetirement"](site.r, site.t):
+        return installed
+    kept = {v: m.variables("kept_capacity", "r t a v y")((*owner, v, y)) for v in installed}
+    m.ledger("kept capacity").update({(*owner, v, y): amount for v, amount in kept.items()})
+    m.ledger("retired capacity")[*owner, y] = total(installed.values()) - total(kept.values())
+    m.add(early_retirement, site, a, y, installed)
+    return kept
 
 
-@rule("r t a v y", "EarlyRetirement")
-def early_retirement(m: Model, sites: list[Site]) -> Relations:
-    """capacity(y) <= capacity(previous y) + new capacity(y) + any rise in residual capacity"""
-    retiring = {(site.r, site.t): site for site in sites if m.scenario["EarlyRetirement"](site.r, site.t)}
-    capacity, retired = m.ledger("capacity"), m.ledger("retired capacity", "r t a y")
-    for (r, t, a, v, y), amount in capacity.items() if retiring else ():
-        if (r, t) not in retiring or y not in m.years:
-            continue
-        residual = residual_capacity(m, retiring[r, t], a, y)
-        retired.setdefault((r, t, a, y), m.ledger("accumulated capacity")[r, t, a, y] + residual)
-        retired.add((r, t, a, y), -amount)
-        if (before := m.horizon.previous(y)) is not None:
-            added = m.ledger("new capacity")[r, t, a, y] if v in (NONE, y) else 0.0
-            rise = residual - residual_capacity(m, retiring[r, t], a, before) if v in (NONE, RESIDUAL) else 0.0
-            yield (r, t, a, v, y), at_most(amount - capacity[r, t, a, v, before] - added, max(rise, 0.0))
+@rule("r t a v y part", "ResidualCapacity")
+def early_retirement(m: Model, site: Site, a: str, y: int, installed: dict[Member, Expr]) -> Relations:
+    """For each build year: kept(y) <= installed(y), and kept(y) <= kept(previous y) + any rise in residual capacity"""
+    kept, before = m.ledger("kept capacity"), m.horizon.previous(y)
+    for v, amount in installed.items():
+        key = (site.r, site.t, a, v)
+        if v in (y, RESIDUAL):
+            yield (*key, y, "installed"), at_most(kept[*key, y] - amount, 0)
+        if v != y and before is not None:
+            rise = max(amount - residual_capacity(m, site, a, before), 0.0) if v == RESIDUAL else 0.0
+            yield (*key, y, "closed"), at_most(kept[*key, y] - kept[*key, before], rise)
 
 
 @rule("r t a y", "CapacityOfOneTechnologyUnit")

@@ -17,6 +17,8 @@ _POINT = "curve r t m y"
 _CLOSEST_KINKS = 1e-9  # as a share of the range; solvers cannot tell closer ones apart
 # Where an exponent's curve first gets its kinks, as shares of its range. Tangents cost no binary, so there are more.
 _FIRST_KINKS = (0.0, 1 / 16, 1 / 4, 1.0)
+# A range from demand overlooks much, such as a plant that fills a store in a few hours, so one more chord goes far on.
+_BEYOND_ESTIMATE = 100.0
 _FIRST_TANGENTS = tuple(2.0**-power for power in range(12))
 
 
@@ -63,14 +65,14 @@ class Curves:
         self.points: dict[Key, Point] = {}
         self._passed: dict[Key, list[Var]] = {}
 
-    def curve(self, key: Key, height: Callable[[float], float], kinks: Iterable[float], **more: Callable) -> Curve:
-        """A curve with these kinks, and with those that earlier solves have asked for."""
+    def curve(self, key: Key, height: Callable[[float], float], kinks: Iterable[float]) -> Curve:
+        """Chords through these kinks, and through those that earlier solves have asked for."""
         first, *_, last = ordered = sorted(kinks)
         distinct = [first]
         for kink in sorted([*ordered, *self._m.refinement.kinks.get(key, ())]):
             if min(kink - distinct[-1], last - kink) > _CLOSEST_KINKS * (last - first):
                 distinct.append(kink)
-        return Curve(key, height, [*distinct, last], **more)
+        return Curve(key, height, [*distinct, last])
 
     def power(self, table: str, key: Key, x: Expr, exponent: float, find_range: Callable[[], Range]) -> Expr:
         """x ^ exponent. `key` is the table's own."""
@@ -78,7 +80,7 @@ class Curves:
         if point in self.points:
             return self.points[point].value
         span = find_range()
-        top, estimated = span.top(self._m, point)
+        top, _ = span.top(self._m, point)
         if math.isinf(top):
             message = (
                 f"{table} needs a finite range for {key[1]!r} in {key[0]!r}, and neither a limit nor a demand for its "
@@ -88,14 +90,13 @@ class Curves:
         if math.isinf(top) or top == 0:
             return 0.0
         if exponent > 1:
-            tangents = (top * share for share in _FIRST_TANGENTS)
-            curve = self.curve(
-                point, lambda q: q**exponent, [0, *tangents], slope=lambda q: exponent * q ** (exponent - 1)
-            )
+            tangents = {0.0, *(top * share for share in _FIRST_TANGENTS), *self._m.refinement.kinks.get(point, ())}
+            curve = Curve(point, lambda q: q**exponent, sorted(tangents), lambda q: exponent * q ** (exponent - 1))
         else:
-            curve = self.curve(point, lambda q: q**exponent, (top * share for share in _FIRST_KINKS))
-            if estimated:
-                self._m.estimates[point] = (x, top)
+            end = min(span.limit, _BEYOND_ESTIMATE * top)
+            curve = self.curve(point, lambda q: q**exponent, [*(top * share for share in _FIRST_KINKS), end])
+            if end < span.limit:
+                self._m.estimates[point] = (x, end)
         return self.place(curve, point, x)
 
     def place(self, curve: Curve, key: Key, x: Expr, most: float = math.inf) -> Var:

@@ -8,11 +8,12 @@ import pyomo.core as pyo
 
 from nemodb.model.core import Model
 from nemodb.model.flows import PRODUCTION, Flows, Kind
+from nemodb.model.plants import Plant
 from nemodb.problems import NemodbError, suggest
 from nemodb.query.tree import Key
 
 # What the file finds on the model, under the name and index of the result table: (ledger, index).
-_QUANTITIES = {
+QUANTITIES = {
     "vnewcapacity": ("new capacity", "r t y"),
     "vtotalcapacityannual": ("capacity", "r t y"),
     "vtotaltechnologyannualactivity": ("activity", "r t y"),
@@ -20,6 +21,7 @@ _QUANTITIES = {
     "vproductionbytechnologyannual": ("production", "r t f y"),
     "vusebytechnologyannual": ("use", "r t f y"),
     "vannualtechnologyemission": ("emission", "r t e y"),
+    "vrateofactivity": ("rate of activity", "r l t m y"),
     "vnewstoragecapacity": ("new storage capacity", "r s y"),
     "vstorageupperlimit": ("storage capacity", "r s y"),
     "vtransmissionbuilt": ("line built", "tr y"),
@@ -46,7 +48,7 @@ class _Quantity(dict):
         return self._m.pyomo.nothing[()]  # a variable held at 0, so that a comparison is still a constraint
 
 
-def add_custom_constraints(m: Model, flows: Flows, path: Path) -> None:
+def add_custom_constraints(m: Model, plants: list[Plant], flows: Flows, path: Path) -> None:
     """Run the file with `model` defined. If it defines `add_constraints(model)`, call that too."""
     production, use = m.ledger("production", "r t f y"), m.ledger("use", "r t f y")
     for flow in flows:
@@ -55,7 +57,12 @@ def add_custom_constraints(m: Model, flows: Flows, path: Path) -> None:
             production.add(key, flow.total)
         elif flow.kind is Kind.USE:
             use.add(key, -flow.total)
-    for name, (ledger, index) in _QUANTITIES.items():
+    rates = m.ledger("rate of activity", "r l t m y")
+    for plant in plants:
+        for mode, activity in plant.modes.items():
+            for label, rate in zip(plant.steps.labels, activity.items, strict=True):
+                rates.add((plant.r, label, plant.t, mode, plant.y), rate)
+    for name, (ledger, index) in QUANTITIES.items():
         setattr(m.pyomo, name, _Quantity(m, ledger, index))
     m.pyomo.years = tuple(m.years)
 

@@ -4,8 +4,8 @@ from nemodb.model.accounts import Accounts
 from nemodb.model.agents import agent_shares
 from nemodb.model.core import NONE, Model
 from nemodb.model.flows import DEMANDS, Flow, Flows, Kind
-from nemodb.model.resolution import Resolution
 from nemodb.model.steps import Rates, Steps, Time
+from nemodb.query.resolution import Resolution
 from nemodb.query.tree import ROOT
 
 _TABLES = {Kind.DEMAND: "SpecifiedAnnualDemand", Kind.ANNUAL_DEMAND: "AccumulatedAnnualDemand"}

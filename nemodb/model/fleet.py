@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from nemodb.model.core import NONE, Model
-from nemodb.model.resolution import Resolution
+from nemodb.query.resolution import Resolution
 from nemodb.query.tree import ROOT, Member
 
 RESIDUAL = "residual"  # the vintage of an emerging technology's residual capacity

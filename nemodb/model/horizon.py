@@ -36,14 +36,13 @@ class Horizon:
         return min(1.0, 1 - (year - calendar_year) / len(self.interval(year)))
 
     def flow_weights(self, calendar_years: Iterable[int]) -> dict[int, float]:
-        """The weight of each year solved so far in the sum of a yearly flow over `calendar_years`."""
+        """The weight of each modelled year in the sum of a yearly flow over `calendar_years`."""
         weights: dict[int, float] = defaultdict(float)
         for calendar_year in calendar_years:
             year = self.modelled[min(bisect_left(self.modelled, calendar_year), len(self.modelled) - 1)]
-            if year in self.so_far:
-                share = self.own_share(year, calendar_year)
-                weights[year] += share
-                weights[self._previous.get(year, year)] += 1 - share
+            share = self.own_share(year, calendar_year)
+            weights[year] += share
+            weights[self._previous.get(year, year)] += 1 - share
         return {year: weight for year, weight in weights.items() if weight}
 
     def addition_weights(self, calendar_years: Iterable[int]) -> dict[int, float]:

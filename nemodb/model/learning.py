@@ -57,16 +57,21 @@ class Learner:
     curve: Curve  # of `spent`
 
 
+def experience_of(m: Model, site: Site) -> Experience | None:
+    """The site's curve, if it has all five parameters."""
+    given = [val for table in _PARAMETERS if (val := m.scenario[table].get(site.r, site.t)) is not None]
+    return Experience(*given) if len(given) == len(_PARAMETERS) else None
+
+
 def add_learning(m: Model, fleet: Fleet, curves: Curves, ranges: Ranges) -> list[Learner]:
     m.ledger("cumulative capacity", "r t y")
     m.ledger("learning investment", "r t y")
     m.add(cluster, fleet)
     learners = []
     for site in fleet.sites.values() if m.scenario["TL_SC0"] else ():
-        values = [m.scenario[table].get(site.r, site.t) for table in _PARAMETERS]
         chosen = not m.scenario.records["TEG"] or m.scenario.inherited_record("TEG", site.t)
-        if None not in values and chosen and m.options.learning:
-            learners.append(_learner(m, site, Experience(*(val or 0.0 for val in values)), curves, ranges))
+        if (experience := experience_of(m, site)) and chosen and m.options.learning:
+            learners.append(_learner(m, site, experience, curves, ranges))
     m.add(end_of_curve, learners)
     return learners
 
@@ -113,6 +118,12 @@ def cluster(m: Model, fleet: Fleet) -> Relations:
     for r, teg, t in within.support("r", "teg", "t"):
         if teg != t and (key := fleet.site_at(r, teg)) and (member := fleet.site_at(r, t)):
             members[key][member] = within(member.r, teg, t)
+            if key.r not in m.scenario.tree("r").lineage(member.r):
+                message = (
+                    f"TL_CLUSTER ties {t!r}, which is built for {member.r!r} as a whole, to {teg!r} in each of its "
+                    f"parts. Build {teg!r} at the same level, with region_invest in TechnologyType."
+                )
+                m.problems.error("no-meaning", within.name, message)
     for r, teg, reg, t in across.support("r", "teg", "reg", "t"):
         if (key := fleet.site_at(r, teg)) and (member := fleet.site_at(reg, t)) and member is not key:
             weight = across(key.r, teg, member.r, t)

@@ -7,7 +7,7 @@ from functools import partial
 
 from nemodb.model import scope
 from nemodb.model.agents import residual_capacity
-from nemodb.model.algebra import Expr, is_zero, linear
+from nemodb.model.algebra import Expr, is_number, linear
 from nemodb.model.core import NONE, Model, Relation, Relations, Rule, at_least, at_most, rule
 from nemodb.model.fleet import Fleet
 from nemodb.query.tree import Key, Member
@@ -154,11 +154,10 @@ def _weights(m: Model, limit: Limit, key: Key, when: Member) -> dict[int, float]
         return {}
     horizon = m.horizon
     years = horizon.calendar if when is None else scope.calendar_years(m, when)
-    booked = range(horizon.booked(m.years[0])[0], horizon.booked(m.years[-1])[-1] + 1)
-    # Earlier groups count as spent. A minimum is due only when its last year has come.
-    if not any(year in booked for year in years) or (not limit.upper and max(years) > booked[-1]):
-        return {}
-    return horizon.flow_weights(years) if limit.quantity.nature == "flow" else horizon.addition_weights(years)
+    weights = horizon.flow_weights(years) if limit.quantity.nature == "flow" else horizon.addition_weights(years)
+    # Earlier groups count as spent, and later ones as nothing yet. A minimum is due only when its last year has come.
+    due = limit.upper or max(weights, default=0) <= m.years[-1]
+    return weights if due and any(y in weights for y in m.years) else {}
 
 
 def _parts(index: Index, regions: list[str], items: list[str], weights: dict[int, float]) -> Iterator[_Part]:
@@ -202,7 +201,8 @@ def _agents_shares(
         if limit.upper:
             held = sum(residual_capacity(m, site, a, part.y) for part, site in own) if limit.quantity is CAPACITY else 0
             yield (*key, a), at_most(body, max(scale * val, held), scale)
-        elif not is_zero(body):  # an agent that may not build it cannot be asked to
+        elif not all(is_number(m.ledger("new capacity")[part.r, part.item, a, part.y]) for part, _ in own):
+            # An agent that may not build it cannot be asked to.
             yield (*key, a), at_least(body, scale * val, scale)
 
 

@@ -6,7 +6,7 @@ from nemodb.model.accounts import Accounts
 from nemodb.model.algebra import Expr, linear, number, total
 from nemodb.model.core import Model, Relations, at_least, at_most, rule
 from nemodb.model.investment import Investment, book_investment
-from nemodb.model.resolution import Resolution
+from nemodb.query.resolution import Resolution
 from nemodb.query.scenario import Record
 
 

@@ -11,8 +11,8 @@ from nemodb.model.algebra import Expr, Var, is_number, is_zero, linear, number
 from nemodb.model.core import Model, Relations, at_least, at_most, equal, rule
 from nemodb.model.flows import Flow, Flows, Kind
 from nemodb.model.lines import Line
-from nemodb.model.resolution import Resolution
 from nemodb.model.steps import Rates, Steps, Time
+from nemodb.query.resolution import Resolution
 
 _PIPELINE = 3
 # NEMO's constant. For a share of a line it is part of the model's meaning, not just a bound: it frees the line from

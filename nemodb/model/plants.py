@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from nemodb.model.algebra import Expr, Term
 from nemodb.model.core import NONE, Model
 from nemodb.model.fleet import Fleet, Recipe
-from nemodb.model.resolution import Resolution
 from nemodb.model.steps import Rates, Steps, Time
+from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Key, Member
 
 

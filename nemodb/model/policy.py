@@ -9,10 +9,12 @@ from nemodb.model import scope
 from nemodb.model.algebra import Expr, linear, total
 from nemodb.model.core import Model, Relations, Rule, at_least, at_most, equal, rule
 from nemodb.model.flows import PRODUCTION, Flow, Flows, Kind, mean_rates
-from nemodb.model.resolution import Resolution
 from nemodb.model.steps import Time
+from nemodb.query.param import Param
+from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Key, Member
 from nemodb.tables import PARAMETERS
+from nemodb.tables.declare import ALL
 
 
 def add_policy(m: Model, flows: Flows, resolution: Resolution, time: Time) -> None:
@@ -33,22 +35,41 @@ class _Covered:
     flows: list[Flow]
 
 
+def _by_year(m: Model, param: Param) -> dict[Key, tuple[Key, float]]:
+    """For each year, the key that it has its value from, and the value. A share of a period holds in all its years."""
+    years = m.scenario.tree("y")
+
+    def precedence(key: Key) -> int:
+        named = key[-1] in param.trees[-1].children or any(
+            row.key.get("y", ALL) != ALL for row in param.source(*key).rows
+        )
+        return years.level(key[-1]) if named else 0
+
+    rows = list(param.limits(scope.years_and_periods(m)))
+    if years.parent:
+        rows.sort(key=lambda row: precedence(row[0]))
+    return {(*key[:-1], y): (key, val) for key, val in rows for y in years.leaves_below(key[-1]) if y in m.years}
+
+
 def _production(m: Model, flows: Flows, table: str, applies: Callable[[float], bool]) -> Iterator[_Covered]:
-    """Each row of a table with the production that it covers. A share that is given for a period holds in each year."""
-    param, years = m.scenario[table], m.scenario.tree("y")
-    rows = sorted(param.limits(scope.years_and_periods(m)), key=lambda row: years.level(row[0][-1]))
-    by_year = {(*key[:-1], y): (key, val) for key, val in rows for y in years.leaves_below(key[-1]) if y in m.years}
-    for key, (given, val) in by_year.items():
+    """Each row of a table with the production that it covers. What all parts of a pool share holds for the pool."""
+    param, tree = m.scenario[table], m.scenario.tree("r")
+    rows = _by_year(m, param)
+    for key, (given, val) in rows.items():
         if not applies(val):
             continue
         members = dict(zip(param.table.index, key, strict=True))
         regions, f, y = scope.covered(m, "r", members), members["f"], members["y"]
-        pooled = [flow for flow in flows.at(scope.above(m, regions), f, y) if flow.kind in PRODUCTION]
-        if pooled:
-            scope.refuse_too_fine(m, param, given, pooled[0].r)
-        yield _Covered(
-            key, members, val, regions, [flow for flow in flows.at(regions, f, y) if flow.kind in PRODUCTION]
-        )
+        if pools := [flow.r for flow in flows.at(scope.above(m, regions), f, y) if flow.kind in PRODUCTION]:
+            pool = min(pools, key=tree.level)
+            parts = [(leaf, *key[1:]) for leaf in tree.leaves_below(pool)]
+            if key not in parts or any(part not in rows or rows[part][1] != val for part in parts):
+                scope.refuse_too_fine(m, param, given, pool)
+            if key != parts[0]:
+                continue
+            regions = list(tree.below(pool))
+        production = [flow for flow in flows.at(regions, f, y) if flow.kind in PRODUCTION]
+        yield _Covered(key, members, val, regions, production)
 
 
 @rule("r f y")
@@ -67,8 +88,8 @@ def reserve_capacity(m: Model, margins: list[_Covered]) -> Relations:
             for t, capacity in capacities[r, y]
             if (tag := max(tags(r, t, fuel, y) for fuel in fuels.leaves_below(f)))
         ]
-        reserve = m.ledger("reserve capacity")[margin.key] = m.variables("reserve", "r f y")(margin.key)
-        yield margin.key, equal(reserve - linear(terms))
+        tagged = m.ledger("reserve capacity")[margin.key] = linear(terms)
+        yield margin.key, equal(m.variables("reserve", "r f y")(margin.key) - tagged)
 
 
 @rule("r f l y", "ReserveMargin")
@@ -76,7 +97,7 @@ def reserve_margin(m: Model, margins: list[_Covered], resolution: Resolution, ti
     """ReserveMargin * rate of production(l) <= reserve capacity"""
     for margin in margins:
         r, f, y = margin.key
-        steps, reserve = time.steps(resolution.slice_level(f), y), m.ledger("reserve capacity")[margin.key]
+        steps, reserve = time.steps(resolution.slice_level(f), y), m.pyomo.reserve[margin.key]
         if steps.level == 0:
             message = (
                 f"ReserveMargin needs slices, but {f!r} is balanced once a year. Give it slices, or drop the margin."

@@ -9,8 +9,8 @@ from nemodb.model.accounts import Accounts
 from nemodb.model.agents import agent_shares
 from nemodb.model.balance import Balance
 from nemodb.model.core import NONE, Model
-from nemodb.model.resolution import Resolution
 from nemodb.model.steps import Steps, Time
+from nemodb.query.resolution import Resolution
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,8 @@ from nemodb.model.core import NONE, Model, Relations, equal, rule
 from nemodb.model.fleet import Fleet, Site
 from nemodb.model.plants import Plant
 from nemodb.model.ranges import tightest_limit
-from nemodb.model.resolution import Resolution
 from nemodb.model.steps import Time
+from nemodb.query.resolution import Resolution
 from nemodb.tables import PARAMETERS
 
 # A limit this many times a year's whole demand is taken to be a placeholder, such as 99999.
@@ -79,6 +79,14 @@ _TIMED_FUELS = (
     "ExactBalance",
     "AgentQuantity",
 )
+# A negative value in one of these is a supply with a timing of its own.
+_NEEDS = (
+    "InputActivityRatio",
+    "InputActivityRatioByVintage",
+    "InputActivityRatioBySlice",
+    "SpecifiedAnnualDemand",
+    "SpecifiedDemandProfile",
+)
 # Values that ask for nothing, though they are not the same as having no row.
 _IDLE = {
     "RampRate": 1,
@@ -118,6 +126,10 @@ class _Reducer:
         self._timed = self._named("t", _TIMED) | self._linked | m.refinement.unreduced
         self._tied, self._distinct = self._named("t", _TIED_CAPACITY), self._named("t", _OWN_ACTIVITY)
         self._timed_fuels = self._named("f", _TIMED_FUELS)
+        for table in _NEEDS:
+            at = PARAMETERS[table].index.index("f")
+            negative = {key[at] for key, val in m.scenario[table].values.items() if val < 0}
+            self._timed_fuels.update(f for written in negative for f in m.scenario.named("f", written))
         demands = [m.scenario[table] for table in ("SpecifiedAnnualDemand", "AccumulatedAnnualDemand")]
         totals = (sum(abs(each.own(*key, y)) for each in demands for key in each.support("r", "f")) for y in m.years)
         self._wide = m.wide = _WIDE * max(totals) or math.inf

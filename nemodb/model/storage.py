@@ -11,8 +11,8 @@ from nemodb.model.core import NONE, Model, Relations, at_most, equal, rule
 from nemodb.model.fleet import Fleet
 from nemodb.model.investment import Investment, book_investment
 from nemodb.model.plants import Plant
-from nemodb.model.resolution import Resolution
 from nemodb.model.steps import HOURS_PER_YEAR, Rates, Steps, Time
+from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Key
 
 _LINKS = {"charge": "TechnologyToStorage", "discharge": "TechnologyFromStorage"}
@@ -31,14 +31,15 @@ Connection = tuple[Plant, Rates, float]  # a mode's activity, and the energy tha
 
 @dataclass(eq=False)
 class Store:
-    """A storage in one region and year; apart by node and owner where those apply, with `share` of its capacity."""
+    """A storage in one region and year; apart by node and owner where those apply."""
 
     r: str
     n: str
     s: str
     a: str
     y: int
-    share: float
+    share: float  # of the storage's inflow and starting level
+    capacity: Expr
     steps: Steps  # the finest of those of its technologies
     connections: dict[str, list[Connection]] = field(default_factory=dict)  # by "charge" and "discharge"
 
@@ -72,7 +73,9 @@ def add_storage(
     if m.scenario.records["SliceCalendar"]:  # there a level is kept, and needs room, while nothing moves it
         unlinked: dict[str, list[Connection]] = {direction: [] for direction in _LINKS}
         for r, s, y in ((r, s, y) for r, s in sites for y in m.years if (r, s, y) not in linked):
-            stores.append(Store(r, NONE, s, NONE, y, 1.0, time.steps(time.tree.depth, y), unlinked))
+            whole = m.ledger("storage capacity")[r, s, y]
+            stores.append(Store(r, NONE, s, NONE, y, 1.0, whole, time.steps(time.tree.depth, y), unlinked))
+    m.add(storage_ownership, stores)
     for direction, declared in _RATE_RULES.items():
         m.add(declared, stores, direction)
     return stores
@@ -219,7 +222,22 @@ def _stores(
                 for direction, each in linked.items()
             }
             if any(connections.values()):
-                yield Store(r, n, s, a, y, share * owned, steps, connections)
+                whole = m.ledger("storage capacity")[key]
+                capacity = (
+                    linear([(share, whole)]) if a == NONE else m.variables("owned_storage", "r s a y")((r, s, a, y))
+                )
+                yield Store(r, n, s, a, y, share * owned, capacity, steps, connections)
+
+
+@rule("r s y")
+def storage_ownership(m: Model, stores: list[Store]) -> Relations:
+    """sum over agents of the storage capacity that each owns = storage capacity"""
+    owned = defaultdict(list)
+    for store in stores:
+        if store.a != NONE:
+            owned[store.r, store.s, store.y].append(store.capacity)
+    for key, parts in owned.items():
+        yield key, equal(total(parts) - m.ledger("storage capacity")[key])
 
 
 def _rate_limit(m: Model, stores: list[Store], direction: str) -> Relations:

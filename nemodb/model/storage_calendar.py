@@ -165,11 +165,11 @@ def calendar_bounds(m: Model, year: _Year) -> Relations:
     """MinStorageCharge * storage capacity <= level <= storage capacity,
     on the last day of a day type in a season's first week, and on its first and last day in the last week
     """
-    share, minimum = year.store.share, m.scenario["MinStorageCharge"](*year.site)
+    minimum = m.scenario["MinStorageCharge"](*year.site)
     for (*where, point, label, y), level in year.derived:
-        yield (*where, f"{point}, most", label, y), at_most(level - share * year.capacity, 0)
-        least = level - linear([(share * minimum, year.capacity)])
-        yield (*where, f"{point}, least", label, y), at_least(least, 0, share * year.capacity)
+        yield (*where, f"{point}, most", label, y), at_most(level - year.capacity, 0)
+        least = level - linear([(minimum, year.capacity)])
+        yield (*where, f"{point}, least", label, y), at_least(least, 0, year.capacity)
 
 
 @rule(POINT)

@@ -15,7 +15,7 @@ class StoreYear:
     def __init__(self, m: Model, store: Store) -> None:
         self.m, self.store = m, store
         self.site = (store.r, store.s, store.y)
-        self.capacity = m.ledger("storage capacity")[self.site]
+        self.capacity = store.capacity
         self.cyclic = m.scenario["StorageCyclic"](store.r, store.s)
         self.bounded: list[tuple[Key, Expr]] = []  # the levels that must lie within the capacity
         self.changes: dict[str, list[tuple[Key, Expr]]] = {"netzerotg2": [], "netzerotg1": [], "netzeroyear": []}
@@ -51,7 +51,7 @@ class StoreYear:
             given = m.scenario["StorageLevelStart"](r, s) * residual(r, s, y) + m.scenario["StorageInitialLevel"](r, s)
             return linear([(store.share * arriving, new)]) + store.share * given
         if m.horizon.previous(y) != y - 1 or (*store.key, y - 1) not in m.ledger("year-end level"):
-            return linear([(store.share * m.scenario["MinStorageCharge"](r, s, y), self.capacity)])
+            return linear([(m.scenario["MinStorageCharge"](r, s, y), self.capacity)])
         rise, charged = max(0.0, residual(r, s, y) - residual(r, s, y - 1)), store.share * arriving
         return linear([(1.0, m.ledger("year-end level")[*store.key, y - 1]), (charged, new), (charged, rise)])
 
@@ -67,12 +67,12 @@ class StoreYear:
 def storage_upper_bound(m: Model, year: StoreYear) -> Relations:
     """level <= storage capacity, after each slice and at the end of each group"""
     for key, level in year.bounded:
-        yield key, at_most(linear([(1.0, level), (-year.store.share, year.capacity)]), 0)
+        yield key, at_most(linear([(1.0, level), (-1.0, year.capacity)]), 0)
 
 
 @rule(POINT, "MinStorageCharge")
 def storage_lower_bound(m: Model, year: StoreYear) -> Relations:
     """level >= MinStorageCharge * storage capacity, at the same points"""
-    minimum = year.store.share * m.scenario["MinStorageCharge"](*year.site)
+    minimum = m.scenario["MinStorageCharge"](*year.site)
     for key, level in () if is_zero(minimum) else year.bounded:
-        yield key, at_least(linear([(1.0, level), (-minimum, year.capacity)]), 0, year.store.share * year.capacity)
+        yield key, at_least(linear([(1.0, level), (-minimum, year.capacity)]), 0, year.capacity)

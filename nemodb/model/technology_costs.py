@@ -8,6 +8,7 @@ from nemodb.model.core import Model, Relations, at_most, rule
 from nemodb.model.curves import Curves
 from nemodb.model.fleet import Fleet, Site
 from nemodb.model.investment import Investment, book_investment
+from nemodb.model.learning import experience_of
 from nemodb.model.plants import Plant
 from nemodb.model.ranges import Range, Ranges
 from nemodb.query.tree import Key
@@ -60,9 +61,9 @@ class TechnologyCosts:
 
     def _unit_capital_cost(self, site: Site, y: int, life: float) -> float:
         table = self._scenario["CapitalCost"]
-        unit, start = table.get(site.r, site.t, y), self._scenario["TL_SC0"].get(site.r, site.t)
-        if start is not None and all(row.table != table.name for row in table.source(site.r, site.t, y).rows):
-            return start  # it could learn, but does not in this run
+        unit, experience = table.get(site.r, site.t, y), self._scenario["TL_SC0"] and experience_of(self._m, site)
+        if experience and all(row.table != table.name for row in table.source(site.r, site.t, y).rows):
+            return experience.first_cost  # it could learn, but does not in this run
         if y + life > self._m.horizon.last + 1:  # NEMO then leaves its salvage value unbounded
             return self._m.required(unit, table.name, r=site.r, t=site.t)
         return unit or 0.0
@@ -95,14 +96,16 @@ class TechnologyCosts:
         for r, t, v, mode in dict.fromkeys(key[:-1] for key in by_vintage):
             for y in () if (t, mode) in self._priced_by_slice else self._m.years:
                 now, before = self._accounts.ends(by_vintage, (r, t, v, mode), y)
-                if (is_zero(now) and is_zero(before)) or not (
-                    unit := self._fleet.of_vintage("VariableCost", v, r, t, mode, y)
-                ):
+                ends = (y, self._m.horizon.previous(y) or y)
+                # A vintage that has expired has no cost of this year.
+                priced_in = ends[1] if isinstance(v, int) and is_zero(now) else y
+                if is_zero(now) and is_zero(before):
+                    continue
+                if not (unit := self._fleet.of_vintage("VariableCost", v, r, t, mode, priced_in)):
                     continue
                 self._note_sign("VariableCost", (r, t, mode, y), unit, "variable")
-                ends = (y, self._m.horizon.previous(y) or y)
                 if exponents and any(exponents(r, t, mode, year) != 1 for year in ends):
-                    if unit != self._scenario["VariableCost"](r, t, mode, y):
+                    if unit != self._scenario["VariableCost"](r, t, mode, priced_in):
                         message = (
                             f"VariableCostExponent needs one unit cost, but that of {t!r} differs by vintage. Keep one."
                         )

@@ -2,8 +2,8 @@
 
 from nemodb.model.core import NONE, Model
 from nemodb.model.flows import Flow, Flows, Kind
-from nemodb.model.resolution import Resolution
 from nemodb.model.steps import Rates, Time
+from nemodb.query.resolution import Resolution
 
 Routes = dict[tuple[str, str, str, int], Rates]  # by (r, rr, f, y)
 

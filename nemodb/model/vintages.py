@@ -33,11 +33,10 @@ def _check_inputs_of_every_vintage(m: Model, fleet: Fleet) -> None:
         r, t = site.runs_in, site.t
         for mode, f in fleet.pairs.get((r, t), ()) if site.type == "emerging" else ():
             for y in m.years if (t, f, mode) in given else ():
-                if base.source(r, t, f, mode, y).rows:
+                if any(row.val or row.table == base.name for row in base.source(r, t, f, mode, y).rows):
                     continue
-                bare = [
-                    f"vintage {v}" for v in fleet.vintages(site, y) if not by_vintage.source(r, t, f, mode, v, y).rows
-                ]
+                sources = {v: by_vintage.source(r, t, f, mode, v, y) for v in fleet.vintages(site, y)}
+                bare = [f"vintage {v}" for v, source in sources.items() if source.rows in ((), (base.default,))]
                 if m.scenario["ResidualCapacity"](site.r, t, y) > 0:
                     bare.append("its residual capacity")
                 if bare:

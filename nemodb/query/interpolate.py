@@ -4,24 +4,31 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Sequence
 
+from nemodb.problems import Problems
 from nemodb.query.param import Param
 from nemodb.query.tree import Key
 
 
-def year_position(param: Param) -> int | None:
-    """The column to interpolate along: the year, or the build year in a table that has no other."""
-    index = param.table.index
-    return next((index.index(column) for column in ("y", "v") if column in index), None)
+def year_columns(param: Param) -> list[str]:
+    """The year, then the build year."""
+    return [column for column in ("y", "v") if column in param.table.index]
 
 
-def interpolate(param: Param, years: Sequence[int], method: str) -> None:
-    """Rows that differ only in their year form a series; each series gets a value in every one of `years`."""
-    at = year_position(param)
-    assert at is not None
+def interpolate(param: Param, column: str, years: Sequence[int], method: str, problems: Problems) -> None:
+    """Rows that differ only in `column` form a series; each series gets a value in every one of `years`."""
+    at = param.table.index.index(column)
     series: dict[tuple[Key, Key], list[int]] = defaultdict(list)
     for key in param.values:
         if isinstance(key[at], int):
             series[key[:at], key[at + 1 :]].append(key[at])
+    for key, _ in param.stored():
+        if not isinstance(key[at], int) and (key[:at], key[at + 1 :]) in series:
+            row = param.row(key)
+            message = (
+                f"{row} has no effect: Interpolation fills every year from the rows that name one. Give it as a year "
+                f"too, or leave {param.name} out of Interpolation."
+            )
+            problems.warn("no-effect", param.name, message, [row.id])
     for (head, tail), given in series.items():
         given.sort()
         for year in years:
@@ -36,4 +43,4 @@ def interpolate(param: Param, years: Sequence[int], method: str) -> None:
                 sources.append((*head, given[after], *tail))
                 value += (param.values[sources[1]] - value) * (year - start) / (given[after] - start)
             param.values[key] = value
-            param.filled[key] = tuple(sources)
+            param.filled[key] = tuple(stored for source in sources for stored in param.filled.get(source, (source,)))

@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 
 from nemodb.problems import Problems, suggest
 from nemodb.query.cells import as_name, read_number, report_duplicate, report_unknown
-from nemodb.query.interpolate import interpolate, year_position
+from nemodb.query.interpolate import interpolate, year_columns
 from nemodb.query.param import Param, Row, describe_key
 from nemodb.query.scenario import Record, Scenario
 from nemodb.query.sets import build_tree
@@ -40,12 +40,12 @@ def load_scenario(connection: Connection, parameters: Collection[str] | None = N
     for name, param in scenario.params.items():
         if "y" in param.table.index and name.endswith(("ByVintage", "BySlice")):
             param.base = scenario[name.rpartition("By")[0]]
-        method = _interpolation_method(param, scenario)
+        method, along = _interpolation(param, scenario)
         _read_default(param, scenario)
         if parameters is None or name in parameters:
-            _read_rows(param, source.rows(param.table), scenario.problems, interpolated=method is not None)
-        if method is not None:
-            interpolate(param, scenario.years, method)
+            _read_rows(param, source.rows(param.table), scenario.problems, along)
+        for column in along:
+            interpolate(param, column, scenario.years, method, scenario.problems)
     _check_table_names(scenario)
     return scenario
 
@@ -142,13 +142,14 @@ def _names_members(record: Record, scenario: Scenario) -> bool:
     return True
 
 
-def _interpolation_method(param: Param, scenario: Scenario) -> str | None:
+def _interpolation(param: Param, scenario: Scenario) -> tuple[str, list[str]]:
+    """The method, and the columns to fill. A ByVintage table is filled between vintages only if it is named."""
     own = scenario.record("Interpolation", param.name)
-    record = own or scenario.record("Interpolation", ALL)
-    if record is None or year_position(param) is None:
-        return None
+    if (record := own or scenario.record("Interpolation", ALL)) is None:
+        return "", []
     # Halfway between two switches or codes lies nothing that has a meaning.
-    return "previous" if param.table.kind is Kind.FACT else record["method"]
+    method = "previous" if param.table.kind is Kind.FACT else record["method"]
+    return method, year_columns(param)[: None if own else 1]
 
 
 def _read_default(param: Param, scenario: Scenario) -> None:
@@ -158,7 +159,7 @@ def _read_default(param: Param, scenario: Scenario) -> None:
             param.default = Row(record.table, record.row, {"tablename": param.name}, record["val"])
 
 
-def _read_rows(param: Param, rows: Iterator[Sequence[Any]], problems: Problems, interpolated: bool) -> None:
+def _read_rows(param: Param, rows: Iterator[Sequence[Any]], problems: Problems, interpolated: list[str]) -> None:
     table, values = param.table, param.values
     *columns, value_column = _data_columns(table)
     value_column = Column(value_column.name, "REAL", "", default=value_column.default, range=table.range)
@@ -169,7 +170,7 @@ def _read_rows(param: Param, rows: Iterator[Sequence[Any]], problems: Problems, 
         for column, tree, known, cell in zip(columns, param.trees, members, cells, strict=True):
             assert column.dimension is not None
             name = as_name(cell, column.dimension.table)
-            if name in tree or name == ALL or (isinstance(name, int) and interpolated and column is along):
+            if name in tree or name == ALL or (isinstance(name, int) and column.name in interpolated):
                 known[cell] = name
             elif isinstance(name, int):
                 _report_other_year(name, table.name, row, problems)
@@ -179,8 +180,6 @@ def _read_rows(param: Param, rows: Iterator[Sequence[Any]], problems: Problems, 
                 return False
         return True
 
-    at = year_position(param)
-    along = None if at is None else columns[at]
     duplicates = []
     for row, *cells, val in rows:
         try:
@@ -222,7 +221,7 @@ def _check_table_names(scenario: Scenario) -> None:
             hint = suggest(name, PARAMETERS, "Delete the row.")
             message = f"{record} is a default for {name!r}, which is no parameter, so it has no effect.{hint}"
             scenario.problems.warn("unknown-table", record.table, message, [record.row])
-    yearly = [name for name, param in scenario.params.items() if year_position(param) is not None]
+    yearly = [name for name, param in scenario.params.items() if year_columns(param)]
     for record in scenario.records["Interpolation"]:
         if (name := record["tablename"]) not in (*yearly, ALL):
             hint = " Delete the row." if name in PARAMETERS else suggest(name, [*yearly, ALL], "Delete the row.")

@@ -16,6 +16,7 @@ from nemodb.tables.settings import SETTINGS
 RATIO_TABLES = tuple(
     f"{side}ActivityRatio{suffix}" for side in ("Input", "Output") for suffix in ("", "ByVintage", "BySlice")
 )
+STORAGE_LINKS = ("TechnologyToStorage", "TechnologyFromStorage", "StorageChargeRatio", "StorageDischargeRatio")
 
 
 class Record(dict[str, Any]):
@@ -94,15 +95,21 @@ class Scenario:
                 pairs[r, t][m, f] = None
         return {site: list(found) for site, found in pairs.items()}
 
+    @cached_property
+    def storage_sites(self) -> set[tuple[str, str]]:
+        """The (leaf region, storage) pairs that some technology charges or discharges."""
+        return {site for table in STORAGE_LINKS for site in self[table].support("r", "s")}
+
     def weigh_child(self, column: str, key: Mapping[str, Member]) -> float:
-        """A child's weight in its parent's mean: its duration, and nothing where the technology does not exist."""
+        """A child's weight in its parent's mean: its duration, and nothing where the asset does not exist."""
         if column == "l":
             return self["YearSplit"](key["l"], key["y"])
-        if column == "r" and "t" in key:
-            regions, technologies = self.tree("r"), self.tree("t").leaves_below(key["t"])
-            here, around = (
-                any((r, t) in self.couplings for r in regions.leaves_below(node) for t in technologies)
-                for node in (key["r"], regions.parent[key["r"]])
-            )
-            return float(here or not around)
-        return 1.0
+        if column != "r" or not (asset := next((name for name in ("t", "s") if name in key), None)):
+            return 1.0
+        regions, members = self.tree("r"), self.tree(asset).leaves_below(key[asset])
+        sites = self.couplings if asset == "t" else self.storage_sites
+        here, around = (
+            any((r, member) in sites for r in regions.leaves_below(node) for member in members)
+            for node in (key["r"], regions.parent[key["r"]])
+        )
+        return float(here or not around)

@@ -6,7 +6,7 @@ from functools import cache
 import psutil
 
 from nemodb.model.horizon import Horizon
-from nemodb.model.resolution import Resolution
+from nemodb.query.resolution import Resolution
 from nemodb.problems import NemodbError
 from nemodb.query.scenario import Scenario
 

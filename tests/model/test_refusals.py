@@ -6,6 +6,7 @@ import nemodb
 from tests.model.examples import EXAMPLES
 
 A = "all"
+CURVE = ("TL_SC0", "TL_CCAP0", "TL_CCAPM", "TL_PRAT", "TL_SEG")
 NO_DEFAULT = "DELETE FROM DefaultParams WHERE tablename = '{}'".format
 
 # The example to start from, rows to add or SQL to run, and words that the message must have.
@@ -71,6 +72,17 @@ ERRORS = {
     "ambiguous rows": ("base load", {"FixedCost": [("R", A, 2020, 1), (A, "coal", 2020, 2)]}, "FixedCost row 1"),
     "vintage of a mature technology": ("cost by vintage", "DELETE FROM TechnologyType", "only an emerging"),
     "vintage without input": ("input by vintage", "DELETE FROM InputActivityRatio", "none for vintage 2020"),
+    "vintage with only a default of 0": (
+        "input by vintage",
+        "DELETE FROM InputActivityRatio; INSERT INTO DefaultParams (tablename, val) VALUES ('InputActivityRatio', 0)",
+        "none for vintage 2020",
+    ),
+    "key finer than its cluster": (
+        "built for the whole land",
+        {"TECHNOLOGY": ["key"], "TL_CLUSTER": [("land", "key", "coal", 1)]}
+        | {table: [("land", "key", val)] for table, val in zip(CURVE, (1, 1, 99, 1, 1), strict=True)},
+        "at the same level",
+    ),
     "no range": (
         "base load",
         {
@@ -103,6 +115,12 @@ WARNINGS = {
         "reaches no one",
     ),
     "line without a network": ("pipeline", "DELETE FROM TransmissionModelingEnabled", "line 'old'"),
+    "interpolation over a row for all years": (
+        "linear interpolation",
+        {"VariableCost": [(A, "coal", A, A, 7)]},
+        "Interpolation fills every year",
+    ),
+    "trade to agents": ("trade", {"AGENT": ["a"], "AgentQuantity": [("S", "a", "power", 1)]}, "cannot meet it"),
     "limits summed": ("limits of the parts of a pool add up", {}, "are summed"),
     "wide range": ("base load", {"FixedCost": [(A, "coal", A, 1e-12)]}, "1e-12 in FixedCost row 1"),
 }

@@ -95,3 +95,31 @@ example(
     ResidualCapacity=[("R", "coal", 2021, 7)],
 )
 example("growth over a gap", 2 + 5 + 8 + 15 * 4, DOUBLING, years=(2020, 2022))
+example(
+    "a unit far larger than demand",
+    sqrt(100) + 10,
+    capital("coal", 1),
+    CapitalCostExponent=[(A, "coal", A, 0.5)],
+    CapacityOfOneTechnologyUnit=[(A, "coal", A, 100)],
+    options=EXACT,
+)
+example(
+    "a convex cost far beyond demand",
+    100 + 10,
+    capital("coal", 0.01),
+    CapitalCostExponent=[(A, "coal", A, 2)],
+    TotalAnnualMinCapacity=[("R", "coal", A, 100)],
+    options=EXACT,
+)
+example("a default for one learning parameter prices nothing", 10, DefaultParams=[("TL_SC0", 5)])
+example(
+    "a default limit does not narrow a wider row",
+    9 * sqrt(10),
+    SOLAR,
+    capital("solar", 9),
+    SetTree=[("TECHNOLOGY", "solar", "green")],
+    DefaultParams=[("TotalAnnualMaxCapacity", 1)],
+    TotalAnnualMaxCapacity=[("R", "solar", A, 50)],
+    CapitalCostExponent=[(A, "solar", A, 0.5)],
+    options=EXACT,
+)

@@ -158,3 +158,29 @@ example(
     TechnologyLink=[("R", "cable", "run", "R", "S")],
     results=[("vgenerationannualnn", {"r": "S"}, 0), ("vproductionannualnn", {"r": "S"}, 10)],
 )
+
+example(
+    "closed capacity does not return when newer capacity expires",
+    2 * 10 * (1 + 5),
+    capital("coal", 1),
+    years=(2020, 2021, 2022),
+    plants=(("coal", 0),),
+    SpecifiedAnnualDemand=[("R", "power", 2020, 0)],
+    ResidualCapacity=[(A, "coal", A, 10)],
+    FixedCost=[(A, "coal", A, 5.0)],
+    EarlyRetirement=[(A, "coal", 1)],
+)
+example(
+    "a negative input keeps its timing",
+    10 + 2 * 5,
+    slices=(("day", 0.5, 1), ("night", 0.5, 0)),
+    plants=(("coal", 1),),
+    FUEL=["heat"],
+    TECHNOLOGY=["boiler"],
+    SpecifiedAnnualDemand=[("R", "heat", A, 2)],
+    SpecifiedDemandProfile=[("R", "heat", "night", A, 1)],
+    InputActivityRatio=[(A, "coal", "heat", "run", A, -1)],
+    AvailabilityFactor=[(A, "coal", "night", A, 0)],
+    OutputActivityRatio=[(A, "boiler", "heat", "run", A, 1)],
+    VariableCost=[(A, "boiler", "run", A, 5)],
+)

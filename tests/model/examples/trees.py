@@ -189,3 +189,58 @@ example(
     AgentSearchRule=[("few", "similar_technology")],
 )
 example("agents store for themselves", 10, TANK, AGENTS)
+example(
+    "an agent pays for no one else's storage",
+    3 + 7 * 4,
+    TANK,
+    AGENTS,
+    ResidualCapacity=[(A, "gas", A, 1)],
+    AgentShare=[(A, "gas", "many", 1)],
+    AgentSearchRule=[("many", "similar_technology")],
+)
+example(
+    "no minimum is asked of an agent who cannot build",
+    10,
+    OWNED,
+    stock("gas", 10),
+    AgentShare=[(A, "gas", "few", 1)],
+    TotalAnnualMinCapacity=[("R", "gas", A, 10)],
+)
+example(
+    "a target on a period beats a default",
+    2 * (5 + 5 * 4),
+    PERIOD,
+    DefaultParams=[("REMinProductionTarget", 0)],
+    RETagTechnology=[(A, "gas", A, 1)],
+    REMinProductionTarget=[("R", "power", "twenties", 0.5)],
+)
+example(
+    "a share of every part holds for the pool", 12 + 8 * 4, POOLED, MaxShareProduction=[(A, "coal", "power", A, 0.6)]
+)
+example(
+    "pooled storage has the cost of the region that has it",
+    20,
+    POOLED,
+    TANK,
+    sql=[
+        "UPDATE CapitalCostStorage SET r = 'R'",
+        *(f"UPDATE {table} SET r = 'R' WHERE t = 'battery'" for table in ("InputActivityRatio", "OutputActivityRatio")),
+        *(f"UPDATE Technology{way}Storage SET r = 'R'" for way in ("To", "From")),
+    ],
+)
+SHORT_LIVED = {"plants": (("coal", 9),), "TechnologyType": [("coal", "emerging")]}
+example(
+    "interpolation between vintages",
+    10 * (1 + 2 + 3),
+    SHORT_LIVED,
+    years=(2020, 2021, 2022),
+    VariableCostByVintage=[(A, "coal", A, 2020, A, 1), (A, "coal", A, 2022, A, 3)],
+    Interpolation=[("VariableCostByVintage", "linear")],
+)
+example(
+    "a vintage keeps its cost until it has expired",
+    60,
+    SHORT_LIVED,
+    years=(2020, 2025),
+    VariableCostByVintage=[(A, "coal", A, y, y, 1) for y in (2020, 2025)],
+)

@@ -95,3 +95,12 @@ example(
     OperationalLife=[(A, "coal", 2)],
     options=MYOPIC,
 )
+# What 2020 emits counts three times, through the years up to 2025: 15 of coal and 45 of gas in six years.
+example(
+    "a budget counts what a group leaves for the years after it",
+    15 + 45 * 4,
+    CO2,
+    years=range(2020, 2026),
+    ModelPeriodEmissionLimit=[("R", "co2", 30)],
+    options={"years": [[2020], [2025]]},
+)
