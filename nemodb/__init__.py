@@ -1,9 +1,50 @@
 """Least-cost energy scenarios from a SQLite file."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from nemodb.database.create import create
+    from nemodb.database.info import info
+    from nemodb.database.read import read
+    from nemodb.database.units import convert_units
+    from nemodb.database.upgrade import upgrade
+    from nemodb.formats.exports import export_scenario
+    from nemodb.formats.imports import import_scenario
+    from nemodb.problems import NemodbError, Problem, ScenarioError
+    from nemodb.progress import Progress
+    from nemodb.query.value import value
+    from nemodb.report.describe import describe
+    from nemodb.report.page import write_report
+    from nemodb.report.tree import tree
+    from nemodb.run.check import check
+    from nemodb.run.outcome import Run
+    from nemodb.run.solve import solve
+    from nemodb.run.sweep import sweep
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "NemodbError",
+    "Problem",
+    "Progress",
+    "Run",
+    "ScenarioError",
+    "check",
+    "convert_units",
+    "create",
+    "describe",
+    "export_scenario",
+    "import_scenario",
+    "info",
+    "read",
+    "solve",
+    "sweep",
+    "tree",
+    "upgrade",
+    "value",
+    "write_report",
+]
 
 # Imported on first use, so that `nemodb --help` loads neither pandas nor Pyomo.
 _HOMES = {
@@ -21,6 +62,8 @@ _HOMES = {
     "tree": "nemodb.report.tree",
     "describe": "nemodb.report.describe",
     "value": "nemodb.query.value",
+    "Run": "nemodb.run.outcome",
+    "Progress": "nemodb.progress",
     "NemodbError": "nemodb.problems",
     "Problem": "nemodb.problems",
     "ScenarioError": "nemodb.problems",
@@ -31,3 +74,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'nemodb' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

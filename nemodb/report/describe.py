@@ -76,7 +76,10 @@ def describe(table: str | None = None) -> Description:
     if isinstance(found, View):
         facts = {"Kind": "A view, which comes with the results.", "Reads": ", ".join(found.tables)}
         return Description(name, found.description, {"Facts": facts, "Columns": dict(found.columns)})
-    details = {"Facts": dict(_facts(found)), "Columns": {column.name: _column(column) for column in found.columns}}
+    details = {
+        "Facts": dict(_facts(found)),
+        "Columns": {column.name: describe_column(column) for column in found.columns},
+    }
     if name == "Setting":
         details["Names, besides the run options"] = {
             key: f"{setting.description} Default: {setting.default}." if setting.default else setting.description
@@ -127,7 +130,7 @@ def _default(table: Parameter) -> str:
     return "None: without a row or an entry in DefaultParams, it does not apply."
 
 
-def _column(column: Column) -> str:
+def describe_column(column: Column) -> str:
     parts = [column.description]
     if column.dimension is not None:
         parts.append(f"From {column.dimension.table}.")
