@@ -23,6 +23,7 @@ def assign_owners(m: Model, fleet: Fleet) -> None:
         served = {f: shares for f in fuels if (shares := agent_shares(m, site.r, f))}
         if not served:
             continue
+        _require_even_shares(m, site, served)
         (first, site.owners), *others = served.items()
         for f, shares in others:
             if shares != site.owners:
@@ -34,6 +35,17 @@ def assign_owners(m: Model, fleet: Fleet) -> None:
                 )
         holders = (a for a in m.scenario.tree("a").leaves if m.scenario["AgentShare"](site.r, site.t, a))
         site.owners = dict.fromkeys(holders, 0.0) | site.owners
+
+
+def _require_even_shares(m: Model, site: Site, served: dict[str, dict[str, float]]) -> None:
+    leaves = m.scenario.tree("r").leaves_below(site.r)
+    for f in served:
+        if any(agent_shares(m, r, f) != agent_shares(m, leaves[0], f) for r in leaves):
+            message = (
+                f"{site.t!r} is built for {site.r!r} as a whole, but AgentQuantity for {f!r} differs between its "
+                "parts, so its limits cannot be shared out. Give them the same shares, or refine region_invest."
+            )
+            m.problems.error("no-meaning", "AgentQuantity", message)
 
 
 def residual_capacity(m: Model, site: Site, a: str, y: int) -> float:

@@ -39,7 +39,7 @@ def report_idle_rows(m: Model) -> None:
             series, parent = tuple([key[i] for i in kept]), _parent_with_amount(param, key)
             if parent and (series not in asked or parent not in series):
                 _refuse_amount(m, param, key, parent)
-            elif val and series not in asked:
+            elif (val or param.table.absent is None) and series not in asked:
                 asked.add(series)
                 _report_idle(m, param, key)
 
@@ -101,6 +101,8 @@ def _suppliers(m: Model, flows: list[Flow], resolution: Resolution) -> tuple[dic
     users: dict[Key, list[Flow]] = defaultdict(list)
     for flow in flows:
         process, gives = id(flow.rates), max(flow.ratios, default=0) > 0
+        if flow.kind in DEMANDS:
+            gives = min(flow.rates.items, default=0) < 0
         if gives or flow.kind is Kind.LINE:
             for f in fuels.lineage(flow.f):
                 outputs[process].append(place := (resolution.balance_region(flow.r, f), f))

@@ -14,6 +14,7 @@ from nemodb.query.tree import Key
 
 # Room for storage losses, reserve margins and the like, which the estimate from demand leaves out.
 _MARGIN = 2.0
+_PLACEHOLDER = 100.0
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,10 @@ class Ranges:
         residual = self._m.scenario["ResidualCapacity"](site.r, site.t, y)
         built = [self._new_limit(site, v) for v in self._fleet.vintages(site, y)]
         limit = min(tightest_limit(self._m, "TotalAnnualMaxCapacity", site.r, site.t, y), residual + sum(built))
-        return Range(limit, residual + self._useful_capacity(site.t), "TotalAnnualMaxCapacity")
+        return self._range(limit, residual + self._useful_capacity(site.t), "TotalAnnualMaxCapacity")
 
     def new_capacity(self, site: Site, y: int) -> Range:
-        return Range(self._new_limit(site, y), self._useful_capacity(site.t), "TotalAnnualMaxCapacityInvestment")
+        return self._range(self._new_limit(site, y), self._useful_capacity(site.t), "TotalAnnualMaxCapacityInvestment")
 
     def activity(self, r: str, t: str, y: int) -> Range:
         table = "TotalTechnologyAnnualActivityUpperLimit"
@@ -69,7 +70,12 @@ class Ranges:
         if (most := self._potentials[t][1]) < math.inf:
             capacity = sum(self.capacity(site, y).limit for site in self._fleet.pools[r, t])
             limit = min(limit, most * capacity if most else 0.0)
-        return Range(limit, self._useful_rate(t, ()) or math.inf, table)
+        return self._range(limit, self._useful_rate(t, ()) or math.inf, table)
+
+    def _range(self, limit: float, estimate: float, remedy: str) -> Range:
+        """A placeholder such as 1e12 is too wide to draw a curve over, so all demand together stands in for it."""
+        scale = _PLACEHOLDER * sum(self._chain[2].values())
+        return Range(limit, scale if math.isinf(estimate) and 0 < scale < limit < math.inf else estimate, remedy)
 
     def _new_limit(self, site: Site, y: int) -> float:
         m = self._m

@@ -3,9 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import pandas as pd
+
 from nemodb.model.core import NONE
 from nemodb.results.energy import PLACES, has_vintage
-from nemodb.results.shape import Filter, Maker, by_slice, by_year, from_ledger
+from nemodb.results.plan import Plan
+from nemodb.results.shape import Filter, Maker, by_slice, by_year, entries, frame, from_ledger, sums
+from nemodb.tables.declare import Result
 
 
 def _has_agent(members: Mapping[str, Any]) -> bool:
@@ -14,6 +18,19 @@ def _has_agent(members: Mapping[str, Any]) -> bool:
 
 def _group_edge(where: Filter, group: int, edge: str) -> Filter:
     return lambda members: where(members) and members["edge"] == edge and (members["tg2"] == NONE) == (group == 1)
+
+
+def _reserve_capacity(plan: Plan, table: Result) -> pd.DataFrame:
+    """As in NEMO, tagged capacity is reported even where no margin asks for it."""
+    tags, units = plan.scenario["ReserveMarginTagTechnology"], plan.scenario["CapacityToActivityUnit"]
+    fuels = [f for (f,) in tags.support("f")]
+    tagged = (
+        ({**at, "f": f}, tag * units(at["r"], at["t"]) * capacity)
+        for at, capacity in entries(plan, "capacity")
+        for f in fuels
+        if (tag := tags(at["r"], at["t"], f, at["y"]))
+    )
+    return frame(table, sums(table, tagged) | plan.ledgers["reserve capacity"])
 
 
 def _storage_levels() -> Iterator[tuple[str, Maker]]:
@@ -33,7 +50,7 @@ MAKERS: dict[str, Maker] = {
     "vtotalcapacityannual": from_ledger("capacity"),
     "vaccumulatednewcapacity": from_ledger("accumulated capacity"),
     "vnumberofnewtechnologyunits": from_ledger("units"),
-    "vtotalcapacityinreservemargin": from_ledger("reserve capacity"),
+    "vtotalcapacityinreservemargin": _reserve_capacity,
     "vretiredcapacity": from_ledger("retired capacity"),
     "vnewcapacitybyagent": from_ledger("new capacity", where=_has_agent),
     "vtotalcapacitybyagent": from_ledger("capacity", where=_has_agent),

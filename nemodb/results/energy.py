@@ -66,7 +66,11 @@ def _over_horizon(*ledgers: str) -> Maker:
     def make(plan: Plan, table: Result) -> pd.DataFrame:
         assert plan.horizon is not None
         weights = plan.horizon.flow_weights(plan.horizon.calendar)
-        weighted = ((at, (weights[at["y"]] if "y" in at else 1) * val) for ledger in ledgers for at, val in entries(plan, ledger))
+        weighted = (
+            (at, (weights[at["y"]] if "y" in at else 1) * val)
+            for ledger in ledgers
+            for at, val in entries(plan, ledger)
+        )
         return frame(table, sums(table, weighted))
 
     return make

@@ -83,6 +83,11 @@ ERRORS = {
         | {table: [("land", "key", val)] for table, val in zip(CURVE, (1, 1, 99, 1, 1), strict=True)},
         "at the same level",
     ),
+    "agents that differ within one site": (
+        "built for the whole land",
+        {"AGENT": ["a", "b"], "AgentQuantity": [("R", "a", "power", 1), ("S", "b", "power", 1)]},
+        "differs between its parts",
+    ),
     "no range": (
         "base load",
         {
@@ -106,7 +111,7 @@ WARNINGS = {
         {"MODE_OF_OPERATION": ["x"], "VariableCost": [(A, "coal", "x", A, 1)]},
         "VariableCost row 3",
     ),
-    "ramping of an annual technology": ("annual fuel", {"RampRate": [(A, "coal", A, A, 0.1)]}, "RampRate row 1"),
+    "ramping of an annual technology": ("annual fuel", {"RampRate": [(A, "coal", A, A, 0)]}, "RampRate row 1"),
     "tag without a margin": ("reserve margin", "DELETE FROM ReserveMargin", "needs a ReserveMargin"),
     "negative cost": ("a negative cost is no revenue", {}, "negative_costs"),
     "output without a node": (

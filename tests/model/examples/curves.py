@@ -123,3 +123,13 @@ example(
     CapitalCostExponent=[(A, "solar", A, 0.5)],
     options=EXACT,
 )
+example(
+    "a placeholder for a limit is no range to draw on",
+    10 + 2 * sqrt(5),
+    capital("monument", 2),
+    TECHNOLOGY=["monument"],
+    TotalAnnualMinCapacity=[("R", "monument", A, 5)],
+    DefaultParams=[("TotalAnnualMaxCapacity", 1e12)],
+    CapitalCostExponent=[(A, "monument", A, 0.5)],
+    options=EXACT,
+)

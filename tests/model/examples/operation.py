@@ -184,3 +184,11 @@ example(
     OutputActivityRatio=[(A, "boiler", "heat", "run", A, 1)],
     VariableCost=[(A, "boiler", "run", A, 5)],
 )
+example(
+    "a negative demand is a supply",
+    10,
+    plants=(("coal", 1),),
+    FUEL=[("waste", None, 0)],
+    InputActivityRatio=[(A, "coal", "waste", "run", A, 1)],
+    AccumulatedAnnualDemand=[("R", "waste", A, -10)],
+)

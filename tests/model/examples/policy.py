@@ -1,6 +1,6 @@
 """Limits, emissions, reserve margins, shares and the user's own constraints."""
 
-from tests.model.examples.base import DAY_AND_NIGHT, TWO_YEARS, A, capital, example
+from tests.model.examples.base import DAY_AND_NIGHT, TWO_YEARS, A, capital, example, stock
 
 REGIONS = {"regions": ("R", "S"), "REGIONGROUP": ["both"], "RRGroup": [("both", "R"), ("both", "S")]}
 GROUPS = {
@@ -150,4 +150,11 @@ example(
     CO2,
     UserConstraint=[("mine", None, "=", 24)],
     UserConstraintEmission=[("mine", A, A, "co2", A, 1)],
+)
+example(
+    "tagged capacity without a margin",
+    10,
+    stock("coal", 12),
+    ReserveMarginTagTechnology=[(A, "coal", "power", A, 0.5)],
+    results=[("vtotalcapacityinreservemargin", {}, 6)],
 )
