@@ -59,9 +59,11 @@ class Sweep:
         return f"{total:,} run{'s' * (total != 1)}{reused}: {statuses}. The results are in {self.summary}."
 
     def _repr_html_(self) -> str:
+        import pandas as pd
+
         runs = self.runs[["status", "cost", "extreme", "message"]].dropna(axis="columns", how="all")
         lines = "".join(f"<p>{escape(str(line))}</p>" for line in (self, *self.problems))
-        return lines + self.draws.join(runs, lsuffix=" (drawn)").to_html(max_rows=20, na_rep="")
+        return lines + pd.concat([self.draws, runs], axis="columns").to_html(max_rows=20, na_rep="")
 
 
 def query(summary: Path, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
