@@ -34,11 +34,17 @@ def _production(target: Target, fuels: dict[str, float], r: str, y: int, factor:
     return {(r, t, f, y): factor * tag for f, tag in fuels.items() for t in target.producers[r, f, y]}
 
 
-def _report(target: Target, names: tuple[str, ...], native: str, pooled: str, applies: bool) -> None:
+def _write(target: Target, names: tuple[str, ...], native: dict[str, dict[Key, float]], pooled: list[str]) -> None:
+    """Write the `native` tables, and say where the parameters `names` went."""
+    for table, entries in native.items():
+        target.write(table, entries.items())
+    places = [table for table, entries in native.items() if entries]
+    if pooled:
+        places.append(f"the user constraint {listing(map(repr, pooled))}")
     if given := ", ".join(name for name in names if target.data[name].is_given):
-        if places := [place for place in (native, pooled and f"the user constraint {pooled}") if place]:
+        if places:
             target.draft.mapped(given, f"are in {' and '.join(places)}.")
-        elif applies:
+        elif any(target.data[name].entries for name in names):
             target.draft.not_used(given, "no year has both a value and a tagged fuel, so OSeMOSYS ignores them too.")
         else:
             target.draft.mapped(given, "ask for nothing.")
@@ -66,11 +72,8 @@ def _reserve_margins(target: Target) -> None:
         if bounds:
             pooled.append(name := f"reserve margin {r}")
             target.constrain(name, "Tagged capacity covers the tagged fuels together.", "<=", bounds, terms, "slice")
-    target.write("ReserveMargin", margins.items())
-    target.write("ReserveMarginTagTechnology", tags.items())
     names = ("ReserveMargin", "ReserveMarginTagFuel", "ReserveMarginTagTechnology")
-    native = "ReserveMargin and ReserveMarginTagTechnology" if margins else ""
-    _report(target, names, native, listing(map(repr, pooled)), any(data[name].entries for name in names))
+    _write(target, names, {"ReserveMargin": margins, "ReserveMarginTagTechnology": tags}, pooled)
 
 
 def _renewable_targets(target: Target) -> None:
@@ -101,11 +104,8 @@ def _renewable_targets(target: Target) -> None:
             pooled.append(name := f"renewable target {r}")
             description = "All output of tagged technologies, against a share of the tagged fuels together."
             target.constrain(name, description, ">=", bounds, {"Production": production})
-    target.write("REMinProductionTarget", shares.items())
-    target.write("RETagTechnology", tags.items())
     names = ("REMinProductionTarget", "RETagFuel", "RETagTechnology")
-    native = "REMinProductionTarget and RETagTechnology" if shares else ""
-    _report(target, names, native, listing(map(repr, pooled)), any(data[name].entries for name in names))
+    _write(target, names, {"REMinProductionTarget": shares, "RETagTechnology": tags}, pooled)
 
 
 def _period_emissions(target: Target) -> None:
