@@ -19,7 +19,7 @@ from nemodb.solvers.verified import solve_problem
 def decomposed(
     model: Model, compiled: Compiled, options: SolveOptions, solvers: Sequence[Solver], request: Request
 ) -> Answer | None:
-    """The verified answer, or None if the problem is to be solved directly. `solvers[0]` takes a master with integers."""
+    """The verified answer, or None for a direct solve. The first of `solvers` takes a master with integers."""
     problem, is_asked = compiled.problem, options.method == "decompose"
     is_left_to_us = options.method == "auto" and options.solver.lower() == "auto" and not options.solver_options
     if not is_asked and (not is_left_to_us or problem.is_small):

@@ -22,6 +22,9 @@ T = TypeVar("T")
 _BOUND_EVERY = 15  # rounds
 _MOST_ROUNDS = 2000
 _WIDEST_RADIUS = 1e6
+_STRICT_FROM = 2e-3  # far from the optimum, penalties guide the master better than cuts on shortfalls do
+_FINES_KEPT = 30.0  # times what the master promises to save
+_MOST_RISES = 12
 _ROUNDING = 1e-11
 
 NO_PLAN = "it found no feasible plan"
@@ -81,6 +84,7 @@ class Benders:
         self.master = Master(split, self.years)
         self.region = Region(self.master.links, len(self.master.columns))
         self.rounds = 0
+        self._strict, self._rises = False, 0
 
     def search(
         self,
@@ -113,11 +117,14 @@ class Benders:
                 outlook, last_bound = self._in_pool(partial(self.master.glance, request)), count
             if isinstance(outlook, Proposal) and not outlook.confined and outlook.value > found.bound:
                 found.proof = outlook
-            self.debug = (self.region.radius, promised / size_of(centre), centre.cost, (centre.shortfalls > 0).sum(), len(self.master.cuts), len(step.weights))
             report()
             if gap_between(found.best, found.bound) <= gap or found.bound >= enough:
                 return
 
+            if self._tighten(centre, promised, is_flat):
+                centre = self.visit(centre.x, None, request)[0]
+                found.offer(centre)
+                continue
             point, is_news = self.visit(step.x, step, request)
             found.offer(point)
             if not is_news and not step.confined and found.best is not None:
@@ -128,6 +135,7 @@ class Benders:
             else:
                 self.region.adapt(promised, gained)
             if gained > 0 or (is_flat and centre.shortfalls.any()):
+                self.region.follow(point.x - centre.x)
                 centre = point
             if count == _MOST_ROUNDS or (step.confined and self.region.radius > _WIDEST_RADIUS):
                 raise CannotDecompose("its plans and its bound did not meet")
@@ -137,7 +145,7 @@ class Benders:
         """Operate every year, and give the master the cuts that are news to it. Says whether there were any."""
         self.rounds += 1
         master = self.master
-        jobs = [partial(year.operate, x[links], request) for year, links in zip(self.years, master.links, strict=True)]
+        jobs = [partial(year.operate, x[master.links[year.number]], self._strict, request) for year in self.years]
         operations = self._all_in_pool(jobs)
         self.region.observe([operation.cuts[0].slope for operation in operations])
         known = set(master.cuts)
@@ -183,11 +191,25 @@ class Benders:
             duals[self.years[cut.year].rows] += weight * self.years[cut.year].duals(cut)
         return duals
 
+    def _tighten(self, centre: Point, promised: float, is_flat: bool) -> bool:
+        """Make shortfalls dearer if the master would rather pay for them. Near the end, rule them out by cuts."""
+        fines = sum(operation.fines.sum() for operation in centre.operations)
+        if fines > max(_FINES_KEPT * promised, 1e-4 * size_of(centre)) and self._rises < _MOST_RISES:
+            self._rises += 1
+            for year, operation in zip(self.years, centre.operations, strict=True):
+                year.raise_penalties(operation.fines > 0)
+            return True
+        if not self._strict and (is_flat or promised < _STRICT_FROM * size_of(centre)):
+            self._strict = True
+            return True
+        return False
+
     def _step(self, centre: Point, request: Request) -> Proposal | None:
         """The master's optimum near the centre, or as near as is feasible. None if nothing is."""
         costs = np.array([operation.cost for operation in centre.operations])
+        radius = self.region.radius
         while True:
-            box = self.region.around(centre.x, costs) if self.region.radius <= _WIDEST_RADIUS else None
+            box = self.region.around(centre.x, costs, radius) if radius <= _WIDEST_RADIUS else None
             proposal = self._in_pool(partial(self.master.propose, box, request))
             if isinstance(proposal, Proposal):
                 return proposal
@@ -195,7 +217,7 @@ class Benders:
                 raise CannotDecompose("the cost seems to have no lower limit")
             if box is None:
                 return None
-            self.region.radius *= 3
+            radius *= 3
 
     def _in_pool(self, job: Callable[[], T]) -> T:
         return self._all_in_pool([job])[0]

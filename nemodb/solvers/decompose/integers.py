@@ -1,16 +1,19 @@
 """Integer variables in the master: learning, whole units, lines that are built or not."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from nemodb.solvers.decompose.benders import NO_PLAN, Benders, Bracket, Point, gap_between, size_of
 from nemodb.solvers.decompose.warm import CannotDecompose, OutOfTime
+from nemodb.solvers.decompose.year import Cut
 from nemodb.solvers.problem import Request, Solver, Vector
 
 _RELAXATION_GAP = 2e-3
+_FIRST_GAP = 1e-2
 _MOST_CHOICES = 200
+_MOST_IDLE = 5
 
 
 @dataclass
@@ -24,6 +27,7 @@ class IntegerSearch:
     request: Request
     best: Point | None = None
     bound: float = -math.inf
+    _cuts: dict[Cut, None] = field(default_factory=dict)  # those that mattered at the end of each search
 
     def run(self) -> None:
         """`best` and `bound` stay valid if time runs out."""
@@ -31,13 +35,15 @@ class IntegerSearch:
         whole, tried = master.problem, set()
         self._search(Bracket(), None, max(gap, _RELAXATION_GAP))
         for _ in range(_MOST_CHOICES):
-            for cut in master.cuts:
-                cut.kept |= cut.idle <= 3
-            x = self._choose()
+            # While the gap is wide, it is a waste to prove the best choice under cuts that are still rough.
+            allowed = max(gap / 2, min(gap_between(self.best, self.bound) / 3, _FIRST_GAP))
+            x = self._choose(allowed)
             if gap_between(self.best, self.bound) <= gap:
                 return
             if (choice := (np.round(x[whole.integer]) + 0.0).tobytes()) in tried:
-                break
+                if allowed == gap / 2:
+                    break
+                continue
             tried.add(choice)
             fixed, found = whole.with_integers_fixed(x), Bracket()
             master.restrict(fixed.lower, fixed.upper)
@@ -62,13 +68,15 @@ class IntegerSearch:
         self.benders.search(found, start, gap, self.request, report, enough)
         if is_relaxed and found.infeasible:
             raise CannotDecompose(NO_PLAN)
+        recent = [cut for cut in self.benders.master.cuts if cut.idle <= _MOST_IDLE or cut.on_shortfall]
+        self._cuts |= dict.fromkeys([*recent, *(cut for cut, _ in (found.proof.weights if found.proof else ()))])
 
-    def _choose(self) -> Vector:
+    def _choose(self, gap: float) -> Vector:
         master, start = self.benders.master, None
         if self.best is not None:
             start = np.append(self.best.x, [operation.cost for operation in self.best.operations])
-        request = Request(self.request.deadline, self.request.mip_gap / 2, self.request.threads, start=start)
-        answer = self.solver.solve(master.with_cuts(), replace(request, tight=self.request.tight))
+        request = Request(self.request.deadline, gap, self.request.threads, start=start, tight=self.request.tight)
+        answer = self.solver.solve(master.with_cuts(list(self._cuts)), request)
         if answer.status in ("optimal", "stopped") and answer.bound is not None:
             self.bound = max(self.bound, answer.bound)
         if answer.status == "stopped":
@@ -76,5 +84,5 @@ class IntegerSearch:
         if answer.status != "optimal" or answer.x is None or answer.objective is None:
             raise CannotDecompose(NO_PLAN)
         if answer.bound is None:
-            self.bound = max(self.bound, answer.objective - request.mip_gap * abs(answer.objective))
+            self.bound = max(self.bound, answer.objective - gap * abs(answer.objective))
         return master.clipped(answer.x)

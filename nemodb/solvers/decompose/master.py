@@ -10,7 +10,7 @@ from nemodb.solvers.decompose.warm import WarmLp
 from nemodb.solvers.decompose.year import Cut, Year
 from nemodb.solvers.problem import Problem, Request, Vector
 
-_MOST_IDLE = 30
+_MOST_IDLE = 15
 _PRUNE_SHARE = 0.15  # removing rows costs a factorisation, so it waits until this share of the cuts can go
 
 Box = tuple[Vector, Vector]
@@ -37,16 +37,17 @@ class Master:
         self.cuts: list[Cut] = []
         self._least_costs = np.array([year.least_cost for year in years])
         self._estimates = len(self.columns) + np.arange(len(years))
-        self._lp = WarmLp(self.with_cuts())
+        # Devex pricing, as steepest edge would work out all of its weights again after each round's new rows.
+        self._lp = WarmLp(self.with_cuts([]), simplex_dual_edge_weight_strategy=1)
 
     def restrict(self, lower: Vector, upper: Vector) -> None:
         """Cuts hold whatever the bounds, so they stay."""
         self.problem = replace(self.problem, lower=lower, upper=upper)
 
-    def with_cuts(self) -> Problem:
-        """The master as it stands, with a last column for each year's cost."""
+    def with_cuts(self, cuts: list[Cut]) -> Problem:
+        """The master with those cuts, and a last column for each year's cost."""
         problem, count = self.problem, len(self.links)
-        matrix, sides = self._as_rows(self.cuts)
+        matrix, sides = self._as_rows(cuts)
         own = sparse.hstack([problem.matrix, sparse.csc_array((len(self.rows), count))])
         return Problem(
             np.append(problem.cost, np.ones(count)),
@@ -103,7 +104,7 @@ class Master:
         self.cuts += cuts
 
     def _prune(self) -> None:
-        stale = np.array([cut.idle > _MOST_IDLE and not cut.kept for cut in self.cuts], dtype=bool)
+        stale = np.array([cut.idle > _MOST_IDLE for cut in self.cuts], dtype=bool)
         if stale.sum() > _PRUNE_SHARE * len(stale):
             rows = (len(self.rows) + np.flatnonzero(stale)).astype(np.int32)
             self._lp.highs.deleteRows(len(rows), rows)

@@ -12,8 +12,6 @@ _OPTIONS = {
     "solver": "simplex",
     "small_matrix_value": 1e-12,
     "large_matrix_value": 1e20,
-    # Devex. Steepest edge would spend longer on its first weights than a warm start does on all its pivots.
-    "simplex_dual_edge_weight_strategy": 1,
 }
 _OUTCOMES = {
     "kOptimal": "optimal",
@@ -32,9 +30,9 @@ class OutOfTime(Exception):
 
 
 class WarmLp:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, **options: object) -> None:
         self.highs: Any = SilentHighs()
-        for name, value in _OPTIONS.items():
+        for name, value in {**_OPTIONS, **options}.items():
             self.highs.setOptionValue(name, value)
         self.highs.passModel(*model_arguments(problem.relaxed()))
 

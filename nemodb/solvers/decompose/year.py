@@ -7,10 +7,10 @@ from scipy import sparse
 
 from nemodb.solvers.decompose.split import MASTER, Split, span
 from nemodb.solvers.decompose.warm import CannotDecompose, WarmLp
-from nemodb.solvers.problem import Problem, Request, Vector
+from nemodb.solvers.problem import Mask, Problem, Request, Vector
 from nemodb.solvers.verify import FEASIBILITY
 
-_FIRST_PENALTY = 30.0  # times the dearest way in which a row's own columns can meet it
+_FIRST_PENALTY = 100.0
 _PENALTY_RISE = 8.0
 _MOST_RISES = 40
 _NOISE = 1e-11
@@ -27,10 +27,6 @@ class Cut:
     slope: Vector
     duals: Vector  # of the rows that HiGHS sees
     idle: int = 0  # solves of the master since it last mattered
-    kept: bool = False
-
-    def height(self, links: Vector) -> float:
-        return self.value + float(self.slope @ (links - self.at))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +36,7 @@ class Operation:
     x: Vector
     cost: float
     shortfall: float
+    fines: Vector  # the part of `cost` that is paid for missing each row
     cuts: list[Cut]
 
 
@@ -84,14 +81,16 @@ class Year:
             np.repeat([1.0, -1.0], [len(lacking), len(exceeding)]),
         )
         self._slacks = len(self.columns) + np.arange(len(self._slack_rows))
-        self._penalties = self._first_penalties()
+        self._penalties = self._first_penalties(problem.cost[split.column_years == MASTER])
         self._cheapest: WarmLp | None = None
         self._nearest: WarmLp | None = None
         self._last: Operation | None = None
 
-    def operate(self, links: Vector, request: Request) -> Operation:
-        if self._last is not None and np.allclose(links, self._last.cuts[0].at, rtol=1e-12, atol=1e-14):
-            return self._last
+    def operate(self, links: Vector, strict: bool, request: Request) -> Operation:
+        """Unless `strict`, a shortfall is only paid for: it gets no cut, and may be more than the least."""
+        last = self._last
+        if last and np.allclose(links, last.cuts[0].at, 1e-12, 1e-14) and not (strict and last.shortfall):
+            return last
         self._cheapest = self._cheapest or WarmLp(self._elastic(self._cost, self._penalties))
         sides = self._impose(self._cheapest, links)
         tolerated = 0.2 * FEASIBILITY * np.maximum(1.0, np.abs(sides))
@@ -99,16 +98,24 @@ class Year:
         for _ in range(_MOST_RISES):
             cost, x, duals = _optimum(self._cheapest, request)
             missed = x[self._slacks] > tolerated
-            if missed.any() and shortfall is None:
+            if not strict:
+                shortfall = float(x[self._slacks][missed].sum())
+            elif missed.any() and shortfall is None:
                 shortfall, cuts = self._least_shortfall(links, tolerated, request)
             if x[self._slacks][missed].sum() <= 2 * (shortfall or 0.0):
                 cuts = [self._cut(False, links, cost, duals), *cuts]
-                self._last = Operation(x[: len(self.columns)], cost, shortfall or 0.0, cuts)
+                fines = missed * x[self._slacks] * self._penalties
+                self._last = Operation(x[: len(self.columns)], cost, shortfall or 0.0, fines, cuts)
                 return self._last
-            # These are missed by choice. Earlier cuts still hold, as the year only gets dearer.
+            self.raise_penalties(missed)  # they are missed by choice
+        raise CannotDecompose("no penalty makes a year meet its constraints")
+
+    def raise_penalties(self, missed: Mask) -> None:
+        """Earlier cuts still hold, as the year only gets dearer."""
+        if self._cheapest is not None and missed.any():
             self._penalties[missed] *= _PENALTY_RISE
             self._cheapest.set_costs(self._slacks, self._penalties)
-        raise CannotDecompose("no penalty makes a year meet its constraints")
+            self._last = None
 
     def duals(self, cut: Cut) -> Vector:
         """Those of all of `rows`. A cap that binds takes over the reduced cost of its column."""
@@ -151,7 +158,9 @@ class Year:
 
     def _elastic(self, cost: Vector, penalties: Vector) -> Problem:
         count = len(penalties)
-        slacks = sparse.coo_array((self._slack_signs, (self._slack_rows, np.arange(count))), (self._own.shape[0], count))
+        slacks = sparse.coo_array(
+            (self._slack_signs, (self._slack_rows, np.arange(count))), (self._own.shape[0], count)
+        )
         return Problem(
             np.append(cost, penalties),
             sparse.hstack([self._own, slacks], format="csc"),
@@ -162,12 +171,16 @@ class Year:
             np.zeros(len(cost) + count, dtype=bool),
         )
 
-    def _first_penalties(self) -> Vector:
+    def _first_penalties(self, investments: Vector) -> Vector:
+        """Well above the running cost of meeting the row, and a tenth of that of building capacity for it alone."""
         entries = self._own[self._slack_rows].tocoo()
         dearest = np.zeros(len(self._slack_rows))
         np.maximum.at(dearest, entries.row, np.abs(self._cost[entries.col]) / np.maximum(np.abs(entries.data), 1e-6))
-        usual = np.median(dearest[dearest > 0]) if dearest.any() else 1.0
-        return _FIRST_PENALTY * np.where(dearest > 0, dearest, usual)
+        return np.maximum(_FIRST_PENALTY * dearest, 0.1 * _typical(investments) / _typical(self._cap_ties.data))
+
+
+def _typical(numbers: Vector) -> float:
+    return float(np.quantile(np.abs(numbers[numbers != 0]), 0.75)) if numbers.any() else 1.0
 
 
 def _optimum(lp: WarmLp, request: Request) -> tuple[float, Vector, Vector]:
