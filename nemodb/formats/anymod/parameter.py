@@ -55,6 +55,7 @@ class Parameter:
         self._rules = tuple(rule for rule in definition.rules if rule[1] in self.dimensions)
         self._levels = {key.time for key in given}
         self._of_technology: dict[int, Parameter] = {}
+        self.final: set[Key] = set()  # what is inherited by one of these goes no further
 
     def of(self, technology: int) -> "Parameter":
         """The rows that can reach a technology."""
@@ -119,7 +120,7 @@ class Parameter:
         for child in children:
             below = key.at(**{dimension: child})
             wanted = time.spread(needed, key.time, below.time)
-            found = self._find(below, rules, wanted)
+            found = None if below in self.final else self._find(below, rules, wanted)
             if found is None or (wanted := wanted & np.isnan(found)).any():
                 found = _filled(found, self._from_below(below, how, dimension, rules, wanted))
             if found is None:
