@@ -31,7 +31,7 @@ def _write_sample(ctx: click.Context, parameter: click.Parameter, target: Path |
     "-o", "--output", required=True, metavar="DIR", type=click.Path(path_type=Path), help="The folder for the results."
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Use this running Dask scheduler, and start no local cluster.")
-@click.option("--workers", type=_COUNT, metavar="N", help="Worker processes to start. The default is one per core.")
+@click.option("--workers", type=_COUNT, metavar="N", help="Solve N runs at a time here. The default is one per core.")
 @click.option("--keep-files", is_flag=True, help="Keep each run's own scenario file, with all its results.")
 @click.option("--config", type=FILE, metavar="FILE", help="Read this configuration file, not nemo.toml.")
 @click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON, and nothing else.")
@@ -56,27 +56,26 @@ def command(file: Path, plan: Path, output: Path, as_json: bool, quiet: bool, **
       nemodb sweep scenario.sqlite plan.toml -o study
       nemodb sweep scenario.sqlite plan.toml -o study --scheduler tcp://head-node:8786
     """
+    from nemodb.run.sweep.outcome import count_statuses, unsolved_runs
+
     if options["scheduler"] and options["workers"]:
         raise click.UsageError("--workers is for a local cluster. With --scheduler, start workers with `dask worker`.")
     with redirect_stdout(sys.stderr):
         done = nemodb.sweep(file, plan, output, progress=not (quiet or as_json), **options)
 
-    runs = done.runs
-    unsolved = runs[runs["objective"].isna()]
-    counts = {str(status): int(number) for status, number in runs["status"].value_counts().items()}
+    counts, unsolved = count_statuses(done.summary), unsolved_runs(done.summary)
     if as_json:
-        outcome = {"summary": done.summary, "runs": len(runs), "reused": done.reused, "statuses": counts}
-        without = unsolved[["status", "message"]].reset_index().to_dict("records")
-        echo_json({**outcome, "unsolved": without, "problems": problems_as_json(done.problems)})
+        outcome = {"summary": done.summary, "runs": sum(counts.values()), "reused": done.reused, "statuses": counts}
+        echo_json({**outcome, "unsolved": unsolved, "problems": problems_as_json(done.problems)})
     else:
         echo_problems(done.problems)
-        for name, run in unsolved.head(_UNSOLVED_SHOWN).iterrows():
-            echo(f"{name}: {run['status']}. {run['message']}", err=True)
+        for run in unsolved[:_UNSOLVED_SHOWN]:
+            echo(f"{run['name']}: {run['status']}. {run['message']}", err=True)
         if len(unsolved) > _UNSOLVED_SHOWN:
             echo(f"... and {len(unsolved) - _UNSOLVED_SHOWN:,} more without a solution: see the table runs.", err=True)
         if not quiet:
             echo(done)
-    raise click.exceptions.Exit(_exit_code(set(counts), set(unsolved["status"])))
+    raise click.exceptions.Exit(_exit_code(set(counts), {run["status"] for run in unsolved}))
 
 
 def _exit_code(statuses: set[str], of_unsolved: set[str]) -> int:

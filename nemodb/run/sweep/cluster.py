@@ -63,9 +63,6 @@ class Cluster:
             except queue.Empty:
                 continue
             job, future = self._flying[key]
-            if future.status in ("lost", "pending"):  # its worker went before the outcome was fetched
-                future.add_done_callback(lambda finished: done.put(finished.key))
-                continue
             outcome = _outcome(future)
             del self._flying[key]
             future.release()

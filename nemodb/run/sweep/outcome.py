@@ -44,7 +44,7 @@ class Sweep:
 
     def table(self, name: str) -> "pd.DataFrame":
         """A result table of all runs, with a column `run`. Years are integers."""
-        known = [table for (table,) in query(self.summary, "SELECT name FROM sqlite_master WHERE type = 'table'")[1]]
+        known = [table for (table,) in _query(self.summary, "SELECT name FROM sqlite_master WHERE type = 'table'")[1]]
         if name.lower() not in map(str.lower, known):
             hint = " Add it to `tables` in the plan." if name.lower() in RESULTS else suggest(name, known)
             raise NemodbError(f"{self.summary} has no table {name!r}.{hint}")
@@ -52,10 +52,10 @@ class Sweep:
         return frame.astype({"y": int}) if name.lower() in RESULTS and "y" in frame else frame
 
     def __repr__(self) -> str:
-        _, counts = query(self.summary, "SELECT status, count(*) FROM runs GROUP BY 1 ORDER BY 2 DESC, 1")
-        statuses = ", ".join(f"{count:,} {status}" for status, count in counts)
+        counts = count_statuses(self.summary)
+        statuses = ", ".join(f"{count:,} {status}" for status, count in counts.items())
         reused = f" ({self.reused:,} reused)" * bool(self.reused)
-        total = sum(count for _, count in counts)
+        total = sum(counts.values())
         return f"{total:,} run{'s' * (total != 1)}{reused}: {statuses}. The results are in {self.summary}."
 
     def _repr_html_(self) -> str:
@@ -66,7 +66,7 @@ class Sweep:
         return lines + pd.concat([self.draws, runs], axis="columns").to_html(max_rows=20, na_rep="")
 
 
-def query(summary: Path, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+def _query(summary: Path, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
     """The names of the columns, and the rows."""
     if not summary.is_file():
         raise NemodbError(f"{summary} is no longer there.")
@@ -78,13 +78,22 @@ def query(summary: Path, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
 def _frame(summary: Path, sql: str) -> "pd.DataFrame":
     import pandas as pd
 
-    columns, rows = query(summary, sql)
+    columns, rows = _query(summary, sql)
     return pd.DataFrame(rows, columns=columns)
+
+
+def count_statuses(summary: Path) -> dict[str, int]:
+    return dict(_query(summary, "SELECT status, count(*) FROM runs GROUP BY 1 ORDER BY 2 DESC, 1")[1])
+
+
+def unsolved_runs(summary: Path) -> list[dict[str, str]]:
+    columns, rows = _query(summary, "SELECT name, status, message FROM runs WHERE objective IS NULL ORDER BY position")
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def warnings_of_runs(summary: Path) -> list[Problem]:
     grouped = "SELECT code, message, count(*), min(run) FROM warnings GROUP BY 1, 2"
-    _, rows = query(summary, f"{grouped} ORDER BY 3 DESC, min(rowid) LIMIT {_WARNINGS_SHOWN + 1}")
+    _, rows = _query(summary, f"{grouped} ORDER BY 3 DESC, min(rowid) LIMIT {_WARNINGS_SHOWN + 1}")
     problems = [
         Problem("warning", code, f"In {f'{count:,} runs' if count > 1 else repr(run)}: {message}")
         for code, message, count, run in rows[:_WARNINGS_SHOWN]
