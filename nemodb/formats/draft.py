@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import pandas as pd
-
 from nemodb.formats.notes import Notes
 from nemodb.tables import INPUTS, PARAMETERS
 from nemodb.tables.declare import ROW_ID, Column
@@ -70,19 +68,6 @@ class Draft(Notes):
             if len(row) > len(padding):
                 raise ValueError(f"{table} has the columns {', '.join(defaults)}, which {row} does not fit")
             target.append(row + padding[len(row) :])
-
-    def add_frame(self, table: str, frame: pd.DataFrame) -> None:
-        """Many rows at once, from a frame whose columns have the table's names, in any order. NaN is NULL."""
-        columns = data_columns(table)
-        if unknown := set(frame.columns) - {column.name for column in columns}:
-            raise ValueError(f"{table} has no columns {sorted(unknown)}")
-        cells = [
-            frame[column.name].astype(object).where(frame[column.name].notna(), None).tolist()
-            if column.name in frame
-            else [column.default] * len(frame)
-            for column in columns
-        ]
-        self.tables.setdefault(table, []).extend(zip(*cells, strict=True))
 
     def default(self, table: str, value: float) -> None:
         """The parameter's row in DefaultParams. It replaces the one that a new scenario starts with."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from nemodb.database import catalog
 from nemodb.database.catalog import quote
 from nemodb.database.connect import driver_of
-from nemodb.database.fingerprint import input_hash
+from nemodb.database.fingerprint import results_are_stale
 from nemodb.formats.draft import Row, data_columns
 from nemodb.formats.notes import Notes
 from nemodb.formats.output import Export
@@ -63,9 +63,7 @@ def dump_tables(export: Export, *, results: bool, empty: bool, typed: bool) -> I
 
 
 def note_stale_results(export: Export) -> None:
-    query = "SELECT input_hash FROM SolveRun WHERE objective IS NOT NULL ORDER BY id DESC"
-    run = driver_of(export.connection).execute(query).fetchone()
-    if run and run[0] != input_hash(export.connection):
+    if results_are_stale(export.connection):
         export.notes.approximated("The results", "are stale: the inputs have changed since. Run `nemodb solve` again.")
 
 

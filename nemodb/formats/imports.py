@@ -7,6 +7,7 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
+from nemodb.collector import collector_paused
 from nemodb.database import access, create
 from nemodb.formats.draft import Draft
 from nemodb.formats.names import SETS, match_names
@@ -45,7 +46,8 @@ def import_scenario(
     source, path = Path(source), Path(path)
     _check_request(format, source, path, replace, update)
     read: Callable[..., Draft] = import_module(f"nemodb.formats.{format}").read
-    draft = read(source, **checked_options(read, format, options))
+    with collector_paused():
+        draft = read(source, **checked_options(read, format, options))
     if replace and path.exists() and not (draft.is_whole or any(map(draft.tables.get, SETS))):
         draft.mapped("--replace", f"changes only values, because {source.name} has no sets and so is no scenario.")
         replace, update = False, True

@@ -7,8 +7,6 @@ from functools import cached_property, lru_cache
 from typing import Any
 from unicodedata import normalize
 
-import pandas as pd
-
 from nemodb.formats import numbers
 from nemodb.problems import NemodbError, suggest
 from nemodb.query.cells import CALENDAR_YEARS
@@ -109,10 +107,6 @@ class Sheet:
     def year_columns(self) -> dict[int, int]:
         """The year of each column that has one for its name, by the column's place."""
         return {at: year for at, name in enumerate(self.header) if (year := as_year(name)) is not None}
-
-    def frame(self) -> pd.DataFrame:
-        """The cells as they are, indexed by the row's place."""
-        return pd.DataFrame(self.rows, columns=self.header, dtype=object)
 
     def parse(self, cell: Cell) -> float | None:
         """A cell's number. The ValueError for any other cell ends a sentence about it."""

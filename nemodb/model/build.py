@@ -1,8 +1,5 @@
 """Puts the topics together into one model."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import pyomo.core as pyo
@@ -58,18 +55,6 @@ class System:
     balances: list[Balance]
     curves: Curves
     learners: list[Learner]
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Building makes millions of objects and frees none, so looking for garbage among them only takes time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def build(m: Model) -> System:

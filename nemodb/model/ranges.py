@@ -59,10 +59,10 @@ class Ranges:
         residual = self._m.scenario["ResidualCapacity"](site.r, site.t, y)
         built = [self._new_limit(site, v) for v in self._fleet.vintages(site, y)]
         limit = min(tightest_limit(self._m, "TotalAnnualMaxCapacity", site.r, site.t, y), residual + sum(built))
-        return self._range(limit, residual + self._useful_capacity(site.t), "TotalAnnualMaxCapacity")
+        return self._range(limit, residual + self._useful_capacity(site, y), "TotalAnnualMaxCapacity")
 
     def new_capacity(self, site: Site, y: int) -> Range:
-        return self._range(self._new_limit(site, y), self._useful_capacity(site.t), "TotalAnnualMaxCapacityInvestment")
+        return self._range(self._new_limit(site, y), self._useful_capacity(site, y), "TotalAnnualMaxCapacityInvestment")
 
     def activity(self, r: str, t: str, y: int) -> Range:
         table = "TotalTechnologyAnnualActivityUpperLimit"
@@ -86,8 +86,10 @@ class Ranges:
         total = math.inf if may_retire else tightest_limit(self._m, "TotalAnnualMaxCapacity", site.r, site.t, y)
         return min(yearly * len(m.horizon.interval(y)), total)
 
-    def _useful_capacity(self, t: str) -> float:
-        return self._useful_rate(t, ()) / self._potentials[t][0] or math.inf
+    def _useful_capacity(self, site: Site, y: int) -> float:
+        units = self._m.scenario["CapacityOfOneTechnologyUnit"]
+        largest_unit = max((units(site.r, site.t, v) for v in self._fleet.vintages(site, y)), default=0.0)
+        return (self._useful_rate(site.t, ()) / self._potentials[site.t][0] or math.inf) + largest_unit
 
     @cached_property
     def _potentials(self) -> dict[str, tuple[float, float]]:

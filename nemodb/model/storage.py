@@ -222,10 +222,10 @@ def _stores(
                 for direction, each in linked.items()
             }
             if any(connections.values()):
-                whole = m.ledger("storage capacity")[key]
-                capacity = (
-                    linear([(share, whole)]) if a == NONE else m.variables("owned_storage", "r s a y")((r, s, a, y))
-                )
+                capacity = linear([(share * owned, m.ledger("storage capacity")[key])])
+                # A minimum charge arrives by these shares, so under one the capacity must follow them too.
+                if a != NONE and not m.scenario["MinStorageCharge"](*key):
+                    capacity = m.variables("owned_storage", "r s a y")((r, s, a, y))
                 yield Store(r, n, s, a, y, share * owned, capacity, steps, connections)
 
 
@@ -234,7 +234,7 @@ def storage_ownership(m: Model, stores: list[Store]) -> Relations:
     """sum over agents of the storage capacity that each owns = storage capacity"""
     owned = defaultdict(list)
     for store in stores:
-        if store.a != NONE:
+        if store.a != NONE and not m.scenario["MinStorageCharge"](store.r, store.s, store.y):
             owned[store.r, store.s, store.y].append(store.capacity)
     for key, parts in owned.items():
         yield key, equal(total(parts) - m.ledger("storage capacity")[key])

@@ -95,11 +95,13 @@ class _Year(StoreYear):
     def season(self, ls: str, start: Expr, end: Expr) -> Relations:
         m, store, calendar = self.m, self.store, self.calendar
         days, weekly = {}, {}  # by day type: its first day's levels, and its change in one week
-        dawn = start
+        dawn, looks_ahead = start, m.scenario.setting("calendar_lookback") == "starting"
         for ld, following in pairwise([*calendar.day_types, None]):
             assert ld is not None
             days[ld] = levels = [dawn]
             yield from self.first_day(ls, ld, levels)
+            if looks_ahead and ld != calendar.day_types[0]:
+                self.backwards("first week, day before", ls, ld, dawn, levels)
             self.changes["netzerotg2"].append((self.key("day", ls, ld), levels[-1] - dawn))
             count = m.scenario["DaysInDayType"].get(ls, ld, store.y)
             if len(calendar.day_types) > 1:
@@ -108,7 +110,8 @@ class _Year(StoreYear):
             if following is not None:
                 key, dawn = self.level("day type", f"{ls}/{following}")
                 yield key, equal(dawn - levels[0] - weekly[ld])
-                self.backwards("first week, last day", ls, ld, dawn, levels)
+                if not looks_ahead:
+                    self.backwards("first week, last day", ls, ld, dawn, levels)
 
         finish = end
         for before, ld in reversed(list(pairwise([None, *calendar.day_types]))):

@@ -97,8 +97,7 @@ class TechnologyCosts:
             for y in () if (t, mode) in self._priced_by_slice else self._m.years:
                 now, before = self._accounts.ends(by_vintage, (r, t, v, mode), y)
                 ends = (y, self._m.horizon.previous(y) or y)
-                # A vintage that has expired has no cost of this year.
-                priced_in = ends[1] if isinstance(v, int) and is_zero(now) else y
+                priced_in = self._last_priced(r, t, mode, v, ends) if isinstance(v, int) and is_zero(now) else y
                 if is_zero(now) and is_zero(before):
                     continue
                 if not (unit := self._fleet.of_vintage("VariableCost", v, r, t, mode, priced_in)):
@@ -115,6 +114,12 @@ class TechnologyCosts:
                     curved.add((r, t, mode, y))
                     now, before = (self._scaled_activity((r, t, mode, year), by_mode) for year in ends)
                 self._accounts.book_running((r, "technology", t, "variable", y), unit, now, before)
+
+    def _last_priced(self, r: str, t: str, mode: str, v: int, years: tuple[int, int]) -> int:
+        """A vintage that has expired may have a cost of its own only in the year before."""
+        table = self._scenario["VariableCostByVintage"]
+        own = (y for y in years if any(row.table == table.name for row in table.source(r, t, mode, v, y).rows))
+        return next(own, years[0])
 
     def _variable_by_slice(self, plants: list[Plant]) -> None:
         table, costs = self._scenario["VariableCostBySlice"], self._m.ledger("variable cost by slice", "r t y")

@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from nemodb.collector import collector_paused
 from nemodb.model.audit import report_idle_rows
-from nemodb.model.build import build, collector_paused
+from nemodb.model.build import build
 from nemodb.model.core import Model
 from nemodb.model.horizon import horizons
 from nemodb.model.magnitudes import report_magnitudes

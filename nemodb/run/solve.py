@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from nemodb.collector import collector_paused
 from nemodb.database.access import prepare_for_results
 from nemodb.database.save import save_run
-from nemodb.model.build import collector_paused
 from nemodb.model.core import Model
 from nemodb.problems import NemodbError
 from nemodb.progress import Progress

@@ -27,4 +27,10 @@ SETTINGS = {
         "floor",
         ("floor", "revenue"),
     ),
+    "calendar_lookback": Setting(
+        "Whose flows trace a level back from the start of a day type under SliceCalendar: those of the day type that "
+        "has `ended`, or of the one that is `starting`.",
+        "ended",
+        ("ended", "starting"),
+    ),
 }

@@ -94,7 +94,7 @@ def test_a_wrong_request_is_explained(arguments, code, message, case, tmp_path):
 def test_a_draft_takes_rows_in_every_form(path):
     draft = Draft()
     draft.add("FUEL", "power", ("heat", "Warmth"), {"val": "gas", "timesliced": 0}, "power")
-    draft.add_frame("DiscountRate", pd.DataFrame({"val": [0.1, None], "r": ["R", "S"]}))
+    draft.extend("DiscountRate", [("R", 0.1), ("S", None)])
     draft.default("OperationalLife", 5)
     draft.default("OperationalLife", pd.Series([7]).iloc[0])
     with creating(path) as connection:

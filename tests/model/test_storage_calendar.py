@@ -193,3 +193,11 @@ def test_the_capacity_is_the_peak_on_the_bounded_days_of_a_walk_through_the_year
                 bounded.append(level)
     assert min(bounded) >= -1e-7
     assert max(bounded) == approx(case.total("vnewstoragecapacity"))
+
+
+@pytest.mark.parametrize(("lookback", "capacity"), [("ended", 0.16), ("starting", 0.16 + 0.08)])
+def test_whose_flows_trace_the_level_back(tmp_path, lookback, capacity):
+    # The weekend starts with 0.16 and loses 0.08 in its second bracket, in which a weekday loses nothing.
+    slices = {(1, 1, 1): (0.25, 0, 1), (1, 1, 2): (0.25, 0, 0), (1, 2, 1): (0.25, 0, 0), (1, 2, 2): (0.25, 2, 0)}
+    case = system(tmp_path, slices, days=(2, 2)).add(Setting=[("calendar_lookback", lookback)])
+    assert case.cost() == approx(capacity)

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from nemodb.model.build import collector_paused
+from nemodb.collector import collector_paused
 from nemodb.solvers.choose import FREE_SOLVERS
 from nemodb.solvers.highs import Highs, SilentHighs
 from nemodb.solvers.problem import Answer, Request

@@ -26,13 +26,15 @@ def read(
     *,
     config: str | Path | None = None,
     negative_penalties: bool = False,
+    long_storage: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Draft:
     """Read a MathProg data file, a folder of otoole CSV files or an otoole workbook.
 
     `config` is otoole's config.yaml or default_values.csv, if it is not near the data. `negative_penalties` lets a
-    technology earn money from negative emissions, which standard OSeMOSYS forbids.
+    technology earn money from negative emissions, which standard OSeMOSYS forbids. `long_storage` follows the long
+    formulation's storage bounds instead of the fast one's.
     """
     draft, found = Draft(), Source()
     files = Files(draft, encoding, decimal)
@@ -45,6 +47,9 @@ def read(
             otoole.read_defaults(Path(config), files, found, draft)
         read_mathprog(files.text(source), source.name, found)
     convert(assemble(found, str(source), draft), draft, negative_penalties)
+    if not long_storage and len(draft.tables.get("DAYTYPE", ())) > 1:
+        draft.setting("calendar_lookback", "starting")
+        draft.mapped("Storage bounds", "follow osemosys_fast.txt. For osemosys.txt, give --option long_storage=true.")
     _report_others(found, draft)
     draft.setting("title", _title(source.resolve()))
     return draft

@@ -97,10 +97,10 @@ example(
 example("growth over a gap", 2 + 5 + 8 + 15 * 4, DOUBLING, years=(2020, 2022))
 example(
     "a unit far larger than demand",
-    sqrt(100) + 10,
-    capital("coal", 1),
+    0.1 * sqrt(1e4) + 10,
+    capital("coal", 0.1),
     CapitalCostExponent=[(A, "coal", A, 0.5)],
-    CapacityOfOneTechnologyUnit=[(A, "coal", A, 100)],
+    CapacityOfOneTechnologyUnit=[(A, "coal", A, 1e4)],
     options=EXACT,
 )
 example(

@@ -244,3 +244,11 @@ example(
     years=(2020, 2025),
     VariableCostByVintage=[(A, "coal", A, y, y, 1) for y in (2020, 2025)],
 )
+example(
+    "being emerging changes no cost",
+    10 + 50 * 3,
+    SHORT_LIVED,
+    years=(2020, 2025),
+    VariableCost=[("R", "coal", "run", 2020, 1), ("R", "coal", "run", 2025, 3)],
+)
+example("agents share a minimum charge", 20, TANK, AGENTS, MinStorageCharge=[(A, "tank", A, 0.5)])
