@@ -266,6 +266,13 @@ def test_finer_upper_limits_add_up_only_if_complete(model, steps, made):
     assert ("genUp in par_all.csv" in model.notes("not used")) == (made == 8760)
 
 
+def test_a_childs_summed_limit_does_not_bound_its_parent(model):
+    model.carriers("heat,district,1,1,1,1,no")
+    model.technologies("boiler,,,,heat,,,mature,no", "network,,,,district,,,mature,no")
+    model.give("dem", 1, carrier="heat").give("costVarGen", 1, tech="boiler")
+    assert model.give("genUp", 1000, carrier="heat", child="district", step="all").cost() == 6760 / 1000
+
+
 def test_emissions_are_capped_and_priced(served):
     served.technologies("plant,,,gas,power,,,mature,no")
     served.give("trdBuyPrc", 0, carrier="gas").give("costLss", 100, carrier="power").give("emissionPrc", 50)

@@ -93,9 +93,8 @@ def _of_side(plan: Plan, quantity: str, side: str, variables: Sequence[Variable[
         yield limit(key, given.values, items, steps, f"From {plan.parameters.source(given)}.")
     if any(not np.isnan(given.values).all() for given in left.values()):
         finer = Parameter(parameter.definition, left, context)
-        for key in dict.fromkeys(
-            Key(**{name: getattr(own, name) for name in finer.dimensions}) for _, own, _ in variables
-        ):
+        finer.final = {Key(**{name: getattr(own, name) for name in finer.dimensions}) for _, own, _ in variables}
+        for key in sorted(finer.final):
             items, steps = below(key)
             yield limit(
                 key,
