@@ -11,7 +11,7 @@ import random
 import sqlite3
 from collections import defaultdict
 from contextlib import closing
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import cycle, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -42,7 +42,7 @@ class Shape:
 
     def changed(self, settings: list[str]) -> "Shape":
         """With settings such as `regions=6` or `budget=1`."""
-        kinds = {field.name: type(field.default) for field in fields(self)}
+        kinds = {name: type(value) for name, value in asdict(self).items()}
         changes: dict[str, Any] = {}
         for name, _, text in (setting.partition("=") for setting in settings):
             if name not in kinds or (kinds[name] is not str and not text.isdigit()):

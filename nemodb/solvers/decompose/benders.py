@@ -20,7 +20,8 @@ from nemodb.solvers.problem import Request, Vector
 T = TypeVar("T")
 
 _BOUND_EVERY = 15  # rounds
-_MOST_ROUNDS = 2000
+_MOST_ROUNDS = 1000
+_MOST_ROUNDS_IN_PLACE = 150
 _WIDEST_RADIUS = 1e6
 _STRICT_FROM = 2e-3  # far from the optimum, penalties guide the master better than cuts on shortfalls do
 _FINES_KEPT = 30.0  # times what the master promises to save
@@ -28,6 +29,7 @@ _MOST_RISES = 12
 _ROUNDING = 1e-11
 
 NO_PLAN = "it found no feasible plan"
+NO_PROOF = "its plans and its bound did not meet"
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,7 @@ class Benders:
             return
         centre = self.visit(start, None, request)[0]
         found.offer(centre)
-        last_bound = 0
+        last_bound = last_move = 0
         for count in itertools.count():
             if (step := self._step(centre, request)) is None:
                 found.infeasible = True
@@ -110,13 +112,15 @@ class Benders:
             prices = np.zeros(len(self.years))
             for cut, weight in step.weights:
                 prices[cut.year] += weight * cut.on_shortfall
-            promised = centre.cost + prices @ centre.shortfalls - step.value
+            promised = centre.cost + float(prices @ centre.shortfalls) - step.value
             is_flat = promised < gap * size_of(centre) / 2
             outlook: Proposal | str = step
             if step.confined and count - last_bound >= (3 if is_flat else _BOUND_EVERY):
                 outlook, last_bound = self._in_pool(partial(self.master.glance, request)), count
             if isinstance(outlook, Proposal) and not outlook.confined and outlook.value > found.bound:
                 found.proof = outlook
+            if last_bound == count and math.isfinite(found.bound):
+                self.region.keep_in_reach(promised, centre.cost - found.bound)
             report()
             if gap_between(found.best, found.bound) <= gap or found.bound >= enough:
                 return
@@ -129,16 +133,18 @@ class Benders:
             found.offer(point)
             if not is_news and not step.confined and found.best is not None:
                 return  # the cuts are exact at the master's own optimum, so only rounding is left of the gap
-            gained = centre.cost - point.cost + prices @ (centre.shortfalls - point.shortfalls)
+            gained = centre.cost - point.cost + float(prices @ (centre.shortfalls - point.shortfalls))
             if is_flat or not is_news:
                 self.region.radius *= 2 if step.confined else 1
             else:
-                self.region.adapt(promised, gained)
+                self.region.adapt(promised / size_of(centre), gained / size_of(centre))
             if gained > 0 or (is_flat and centre.shortfalls.any()):
                 self.region.follow(point.x - centre.x)
-                centre = point
-            if count == _MOST_ROUNDS or (step.confined and self.region.radius > _WIDEST_RADIUS):
-                raise CannotDecompose("its plans and its bound did not meet")
+                self.master.prune()
+                centre, last_move = point, count
+            is_stuck = count - last_move > _MOST_ROUNDS_IN_PLACE or count >= _MOST_ROUNDS
+            if is_stuck or (step.confined and self.region.radius > _WIDEST_RADIUS):
+                raise CannotDecompose(NO_PROOF)
             self.region.radius = min(self.region.radius, _WIDEST_RADIUS)
 
     def visit(self, x: Vector, proposal: Proposal | None, request: Request) -> tuple[Point, bool]:
@@ -193,16 +199,16 @@ class Benders:
 
     def _tighten(self, centre: Point, promised: float, is_flat: bool) -> bool:
         """Make shortfalls dearer if the master would rather pay for them. Near the end, rule them out by cuts."""
+        if self._strict:
+            return False
         fines = sum(operation.fines.sum() for operation in centre.operations)
         if fines > max(_FINES_KEPT * promised, 1e-4 * size_of(centre)) and self._rises < _MOST_RISES:
             self._rises += 1
             for year, operation in zip(self.years, centre.operations, strict=True):
                 year.raise_penalties(operation.fines > 0)
             return True
-        if not self._strict and (is_flat or promised < _STRICT_FROM * size_of(centre)):
-            self._strict = True
-            return True
-        return False
+        self._strict = is_flat or promised < _STRICT_FROM * size_of(centre)
+        return self._strict
 
     def _step(self, centre: Point, request: Request) -> Proposal | None:
         """The master's optimum near the centre, or as near as is feasible. None if nothing is."""

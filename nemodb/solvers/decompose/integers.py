@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nemodb.solvers.decompose.benders import NO_PLAN, Benders, Bracket, Point, gap_between, size_of
+from nemodb.solvers.decompose.benders import NO_PLAN, NO_PROOF, Benders, Bracket, Point, gap_between, size_of
 from nemodb.solvers.decompose.warm import CannotDecompose, OutOfTime
 from nemodb.solvers.decompose.year import Cut
 from nemodb.solvers.problem import Request, Solver, Vector
@@ -32,17 +32,18 @@ class IntegerSearch:
     def run(self) -> None:
         """`best` and `bound` stay valid if time runs out."""
         master, gap = self.benders.master, self.request.mip_gap
-        whole, tried = master.problem, set()
+        whole, tried, widest = master.problem, set(), _FIRST_GAP
         self._search(Bracket(), None, max(gap, _RELAXATION_GAP))
         for _ in range(_MOST_CHOICES):
             # While the gap is wide, it is a waste to prove the best choice under cuts that are still rough.
-            allowed = max(gap / 2, min(gap_between(self.best, self.bound) / 3, _FIRST_GAP))
+            allowed = max(gap / 2, min(gap_between(self.best, self.bound) / 3, widest))
             x = self._choose(allowed)
             if gap_between(self.best, self.bound) <= gap:
                 return
             if (choice := (np.round(x[whole.integer]) + 0.0).tobytes()) in tried:
                 if allowed == gap / 2:
                     break
+                widest = 0.0
                 continue
             tried.add(choice)
             fixed, found = whole.with_integers_fixed(x), Bracket()
@@ -55,7 +56,7 @@ class IntegerSearch:
                     self.best = found.best
             if gap_between(self.best, self.bound) <= gap:
                 return
-        raise CannotDecompose("its plans and its bound did not meet")
+        raise CannotDecompose(NO_PROOF)
 
     def _search(self, found: Bracket, start: Vector | None, gap: float) -> None:
         is_relaxed = start is None

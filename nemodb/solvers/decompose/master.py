@@ -97,13 +97,13 @@ class Master:
         return proposal
 
     def add(self, cuts: list[Cut]) -> None:
-        self._prune()
         matrix, sides = self._as_rows(cuts)
         starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
         self._lp.highs.addRows(len(cuts), sides, np.full(len(cuts), np.inf), matrix.nnz, starts, indices, matrix.data)
         self.cuts += cuts
 
-    def _prune(self) -> None:
+    def prune(self) -> None:
+        """Only after progress. Without it, the master could come back to the same points for ever."""
         stale = np.array([cut.idle > _MOST_IDLE for cut in self.cuts], dtype=bool)
         if stale.sum() > _PRUNE_SHARE * len(stale):
             rows = (len(self.rows) + np.flatnonzero(stale)).astype(np.int32)

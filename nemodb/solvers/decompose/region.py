@@ -44,9 +44,17 @@ class Region:
         self._stretch *= np.select([onward > 0, onward < 0], [2.0, 0.5], 0.85)
         self._stretch, self._heading = np.clip(self._stretch, 1.0, 1e3), heading
 
+    def keep_in_reach(self, promised: float, possible: float) -> None:
+        """Wider if the box holds only a sliver of what may be gained."""
+        if 0 < promised < 0.05 * possible:
+            self.radius = max(self.radius, min(0.05 * possible / promised * self.radius, _FIRST_RADIUS))
+
     def adapt(self, promised: float, gained: float) -> None:
-        """Wider if the master's promise came true, narrower if the step made things worse."""
+        """Wider if the promise came true, narrower if the step made things worse. Both are shares of cost."""
         if gained > 0.4 * promised:
             self.radius = max(self.radius, min(1.5 * self.radius, _FIRST_RADIUS))
         elif gained < 0:
-            self.radius *= 0.5 if gained < -2 * promised else 0.8
+            # A box that is narrow for what is still to gain would only creep. It needs more cuts, not less room.
+            floor = min(self.radius, 0.3 * promised**0.5)
+            self.radius = max(floor, self.radius * (0.5 if gained < -2 * promised else 0.8))
+            self._stretch = np.maximum(1.0, 0.7 * self._stretch)

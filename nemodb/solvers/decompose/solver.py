@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nemodb.solvers.decompose.benders import NO_PLAN, Benders, Bracket, Point
+from nemodb.solvers.decompose.benders import NO_PLAN, NO_PROOF, Benders, Bracket, Point, gap_between
 from nemodb.solvers.decompose.integers import IntegerSearch
 from nemodb.solvers.decompose.split import split_by_year
 from nemodb.solvers.decompose.warm import CannotDecompose, OutOfTime
@@ -74,6 +74,8 @@ class ByYear:
             self._best = found.best
         if found.infeasible or found.proof is None:
             raise CannotDecompose(NO_PLAN)
+        if gap_between(*found.ends) > max(gap, OBJECTIVE):
+            raise CannotDecompose(NO_PROOF)
         # Unasked, they still prove the bound to the verification, which knows no gap wider than its own.
         duals = benders.duals(found.proof) if gap <= OBJECTIVE else None
         return Answer("optimal", bound=found.bound, duals=duals)

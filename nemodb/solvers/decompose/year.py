@@ -94,7 +94,8 @@ class Year:
         self._cheapest = self._cheapest or WarmLp(self._elastic(self._cost, self._penalties))
         sides = self._impose(self._cheapest, links)
         tolerated = 0.2 * FEASIBILITY * np.maximum(1.0, np.abs(sides))
-        shortfall, cuts = None, []
+        shortfall: float | None = None
+        cuts: list[Cut] = []
         for _ in range(_MOST_RISES):
             cost, x, duals = _optimum(self._cheapest, request)
             missed = x[self._slacks] > tolerated
@@ -105,7 +106,9 @@ class Year:
             if x[self._slacks][missed].sum() <= 2 * (shortfall or 0.0):
                 cuts = [self._cut(False, links, cost, duals), *cuts]
                 fines = missed * x[self._slacks] * self._penalties
-                self._last = Operation(x[: len(self.columns)], cost, shortfall or 0.0, fines, cuts)
+                # Not the solver's objective, in which a large penalty magnifies the rounding in a slack.
+                own = x[: len(self.columns)]
+                self._last = Operation(own, float(self._cost @ own + fines.sum()), shortfall or 0.0, fines, cuts)
                 return self._last
             self.raise_penalties(missed)  # they are missed by choice
         raise CannotDecompose("no penalty makes a year meet its constraints")
@@ -176,7 +179,9 @@ class Year:
         entries = self._own[self._slack_rows].tocoo()
         dearest = np.zeros(len(self._slack_rows))
         np.maximum.at(dearest, entries.row, np.abs(self._cost[entries.col]) / np.maximum(np.abs(entries.data), 1e-6))
-        return np.maximum(_FIRST_PENALTY * dearest, 0.1 * _typical(investments) / _typical(self._cap_ties.data))
+        # A backstop's cost is a penalty already, and a multiple of it would only spoil the numerics.
+        running = np.maximum(2 * dearest, _FIRST_PENALTY * np.minimum(dearest, _typical(self._cost)))
+        return np.maximum(running, 0.1 * _typical(investments) / _typical(self._cap_ties.data))
 
 
 def _typical(numbers: Vector) -> float:
