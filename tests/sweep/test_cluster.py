@@ -114,6 +114,7 @@ def test_threads_never_exceed_those_of_the_worker(cluster, tmp_path):
     assert all(one[2] <= then[1] for one, then in pairwise(spans) if one[0] == then[0])
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_ends_its_runs_on_the_cluster(cluster, tmp_path, monkeypatch):
     case, (stall, stalled) = two_plants(tmp_path / "s.sqlite"), stalling_once(tmp_path)
     submit, submitted, running = Cluster._submit, [], []
@@ -130,6 +131,19 @@ def test_an_interrupted_sweep_ends_its_runs_on_the_cluster(cluster, tmp_path, mo
     assert len(submitted) == 16  # and not the thousand, which keeps memory flat
     assert wait_for(lambda: has_ended(running[0]) and not list(cluster.folder.rglob("nemodb-*")))
     assert wait_for(lambda: not any(cluster.client.processing().values()))
+
+
+@pytest.mark.slow
+def test_a_killed_sweep_ends_its_runs_and_resuming_clears_the_workers(cluster, tmp_path):
+    case, (_, stalled) = two_plants(tmp_path / "s.sqlite"), stalling_once(tmp_path)
+    plan, out = tmp_path / "plan.toml", tmp_path / "out"
+    plan.write_text('variant = [{ name = "v", options = { constraints = "stall.py" } }]')
+    with python("-m", "nemodb", "sweep", case.path, plan, "-o", out, "--scheduler", cluster.address) as sweeping:
+        runner = stalled()
+        sweeping.kill()
+    assert wait_for(lambda: has_ended(runner))
+    assert nemodb.sweep(case.path, plan, out, scheduler=cluster.client).runs.loc["v", "cost"] == pytest.approx(14)
+    assert not list(cluster.folder.rglob("nemodb-*"))
 
 
 def test_work_on_a_killed_worker_is_retried_and_agrees_with_single_solves(cluster, tmp_path):

@@ -2,9 +2,11 @@
 
 import os
 import signal
+import socket
 import subprocess
 import sys
 
+import dask
 import psutil
 import pytest
 
@@ -68,6 +70,15 @@ def test_ctrl_c_leaves_nothing_behind_and_the_sweep_resumes(tmp_path):
     done = nemodb.sweep(case.path, plan, out, workers=1)
     assert (done.reused, list(done.runs["cost"])) == (1, pytest.approx([14, 18]))
     assert ["In 'second': stall.py added no constraint" in problem.message for problem in done.problems] == [True]
+
+
+def test_a_scheduler_that_does_not_answer_is_an_error(tmp_path):
+    case = two_plants(tmp_path / "s.sqlite")
+    with socket.socket() as silent, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(nemodb.NemodbError, match="No scheduler answers"):
+            nemodb.sweep(case.path, {"variant": [{"name": "v"}]}, tmp_path / "out", scheduler=address)
 
 
 @pytest.mark.slow

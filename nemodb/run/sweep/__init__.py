@@ -42,6 +42,8 @@ def sweep(
         raise NemodbError('A sweep needs Dask. Install it with: pip install "nemodb[sweep]"')
     if workers is not None and (scheduler is not None or not isinstance(workers, int) or workers < 1):
         raise NemodbError("`workers` must be a whole number from 1, and is only for a sweep without a scheduler.")
+    if isinstance(scheduler, str) and not scheduler.strip():
+        raise NemodbError("The scheduler's address is empty. Give one, or leave it out to solve on this machine.")
     path, folder, problems = Path(path), Path(output), Problems()
     config_file = None if config is None else Path(config)
     require_apart(folder, path)

@@ -127,12 +127,22 @@ def connected(scheduler: Any, workers: int | None, files: Mapping[str, bytes], o
         yield cluster
 
 
-def _client(scheduler: Any) -> Any:
+@contextmanager
+def _client(scheduler: Any) -> Iterator[Any]:
     try:
-        return Client(scheduler, set_as_default=False)
+        client = Client(scheduler, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         remedy = "Give the address that `dask scheduler` prints, such as tcp://head-node:8786."
         raise NemodbError(f"No scheduler answers at {scheduler}: {error}. {remedy}") from error
+    try:
+        yield client
+    finally:
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True  # it logs a traceback if the scheduler is gone
+        try:
+            client.close()
+        finally:
+            log.disabled = was_disabled
 
 
 @contextmanager

@@ -91,7 +91,7 @@ class Station(WorkerPlugin):
         self._closed = False
 
     def transition(self, key: str, start: str, finish: str, **details: Any) -> None:
-        if finish == "cancelled":
+        if start == "executing" and finish in ("released", "cancelled"):  # it is no longer wanted
             with self._changed:
                 self._wanted.discard(key)
                 if key in self._busy:
