@@ -1,18 +1,7 @@
 import nemodb
 from benchmarks.generate import Shape, generate
-from nemodb.progress import Progress
+from tests.solvers.support import Notes
 from tests.support import Case, sql
-
-
-class Heard(Progress):
-    def __init__(self):
-        self.notes, self.updates = [], []
-
-    def note(self, text):
-        self.notes.append(text)
-
-    def update(self, text):
-        self.updates.append(text)
 
 
 def generated(folder, **shape):
@@ -21,6 +10,7 @@ def generated(folder, **shape):
     if shape.get("learners"):  # a few years are too short for the limit to call for new plants
         case.sql("UPDATE AnnualEmissionLimit SET val = 0.3 * val")
         case.sql("UPDATE TotalAnnualMaxCapacity SET val = 0.2 * val WHERE t = 'wind_1'")
+        case.sql("UPDATE TL_PRAT SET val = 0.65")
     return case
 
 
@@ -30,7 +20,7 @@ def method_used(case):
 
 def decompose(case, **options):
     """Fails if the run fell back to a direct solve."""
-    heard = Heard()
+    heard = Notes()
     run = nemodb.solve(case.path, method="decompose", progress=heard, **options)
     assert (run.status, method_used(case)) == ("optimal", "decompose"), (run.message, heard.notes)
     return run

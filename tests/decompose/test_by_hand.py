@@ -5,7 +5,8 @@ import pytest
 import nemodb
 from nemodb.solvers.decompose.benders import Benders
 from nemodb.solvers.decompose.warm import OutOfTime
-from tests.decompose.support import Heard, decompose, direct, generated, method_used
+from tests.decompose.support import decompose, direct, generated, method_used
+from tests.solvers.support import Notes
 from tests.support import power_system
 
 YEARS = (2020, 2021)
@@ -73,7 +74,7 @@ def test_progress_shows_the_gap_and_a_wide_gap_ends_sooner(tmp_path):
     case, rounds = generated(tmp_path), []
     optimum = direct(case).objective
     for gap in (1e-2, 1e-6):
-        heard = Heard()
+        heard = Notes()
         run = nemodb.solve(case.path, method="decompose", mip_gap=gap, progress=heard)
         assert run.bound <= optimum * (1 + 1e-9) and run.objective >= optimum * (1 - 1e-9) and run.gap <= gap
         assert "gap" in heard.updates[-1]
@@ -101,8 +102,20 @@ def test_when_time_runs_out_the_best_plan_is_saved_with_a_true_bound(tmp_path, m
     assert case.total("vtotaldiscountedcost") == pytest.approx(run.objective)
 
 
+@pytest.mark.parametrize(
+    ("options", "method"),
+    [({}, "decompose"), ({"solver": "highs"}, "direct"), ({"method": "direct"}, "direct")],
+)
+def test_auto_follows_its_rule_unless_told_how_to_solve(tmp_path, monkeypatch, options, method):
+    monkeypatch.setattr("nemodb.solvers.problem.Problem.is_small", False)
+    monkeypatch.setattr("nemodb.solvers.decompose.attempt.is_likely_faster", lambda problem, years: True)
+    case = two_plants(tmp_path)
+    assert case.cost(**options) == pytest.approx(20)
+    assert method_used(case) == method
+
+
 def falls_back(case, reason):
-    heard = Heard()
+    heard = Notes()
     run = nemodb.solve(case.path, method="decompose", progress=heard)
     assert method_used(case) == "direct"
     assert any(note.startswith("Solving directly") and reason in note for note in heard.notes), heard.notes

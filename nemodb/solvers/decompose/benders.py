@@ -16,6 +16,7 @@ from nemodb.solvers.decompose.split import Split
 from nemodb.solvers.decompose.warm import CannotDecompose
 from nemodb.solvers.decompose.year import Operation, Year
 from nemodb.solvers.problem import Request, Vector
+from nemodb.solvers.verify import violation
 
 T = TypeVar("T")
 
@@ -62,10 +63,6 @@ class Bracket:
     def ends(self) -> tuple[Point | None, float]:
         return self.best, self.bound
 
-    def offer(self, point: Point) -> None:
-        if not point.shortfalls.any() and (self.best is None or point.cost < self.best.cost):
-            self.best = point
-
 
 def gap_between(best: Point | None, bound: float) -> float:
     return math.inf if best is None else (best.cost - bound) / size_of(best)
@@ -102,7 +99,7 @@ class Benders:
             found.infeasible = True
             return
         centre = self.visit(start, None, request)[0]
-        found.offer(centre)
+        self._offer(found, centre)
         last_bound = last_move = 0
         for count in itertools.count():
             if (step := self._step(centre, request)) is None:
@@ -127,10 +124,10 @@ class Benders:
 
             if self._tighten(centre, promised, is_flat):
                 centre = self.visit(centre.x, None, request)[0]
-                found.offer(centre)
+                self._offer(found, centre)
                 continue
             point, is_news = self.visit(step.x, step, request)
-            found.offer(point)
+            self._offer(found, point)
             if not is_news and not step.confined and found.best is not None:
                 return  # the cuts are exact at the master's own optimum, so only rounding is left of the gap
             gained = centre.cost - point.cost + float(prices @ (centre.shortfalls - point.shortfalls))
@@ -196,6 +193,12 @@ class Benders:
         for cut, weight in proof.weights:
             duals[self.years[cut.year].rows] += weight * self.years[cut.year].duals(cut)
         return duals
+
+    def _offer(self, found: Bracket, point: Point) -> None:
+        """Parts that are each feasible within a solver's tolerance need not pass verification together."""
+        is_better = not point.shortfalls.any() and (found.best is None or point.cost < found.best.cost)
+        if is_better and violation(self.split.problem.relaxed(), self.values(point)) is None:
+            found.best = point
 
     def _tighten(self, centre: Point, promised: float, is_flat: bool) -> bool:
         """Make shortfalls dearer if the master would rather pay for them. Near the end, rule them out by cuts."""

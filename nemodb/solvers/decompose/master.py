@@ -86,7 +86,10 @@ class Master:
         for cut, dual in zip(self.cuts, of_cuts, strict=True):
             cut.idle = 0 if dual else cut.idle + 1
         weights = [(cut, dual * _scale(cut)) for cut, dual in zip(self.cuts, of_cuts, strict=True) if dual]
-        return Proposal(self.clipped(x), x[self._estimates], value, bool(confined), duals[: len(self.rows)], weights)
+        # The years need their links within bounds. Other noise stays, as a row with large factors may rest on it.
+        plan, linked = x[: len(low)].copy(), np.concatenate(self.links)
+        plan[linked] = self.clipped(x)[linked]
+        return Proposal(plan, x[self._estimates], value, bool(confined), duals[: len(self.rows)], weights)
 
     def glance(self, request: Request) -> Proposal | str:
         """The optimum without a box. The next solve starts where the last one did."""

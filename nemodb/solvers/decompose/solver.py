@@ -12,7 +12,7 @@ from nemodb.solvers.decompose.split import split_by_year
 from nemodb.solvers.decompose.warm import CannotDecompose, OutOfTime
 from nemodb.solvers.problem import Answer, Indices, Problem, Request, Solver
 from nemodb.solvers.process import OUT_OF_TIME
-from nemodb.solvers.verify import OBJECTIVE, fault
+from nemodb.solvers.verify import FEASIBILITY, OBJECTIVE, fault
 
 # Prices settle later than the cost does.
 _GAP_FOR_PRICES = 1e-10
@@ -59,7 +59,7 @@ class ByYear:
         integers = master.columns[master.problem.integer]
         lower[master.problem.integer], upper[master.problem.integer] = problem.lower[integers], problem.upper[integers]
         master.restrict(lower, upper)
-        if self._best is not None and not np.array_equal(master.clipped(self._best.x), self._best.x):
+        if self._best is not None and np.abs(master.clipped(self._best.x) - self._best.x).max(initial=0) > FEASIBILITY:
             self._best = None
         return self._benders
 
