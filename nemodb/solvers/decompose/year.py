@@ -12,7 +12,7 @@ from nemodb.solvers.verify import FEASIBILITY
 
 _FIRST_PENALTY = 100.0
 _PENALTY_RISE = 8.0
-_MOST_RISES = 40
+_MOST_RISES = 5  # in one round
 _NOISE = 1e-11
 
 
@@ -96,13 +96,16 @@ class Year:
         tolerated = 0.2 * FEASIBILITY * np.maximum(1.0, np.abs(sides))
         shortfall: float | None = None
         cuts: list[Cut] = []
-        for _ in range(_MOST_RISES):
+        rises = 0
+        while True:
             cost, x, duals = _optimum(self._cheapest, request)
             missed = x[self._slacks] > tolerated
             if not strict:
                 shortfall = float(x[self._slacks][missed].sum())
             elif missed.any() and shortfall is None:
                 shortfall, cuts = self._least_shortfall(links, tolerated, request)
+            if rises == _MOST_RISES:  # no choice after all: the least shortfall leant on the solver's tolerance
+                shortfall = float(x[self._slacks][missed].sum())
             if x[self._slacks][missed].sum() <= 2 * (shortfall or 0.0):
                 cuts = [self._cut(False, links, cost, duals), *cuts]
                 fines = missed * x[self._slacks] * self._penalties
@@ -111,7 +114,7 @@ class Year:
                 self._last = Operation(own, float(self._cost @ own + fines.sum()), shortfall or 0.0, fines, cuts)
                 return self._last
             self.raise_penalties(missed)  # they are missed by choice
-        raise CannotDecompose("no penalty makes a year meet its constraints")
+            rises += 1
 
     def raise_penalties(self, missed: Mask) -> None:
         """Earlier cuts still hold, as the year only gets dearer."""
