@@ -178,6 +178,15 @@ def test_a_fingerprint_follows_all_that_decides_a_run_and_nothing_else(tmp_path,
     assert len(set(seen)) == len(seen)
 
 
+def test_a_fingerprint_follows_a_column_of_the_users_that_the_sql_reads(tmp_path):
+    case = two_plants(tmp_path / "s.sqlite")
+    case.sql("ALTER TABLE VariableCost ADD COLUMN high DEFAULT 3")
+    plans = [variant(gas_at("high")), variant(gas_at("val * 2"))]
+    before = [jobs(case, plan)[0].fingerprint for plan in plans]
+    case.sql("UPDATE VariableCost SET high = 4")
+    assert [jobs(case, plan)[0].fingerprint in before for plan in plans] == [False, True]
+
+
 def test_a_solvers_own_option_for_threads_is_only_a_wish(base):
     (job,) = jobs(base, variant(options={"solver": "highs", "solver_options": {"threads": 64}}))
     assert (job.threads, job.recipe.options["solver_options"]) == (64, {})

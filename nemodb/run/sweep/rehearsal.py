@@ -29,9 +29,10 @@ from nemodb.run.sweep.jobs import BASE, Job, Recipe
 from nemodb.run.sweep.plan import FILE_OPTIONS, Plan, Variant
 from nemodb.run.sweep.selections import check_selections
 from nemodb.tables import INPUTS, RESULTS
-from nemodb.tables.declare import ALL, DIMENSIONS
+from nemodb.tables.declare import ALL, DIMENSIONS, ROW_ID
 
 _INPUTS = {name.lower() for name in INPUTS}
+_HASHED = {(name.lower(), column.name) for name in INPUTS for column in INPUTS[name].columns if column != ROW_ID}
 _PRICES = {name for name in RESULTS if name.startswith("vfuelprice")}
 
 
@@ -221,8 +222,8 @@ class _Rehearsal:
         return self._shipped[path]
 
     def _other_inputs(self, reach: Reach) -> list[str]:
-        """SQL may read what the hash of inputs leaves out: the user's own tables and views, results and row ids."""
-        tables = sorted({table for table, column in reach.read if table not in _INPUTS or column in ("id", "rowid")})
+        """SQL may read what the hash of inputs leaves out: the user's tables, views and columns, results, row ids."""
+        tables = sorted({table for table, _ in reach.read - _HASHED})
         for table in set(tables).difference(self.digests):
             digest = hashlib.sha256()
             if (entry := catalog.entry(self._driver, table)) is not None:
