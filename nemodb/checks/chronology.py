@@ -1,6 +1,8 @@
 """The order and length of slices, where storage or ramping follows them."""
 
+import re
 from collections.abc import Sequence
+from itertools import pairwise
 from math import isclose
 
 from nemodb.checks.inspection import Inspection, by_subject, in_years, listing
@@ -21,7 +23,7 @@ def chronology(data: Inspection) -> None:
     slices = data.scenario.tree("l")
     if not places:
         has_tree = any(record["dimension"] == "TIMESLICE" for record in data.scenario.records["SetTree"])
-        if len(slices.leaves) > 1 and not has_tree:
+        if len(slices.leaves) > 1 and not (has_tree or _is_whole_calendar(data)):
             message = (
                 f"LTsGroup has no rows, so {user} takes the slices in the order of TIMESLICE's rows "
                 f"({listing(slices.leaves)}), each as one unbroken stretch of the year. "
@@ -40,6 +42,16 @@ def chronology(data: Inspection) -> None:
         _check_order(data, block, "lorder", f" within {tg1!r} and {tg2!r}")
     if has_storage and not missing:
         _check_hours(data, places)
+
+
+def _is_whole_calendar(data: Inspection) -> bool:
+    """Whether the slices are every day of a year, cut into equal steps and numbered in order. Then none recurs."""
+    slices, split = data.scenario.tree("l").leaves, data["YearSplit"]
+    if all(len(slices) % days for days in (365, 366)):
+        return False
+    numbers = ([int(digits) for digits in re.findall("[0-9]{1,18}", str(l))] for l in slices)
+    in_order = all(earlier < later for earlier, later in pairwise(numbers))
+    return in_order and all(isclose(split(l, y) * len(slices), 1, rel_tol=0.01) for y in data.years for l in slices)
 
 
 def _check_order(data: Inspection, records: Sequence[Record], column: str, within: str) -> None:

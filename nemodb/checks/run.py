@@ -4,11 +4,12 @@ from nemodb.checks import (
     agents,
     chronology,
     demand,
+    fuels,
     learning,
     limits,
     magnitudes,
     names,
-    refusals,
+    subsidies,
     transmission,
     user_constraints,
 )
@@ -17,7 +18,7 @@ from nemodb.options import SolveOptions
 from nemodb.query.scenario import Scenario
 
 _ESSENTIAL_SETS = ("REGION", "YEAR", "TIMESLICE", "FUEL", "TECHNOLOGY", "MODE_OF_OPERATION")
-_TOPICS = (demand, chronology, limits, refusals, transmission, learning, agents, user_constraints, magnitudes)
+_TOPICS = (demand, chronology, limits, fuels, subsidies, transmission, learning, agents, user_constraints, magnitudes)
 
 
 def run_checks(scenario: Scenario, options: SolveOptions) -> None:

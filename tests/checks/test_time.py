@@ -3,6 +3,7 @@
 import pytest
 
 from tests.checks.findings import findings, kinds, only
+from tests.support import power_system
 
 
 def test_a_year_split_that_is_slightly_off_is_one_warning(case):
@@ -82,6 +83,21 @@ def test_without_groups_the_order_of_rows_is_assumed_aloud(case, user):
     only(user(case), "warning", "assumed-chronology", "'day' and 'night'")
     case.add(SetTree=[("TIMESLICE", "day", "whole"), ("TIMESLICE", "night", "whole")])
     assert findings(case) == []
+
+
+@pytest.mark.parametrize(
+    ("names", "is_plain"),
+    [
+        ([f"h{step}" for step in range(730)], True),
+        ([f"d{day:03} {hour}:00" for day in range(366) for hour in (0, 12)], True),
+        (sorted(f"h{step}" for step in range(730)), False),
+        ([f"h{step}" for step in range(576)], False),
+    ],
+)
+def test_the_numbered_steps_of_a_whole_year_need_no_groups(path, names, is_plain):
+    share = 1 / len(names)
+    case = power_system(path, slices=[(name, share, share) for name in names], plants=(("coal", 2),))
+    assert kinds(with_ramping(case)) == (set() if is_plain else {("warning", "assumed-chronology")})
 
 
 def test_storage_with_a_calendar_needs_no_groups(case):
