@@ -83,10 +83,10 @@ def _insert(driver: sqlite3.Connection, name: str, frame: "DataFrame", solved: s
 
 def _plain(frame: "DataFrame", column: str) -> list[object]:
     cells = frame[column].tolist()
-    # An object column may hold NumPy's integers, which the driver would store as raw bytes.
     is_plain = frame[column].dtype != object or set(map(type, cells)) <= {str, int, float}
     return cells if is_plain else list(map(plain, cells))
 
 
-def plain(cell: Any) -> object:
+def plain(cell: Any) -> Any:
+    """Python's number for one of NumPy's, which the driver would store as raw bytes."""
     return cell.item() if hasattr(cell, "item") else cell

@@ -5,6 +5,7 @@ from typing import Any
 
 from nemodb.formats.draft import ABSENT, Draft, data_columns
 from nemodb.formats.notes import counted
+from nemodb.formats.options import SWITCHES
 from nemodb.formats.quoting import unquoted
 from nemodb.formats.sheet import Sheet, as_text, as_year, fold
 from nemodb.formats.titles import KNOWN, OWN_COLUMNS, tables_titled, without_part
@@ -15,7 +16,6 @@ from nemodb.tables.runs import NEMO_VERSION, VERSION
 
 _SYNONYMS = {"val": ("value",), "desc": ("description",), "tablename": ("table",), "t": ("tech",)}
 _SET_NOUNS = {dimension.table: dimension.noun for dimension in reversed(DIMENSIONS.values())}
-_SWITCH_WORDS = {"true": 1, "yes": 1, "false": 0, "no": 0}
 
 
 def spellings(table: str) -> dict[str, list[str]]:
@@ -213,8 +213,8 @@ class _TableReader:
         is_switch = column.range.whole and (column.range.low, column.range.high) == (0, 1)
 
         def read(cell: Any) -> Any:
-            if is_switch and str(cell).casefold() in _SWITCH_WORDS:
-                return _SWITCH_WORDS[cell.casefold()]
+            if is_switch and (word := str(cell).casefold()) in SWITCHES:
+                return int(SWITCHES[word])
             if column.type == "INTEGER" and str(cell).isascii() and str(cell).isdigit() and int(cell) < 2**63:
                 return int(cell)
             try:

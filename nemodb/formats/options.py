@@ -8,7 +8,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from nemodb.problems import NemodbError, suggest
 
-_SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _WANTED = {bool: "true or false", int: "a whole number", float: "a number"}
 
 
@@ -35,7 +35,7 @@ def _convert(name: str, text: str, hint: Any) -> object:
             raise NemodbError(f"The option {name} is {text!r}. Write one of: {', '.join(get_args(kind))}.")
         return text
     try:
-        value: Any = _SWITCHES[text.lower()] if kind is bool else kind(text)
+        value: Any = SWITCHES[text.lower()] if kind is bool else kind(text)
         if kind is float and not math.isfinite(value):
             raise ValueError(text)
     except (KeyError, ValueError):

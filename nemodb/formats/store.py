@@ -4,12 +4,12 @@ import sqlite3
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
 from sqlalchemy import Connection
 
 from nemodb.database import catalog
 from nemodb.database.catalog import quote
 from nemodb.database.connect import driver_of
+from nemodb.database.results import plain
 from nemodb.formats.draft import ABSENT, Draft, Row, data_columns
 from nemodb.formats.notes import listed
 from nemodb.problems import Problems
@@ -63,11 +63,6 @@ def _select(driver: sqlite3.Connection, table: str, columns: Sequence[Column]) -
     """Each row's number, then its cells."""
     names = ", ".join(quote(column.name) for column in columns)
     return driver.execute(f"SELECT rowid, {names} FROM {quote(table)}").fetchall()
-
-
-def _plain(cell: Any) -> Any:
-    """SQLite would store numpy's numbers as bytes."""
-    return cell.item() if isinstance(cell, np.generic) else cell
 
 
 class _Writer:
@@ -152,7 +147,7 @@ class _Writer:
 
     def _change(self, row_id: int, number: int, differences: dict[str, tuple[Any, Any]]) -> str:
         assignments = ", ".join(f"{quote(name)} = ?" for name in differences)
-        cells = [_plain(new) for _, new in differences.values()]
+        cells = [plain(new) for _, new in differences.values()]
         self._driver.execute(f"UPDATE {quote(self._table)} SET {assignments} WHERE rowid = ?", [*cells, row_id])
         steps = ", ".join(f"{name} from {old!r} to {new!r}" for name, (old, new) in differences.items())
         return f"{steps} ({self._describe(number)})"
@@ -161,7 +156,7 @@ class _Writer:
         names = ", ".join(quote(column.name) for column in self._columns)
         statement = f"INSERT INTO {quote(self._table)} ({names}) VALUES ({', '.join('?' * len(self._columns))})"
         cells = [
-            [column.default if (cell := row[at]) is ABSENT else _plain(cell) for row in rows]
+            [column.default if (cell := row[at]) is ABSENT else plain(cell) for row in rows]
             for at, column in enumerate(self._columns)
         ]
         self._driver.executemany(statement, zip(*cells, strict=True))

@@ -124,6 +124,11 @@ def _key(sheet: Sheet, table: str, labels: dict[str, str]) -> tuple[str, ...]:
     return tuple(labels[column] for column in INPUTS[table].key)
 
 
+def _segments(value: _Value) -> int:
+    """GAMS rounds a half up."""
+    return int(value.number + 0.5)
+
+
 def _in_force(values: list[_Value], draft: Draft) -> list[_Value]:
     """As in TIMES, a later value beats an earlier one, a TL_ name beats the plain one, and 0 segments mean no curve."""
     last: dict[tuple[str, ...], _Value] = {}
@@ -132,7 +137,7 @@ def _in_force(values: list[_Value], draft: Draft) -> list[_Value]:
         if key in last and last[key].number != value.number:
             draft.not_used(str(last[key]), f"is overridden by {value}.")
         last[key] = value
-    off = {key[1:]: value for key, value in last.items() if value.table == "TL_SEG" and not round(value.number)}
+    off = {key[1:]: value for key, value in last.items() if value.table == "TL_SEG" and not _segments(value)}
     for value in off.values():
         draft.not_used(str(value), "is 0, so the technology does not learn there and its curve is left out.")
     return [value for key, value in last.items() if not (value.table in _CURVE and key[1:] in off)]
@@ -140,7 +145,7 @@ def _in_force(values: list[_Value], draft: Draft) -> list[_Value]:
 
 def _add(values: list[_Value], draft: Draft) -> None:
     for value in values:
-        number = int(value.number + 0.5) if value.table == "TL_SEG" else value.number
+        number = _segments(value) if value.table == "TL_SEG" else value.number
         if number != value.number:
             draft.mapped(str(value), f"is rounded to {number}, as in TIMES.")
         draft.add_from(value.place, value.table, value.key if value.table == "TEG" else (*value.key, number))

@@ -26,7 +26,7 @@ def _openpyxl() -> ModuleType:
     try:
         import openpyxl
     except ImportError:
-        raise NemodbError("Workbooks need openpyxl. Install it with: pip install 'nemodb[xlsx]'") from None
+        raise NemodbError('Workbooks need openpyxl. Install it with: pip install "nemodb[xlsx]"') from None
     return openpyxl
 
 

@@ -195,6 +195,19 @@ def test_demand_from_gdp_and_population(model, path):
     assert [row[-1] for row in rows(path, "SpecifiedAnnualDemand")] == pytest.approx([4, 2 * 6.5**0.5, 6])
 
 
+def test_demand_that_the_slices_shares_leave_out_is_named(model, path):
+    paths = "macrodrivers_path = 'Macro.csv'\nregression_path = 'Fit.csv'\ntimeslice_shares_path = 'Shares.csv'\n#"
+    report = model(
+        settings__toml=SETTINGS.replace("consumption_path", paths),
+        Macro="variable,region,2020\nGDP|PPP,North,8\nPopulation,North,2\n",
+        Fit="function_type,coeff,region,heat,wood\nlinear,constant,North,2,1\nlinear,GDPscaleLess,North,0,0\n",
+        Shares="sn,region,heat\n1,North,0.4\n2,North,0.6\n",
+    )
+    assert rows(path, "SpecifiedAnnualDemand") == [("North", "heat", "all", 4)]
+    assert "Demand for wood in North: Shares.csv gives it no share" in told(report.not_used)
+    assert "Demand for heat" not in told(report.not_used)
+
+
 def test_agents_keep_their_shares_rules_and_preferences(model, path):
     files = TWO_STOVES | {
         "Technodata": "technology,region,year,technical_life,cap_par,type,comfort,A,B,C\n"

@@ -57,6 +57,14 @@ def test_mathprog_forms(tmp_path, statement):
     assert rows(read_text(tmp_path, SETS + statement), "CapitalCost") == COSTS
 
 
+def test_a_set_that_is_not_given_keeps_the_order_of_the_data(tmp_path):
+    slices = [f"part{letter}" for letter in "qwertyuiop"]
+    for name, member in {"REGION": "R", "YEAR": 2020, "TECHNOLOGY": "coal", "MODE_OF_OPERATION": 1}.items():
+        (tmp_path / f"{name}.csv").write_text(f"VALUE\n{member}\n")
+    (tmp_path / "YearSplit.csv").write_text("TIMESLICE,YEAR,VALUE\n" + "".join(f"{l},2020,0.1\n" for l in slices))
+    assert [row[0] for row in osemosys.read(tmp_path).tables["TIMESLICE"]] == slices
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_random_slices_give_back_their_entries(tmp_path, seed):
     chance = random.Random(seed)

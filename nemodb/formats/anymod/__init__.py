@@ -26,7 +26,7 @@ from nemodb.problems import NemodbError
 
 
 def read(
-    source: Path, years_apart: int | None = None, encoding: str | None = None, decimal: str | None = None
+    source: Path, *, years_apart: int | None = None, encoding: str | None = None, decimal: str | None = None
 ) -> Draft:
     """Read an AnyMOD folder. `years_apart` is AnyMOD's option shortExp, which its files do not hold."""
     if years_apart is not None and years_apart < 1:

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from nemodb.formats.anymod.catalogue import SIDES
+from nemodb.formats.anymod.catalogue import DEFINITIONS, SIDES
 from nemodb.formats.anymod.parameter import Given, Key, Parameter
 from nemodb.formats.anymod.plan import Plan
 from nemodb.formats.anymod.timeline import Mask, Series
@@ -62,7 +62,7 @@ Variable = tuple[Item, Key, Callable[[int], Mask]]
 
 def limits(plan: Plan, quantity: str, variables: Sequence[Variable[Item]]) -> Iterator[Limit[Item]]:
     for side in SIDES:
-        if quantity + side in dict(plan.parameters.items()):
+        if quantity + side in DEFINITIONS:
             for limit in _of_side(plan, quantity, side, variables):
                 if not np.isnan(limit.bounds).all():
                     yield limit

@@ -66,7 +66,7 @@ class Parameter:
             self._of_technology[technology] = Parameter(self.definition, given, self._context)
         return self._of_technology[technology]
 
-    def __call__(self, key: Key, needed: Mask | None = None, default: bool = True) -> Series:
+    def __call__(self, key: Key, needed: Mask | None = None) -> Series:
         """The value in each step of the level `key.time`, or NaN. Only rows behind `needed` steps count as used."""
         time = self._context.time
         source = self.of(key.technology) if self.definition.per_technology else self
@@ -76,7 +76,7 @@ class Parameter:
             wanted = time.total(needed, key.time, reduced.time) > 0
         found = source._find(reduced, source._rules, wanted) if source.given else None
         values = time.full(key.time, np.nan) if found is None else time.spread(found, reduced.time, key.time)
-        fallback = self.definition.default if default else None
+        fallback = self.definition.default
         return np.where(np.isnan(values), np.nan if fallback is None else fallback, values)
 
     def _find(self, key: Key, rules: Rules, needed: Mask) -> Series | None:

@@ -8,7 +8,7 @@ from nemodb.formats.muse.agents import add_agents
 from nemodb.formats.muse.demand import add_demand
 from nemodb.formats.muse.inputs import Inputs
 from nemodb.formats.muse.market import add_market, add_unmet_demand
-from nemodb.formats.muse.plants import read_sector
+from nemodb.formats.muse.plants import read_sectors
 from nemodb.formats.muse.settings import Settings
 from nemodb.formats.muse.technodata import Choices, add_plants
 from nemodb.problems import NemodbError
@@ -27,8 +27,12 @@ def read(
     decimal: str | None = None,
 ) -> Draft:
     """A `settings.toml`, or its folder. The options are described in docs/muse.md."""
-    options = {"discount_rate": discount_rate, "unmet_demand_cost": unmet_demand_cost}
-    for name, value in {**options, "preference_weight": preference_weight}.items():
+    amounts = {
+        "discount_rate": discount_rate,
+        "unmet_demand_cost": unmet_demand_cost,
+        "preference_weight": preference_weight,
+    }
+    for name, value in amounts.items():
         if value is not None and (value < 0 or (name == "discount_rate" and value > 1)):
             raise NemodbError(f"The option {name} is {value:g}. It cannot be negative, and a rate of 5% is 0.05.")
     draft = Draft()
@@ -39,7 +43,7 @@ def read(
     )
     files = Files(draft, encoding, decimal)
     inputs = Inputs(Settings(source, files, draft), files, draft)
-    sectors = [read_sector(inputs, sector) for sector in inputs.settings.sectors("default")]
+    sectors = read_sectors(inputs)
     plants = [plant for sector in sectors for plant in sector.plants]
     if not plants:
         raise NemodbError(f"{inputs.settings.path.name} has no sector with technologies in its regions.")

@@ -40,7 +40,6 @@ class _Agent:
 
 def add_agents(inputs: Inputs, sectors: Sequence[Sector], demanded: Sequence[Place], weight: float | None) -> None:
     """Also applies to the plants what the agents imply for them: the stock that has an owner, and spend limits."""
-    _tell_apart(inputs, sectors)
     writer = _AgentWriter(inputs, demanded)
     for sector in sectors:
         for subsector in sector.subsectors:
@@ -49,16 +48,6 @@ def add_agents(inputs: Inputs, sectors: Sequence[Sector], demanded: Sequence[Pla
                 writer.add(sector, subsector, region, table.agents(region))
         why = "no effect in MUSE either, where CommIn and CommOut give the fuels and the agents name their columns."
         inputs.note_other_columns(sector.technodata, sector.used_columns, why)
-
-
-def _tell_apart(inputs: Inputs, sectors: Sequence[Sector]) -> None:
-    """Two sectors may each have a technology of one name."""
-    homes: dict[str, str] = {}
-    for plant in (plant for sector in sectors for plant in sector.plants):
-        if homes.setdefault(plant.technology, plant.sector) != plant.sector:
-            name = f"{plant.technology} ({plant.sector})"
-            inputs.draft.mapped(f"{plant.technology} of {plant.sector}", f"{name!r}, as another sector has the name.")
-            plant.technology = name
 
 
 class _AgentTable:

@@ -61,7 +61,11 @@ def _consumption(inputs: Inputs, sector: Section) -> Flows:
     else:
         annual = regressed_demand(inputs, sector)
         if "timeslice_shares_path" in sector:
-            shares = _by_slice(inputs, inputs.table(sector.file("timeslice_shares_path")))
+            shares = _by_slice(inputs, sheet := inputs.table(sector.file("timeslice_shares_path")))
+            for region, commodity in annual:
+                if not any(shares.get((region, commodity), {}).values()):
+                    message = f"{sheet.label} gives it no share in any slice. Add its shares."
+                    inputs.draft.not_used(f"Demand for {commodity} in {region}", message)
     return {
         place: {
             name: {year: value * share for year, value in series.items()}

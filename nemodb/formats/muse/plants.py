@@ -66,8 +66,20 @@ class Sector:
     subsectors: list[Subsector] = field(default_factory=list)
 
 
-def read_sector(inputs: Inputs, settings: Section) -> Sector:
-    return _SectorReader(inputs, settings).read()
+def read_sectors(inputs: Inputs) -> list[Sector]:
+    sectors = [_SectorReader(inputs, settings).read() for settings in inputs.settings.sectors("default")]
+    _tell_apart(inputs, sectors)
+    return sectors
+
+
+def _tell_apart(inputs: Inputs, sectors: list[Sector]) -> None:
+    """Two sectors may each have a technology of one name."""
+    homes: dict[str, str] = {}
+    for plant in (plant for sector in sectors for plant in sector.plants):
+        if homes.setdefault(plant.technology, plant.sector) != plant.sector:
+            name = f"{plant.technology} ({plant.sector})"
+            inputs.draft.mapped(f"{plant.technology} of {plant.sector}", f"{name!r}, as another sector has the name.")
+            plant.technology = name
 
 
 def _find(sheet: Sheet, column: str) -> int | None:

@@ -19,10 +19,8 @@ def fill(given: Mapping[int, float], years: Sequence[int], mode: str = "linear")
     known = sorted(given)
     if len(set(given.values())) == 1:
         return dict.fromkeys(years, given[known[0]])
-    points = dict(
-        sorted({min(years[0], known[0]): given[known[0]], max(years[-1], known[-1]): given[known[-1]]}.items())
-    )
-    points = dict(sorted({**points, **given}.items()))
+    ends = {min(years[0], known[0]): given[known[0]], max(years[-1], known[-1]): given[known[-1]]}
+    points = dict(sorted({**ends, **given}.items()))
     order = _SPLINE_ORDERS.get(mode)
     if order and len(points) > order and all(map(math.isfinite, points.values())):
         from scipy.interpolate import make_interp_spline

@@ -123,7 +123,7 @@ def _sets(source: Source, label: str, draft: Draft) -> dict[str, list[Any]]:
 
 def _members_in_use(name: str, source: Source) -> list[str]:
     columns = (pair for given in source.given for pair in zip(given.sets or (), given.columns, strict=False))
-    return list(dict.fromkeys(member for set_name, column in columns if set_name == name for member in set(column)))
+    return list(dict.fromkeys(member for set_name, column in columns if set_name == name for member in column))
 
 
 def _as_number(member: Any) -> float | None:

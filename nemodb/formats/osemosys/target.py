@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 
 from nemodb.formats.draft import Draft
+from nemodb.formats.notes import listed
 from nemodb.formats.osemosys.data import Data, Key
 from nemodb.formats.osemosys.vocabulary import NO_LIMIT
 from nemodb.tables import PARAMETERS
 from nemodb.tables.declare import ALL
 
 Entries = Iterable[tuple[Key, float]]
+
+listing = partial(listed, most=4)  # these notes have the names in their subject, which must stay short
 
 
 class Target:
@@ -97,10 +100,3 @@ class Target:
         for r, t, f, y in dict.fromkeys((r, t, f, y) for (r, t, f, _, y), _ in self.data[name].other_than()):
             found[r, f, y].append(t)
         return found
-
-
-def listing(names: Iterable[object], most: int = 4) -> str:
-    """A few names for a note, and the number of the rest."""
-    distinct = list(dict.fromkeys(map(str, names)))
-    rest = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
-    return ", ".join(distinct[:most]) + rest
