@@ -1,5 +1,3 @@
-"""`nemodb export`"""
-
 from pathlib import Path
 
 import click

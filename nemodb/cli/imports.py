@@ -1,5 +1,3 @@
-"""`nemodb import`"""
-
 from pathlib import Path
 
 import click

@@ -1,4 +1,3 @@
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -25,7 +24,7 @@ def command(file: Path, as_json: bool) -> None:
     """
     found = nemodb.info(file)
     if as_json:
-        echo_json({**asdict(found), "last_run": _finite(found.last_run), "results_run": _finite(found.results_run)})
+        echo_json(asdict(found))
         return
     tables = {"Sets": found.sets, "Inputs": found.inputs, "Results": found.results, "Your tables": found.own_tables}
     for heading, rows in tables.items():
@@ -35,13 +34,6 @@ def command(file: Path, as_json: bool) -> None:
             echo_columns([(name, f"{count:>{width},}") for name, count in rows.items()], indent="  ")
             echo()
     echo_columns(list(_summary(found)))
-
-
-def _finite(run: Mapping[str, Any] | None) -> dict[str, Any] | None:
-    """JSON has no infinity, which is the bound of a run that found none."""
-    if run is None:
-        return None
-    return {name: None if isinstance(cell, float) and math.isinf(cell) else cell for name, cell in run.items()}
 
 
 def _summary(found: "Info") -> Iterator[tuple[str, str]]:

@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 import nemodb
+from nemodb.cli.terminal import echo
 
 
 @click.command("report")
@@ -24,4 +25,4 @@ def command(files: tuple[str, ...], output: str | None) -> None:
     page = nemodb.write_report(
         files, output or (first / "report.html" if first.is_dir() else first.with_suffix(".html"))
     )
-    click.echo(f"Wrote {page}. Open it in a browser.")
+    echo(f"Wrote {page}. Open it in a browser.")

@@ -27,13 +27,12 @@ _QUERY = "SELECT t, y, sum(val) FROM vtotalcapacityannual GROUP BY t, y"
 
 
 def as_json(run: "Run", file: Path) -> dict[str, Any]:
-    figures = {name: getattr(run, name) for name in _FIGURES}
     return {
         "status": run.status,
         "message": run.message,
         "file": file,
         "solver": run.solver,
-        **{name: figure if figure is not None and math.isfinite(figure) else None for name, figure in figures.items()},
+        **{name: getattr(run, name) for name in _FIGURES},
         "conflict": run.conflict,
         "tables": sorted(run.tables),
         "problems": problems_as_json(run.problems),

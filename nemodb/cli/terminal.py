@@ -1,11 +1,11 @@
 """Printing that every command shares. Users' names stay text, whatever the terminal and its code page."""
 
 import json
+import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from io import TextIOWrapper
-from itertools import groupby
 from typing import Any
 
 import click
@@ -32,7 +32,16 @@ def echo(text: object = "", *, err: bool = False) -> None:
 
 
 def echo_json(document: Mapping[str, Any]) -> None:
-    click.echo(json.dumps(document, indent=2, default=str, allow_nan=False))
+    click.echo(json.dumps(_finite(document), indent=2, default=str, allow_nan=False))
+
+
+def _finite(part: Any) -> Any:
+    """JSON has no infinity, which is the bound of a run that found none."""
+    if isinstance(part, Mapping):
+        return {name: _finite(inner) for name, inner in part.items()}
+    if isinstance(part, list | tuple):
+        return list(map(_finite, part))
+    return None if isinstance(part, float) and not math.isfinite(part) else part
 
 
 def problems_as_json(problems: Iterable[Problem]) -> list[dict[str, Any]]:
@@ -40,13 +49,12 @@ def problems_as_json(problems: Iterable[Problem]) -> list[dict[str, Any]]:
 
 
 def echo_problems(problems: Iterable[Problem], *, err: bool = True) -> None:
-    """Warnings and then errors, which so stay in view. Those of one kind in one table stand together."""
-    ordered = sorted(problems, key=lambda problem: problem.severity == "error")
-    for (severity, _, _), group in groupby(ordered, lambda problem: (problem.severity, problem.code, problem.table)):
-        for problem in group:
-            label = click.style(f"{severity}:", fg=_COLOURS[severity], bold=True)
-            is_count = problem.message.startswith("...")
-            click.echo(f"{' ' * len(f'{severity}:') if is_count else label} {printable(problem.message)}", err=err)
+    """Warnings and then errors, which so stay in view."""
+    for problem in sorted(problems, key=lambda problem: problem.severity == "error"):
+        label = f"{problem.severity}:"
+        is_count = problem.message.startswith("...")
+        shown = " " * len(label) if is_count else click.style(label, fg=_COLOURS[problem.severity], bold=True)
+        click.echo(f"{shown} {printable(problem.message)}", err=err)
 
 
 def echo_columns(rows: Sequence[Sequence[str]], indent: str = "") -> None:

@@ -32,7 +32,7 @@ def write_report(
     Several scenarios give a comparison with the first. A sweep's folder or summary gives the spread of its runs.
     """
     if not (find_spec("plotly") and find_spec("jinja2")):
-        raise NemodbError('Reports need plotly and jinja2. Install them with: pip install "plotly>=6" jinja2')
+        raise NemodbError('Reports need plotly and jinja2. Install them with: pip install "nemodb[report]"')
     sources = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
     if not sources:
         raise NemodbError("A report needs at least one scenario file.")

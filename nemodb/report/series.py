@@ -49,11 +49,11 @@ def as_matrix(
 
 def as_series(keys: pd.DataFrame, matrix: np.ndarray, digits: int = 8) -> Series:
     rows = rounded(matrix, digits)
-    return [{**_plain(key), "values": row} for key, row in zip(keys.to_dict("records"), rows, strict=True)]
+    return [{**key, "values": row} for key, row in zip(records(keys), rows, strict=True)]
 
 
-def _plain(key: dict[Any, Any]) -> dict[str, Any]:
-    return {str(column): member for column, member in key.items()}
+def records(keys: pd.DataFrame) -> list[dict[str, Any]]:
+    return [{str(column): member for column, member in key.items()} for key in keys.to_dict("records")]
 
 
 def rounded(numbers: np.ndarray, digits: int) -> list[Any]:

@@ -15,7 +15,7 @@ from nemodb.database.connect import explained, open_file
 from nemodb.query.tree import ROOT
 from nemodb.report.colours import colours
 from nemodb.report.inputs import Series
-from nemodb.report.series import as_matrix, read_result, rounded
+from nemodb.report.series import as_matrix, read_result, records, rounded
 from nemodb.report.status import Card, Fact, figure
 
 QUANTILES = (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1)
@@ -104,17 +104,13 @@ def _spread(name: str, frame: pd.DataFrame, runs: list[str], years: Sequence[int
     keys, matrix = as_matrix(frame, index if over_all_years else [*index, "y"], "run", runs)
     quantiles = rounded(np.quantile(matrix, QUANTILES, axis=1).T, 6) if len(keys) else []
     if over_all_years:
-        return [{**key, "values": [row]} for key, row in zip(_records(keys), quantiles, strict=True)]
+        return [{**key, "values": [row]} for key, row in zip(records(keys), quantiles, strict=True)]
     series: dict[tuple[str, ...], dict[str, Any]] = {}
-    for key, row in zip(_records(keys), quantiles, strict=True):
+    for key, row in zip(records(keys), quantiles, strict=True):
         y = key.pop("y")
         found = series.setdefault(tuple(key.values()), {**key, "values": [[0] * len(QUANTILES)] * len(years)})
         found["values"][years.index(y)] = row
     return list(series.values())
-
-
-def _records(keys: pd.DataFrame) -> list[dict[str, Any]]:
-    return [dict(zip(keys.columns, row, strict=True)) for row in keys.itertuples(index=False)]
 
 
 def _card(path: Path, runs: list[dict[str, Any]], costs: list[float], settings: dict[str, str]) -> Card:
