@@ -68,6 +68,7 @@ class Fleet:
         self.pools: dict[tuple[str, str], list[Site]] = defaultdict(list)  # by the region where they run together
         self.pairs: dict[tuple[str, str], dict[tuple[str, str], None]] = defaultdict(dict)  # (mode, fuel) by pool
         self._recipes: dict[tuple[str, str, Member, int], Recipe] = {}
+        self._lives: dict[tuple[Site, int], float] = {}
         self._by_slice = {
             (table, *key)
             for table in ("InputActivityRatio", "OutputActivityRatio")
@@ -107,10 +108,12 @@ class Fleet:
         return self.sites.get((self._resolution.built_in(r, t), t))
 
     def life(self, site: Site, built: int) -> float:
-        life = self._scenario["OperationalLifeByVintage"].get(site.r, site.t, built)
-        if life is None:
-            life = self._scenario["OperationalLife"].get(site.r, site.t)
-        return self._m.required(life, "OperationalLife", r=site.r, t=site.t)
+        if (site, built) not in self._lives:
+            life = self._scenario["OperationalLifeByVintage"].get(site.r, site.t, built)
+            if life is None:
+                life = self._scenario["OperationalLife"].get(site.r, site.t)
+            self._lives[site, built] = self._m.required(life, "OperationalLife", r=site.r, t=site.t)
+        return self._lives[site, built]
 
     def vintages(self, site: Site, y: int) -> list[int]:
         """The modelled years whose new capacity is within its life in `y`."""

@@ -54,6 +54,9 @@ _TIED_CAPACITY = (
     "MaxCapacityGrowth",
     "EarlyRetirement",
     "TechnologySubsidy",
+    "ReserveMarginTagTechnology",
+    "TotalAnnualMinCapacity",
+    "TotalAnnualMinCapacityInvestment",
     "UserConstraintCapacity",
     "UserConstraintNewCapacity",
 )
@@ -92,6 +95,8 @@ _IDLE = {
     "RampRate": 1,
     "ReserveMargin": 0,
     "MinShareProduction": 0,
+    "TotalAnnualMinCapacity": 0,
+    "TotalAnnualMinCapacityInvestment": 0,
     "TotalTechnologyAnnualActivityLowerLimit": 0,
     "TotalTechnologyModelPeriodActivityLowerLimit": 0,
 }
@@ -156,12 +161,15 @@ class _Reducer:
 
     def reduce(self, plants: list[Plant]) -> Reduced:
         plain = [plant for plant in plants if self._is_plain(plant)]
-        free = {site for site in {self._site(plant) for plant in plain} if self._is_free(site)}
+        by_site = defaultdict(list)
+        for plant in plants:
+            by_site[self._site(plant)].append(plant)
         reduced, stand_ins = Reduced([]), {}
-        for plant in plain:
-            if self._site(plant) in free and all(plant.potential) and self._yearly_share(plant) > 0:
-                stand_ins[plant] = replace(plant, potential=[None] * len(plant.steps))
-                reduced.unbound[stand_ins[plant]] = plant
+        for site, its_plants in by_site.items():
+            if all(map(self._can_follow, its_plants)) and self._is_free(site):
+                for plant in its_plants:
+                    stand_ins[plant] = replace(plant, potential=[None] * len(plant.steps))
+                    reduced.unbound[stand_ins[plant]] = plant
         flexible = [
             plant for plant in plain if plant in stand_ins or not any(each is not None for each in plant.potential)
         ]
@@ -194,6 +202,10 @@ class _Reducer:
     def _yearly_share(self, plant: Plant) -> float:
         share = self._scenario["AnnualAvailabilityFactor"].get(plant.r, plant.t, plant.y)
         return 1.0 if share is None else share
+
+    def _can_follow(self, plant: Plant) -> bool:
+        """Whether enough capacity would let it run as it likes."""
+        return self._is_plain(plant) and all(plant.potential) and self._yearly_share(plant) > 0
 
     def _is_free(self, site: Site) -> bool:
         m, r, t = self._m, site.r, site.t

@@ -63,7 +63,7 @@ def _spread_yearly_activity(system: System) -> None:
 
 
 def _build_free_capacity(system: System) -> set[str]:
-    """Each year gets as much more as its activity needs."""
+    """Each year gets what its activity needs. The solver's own figures mean nothing, as they cost nothing."""
     m, fleet = system.model, system.fleet
     needs: dict[Site, dict[int, float]] = defaultdict(dict)
     for run, plant in system.reduced.unbound.items():
@@ -71,17 +71,15 @@ def _build_free_capacity(system: System) -> set[str]:
         share = m.scenario["AnnualAvailabilityFactor"].get(plant.r, plant.t, plant.y) or 1.0
         yearly = np.dot(activity, plant.steps.widths) / (share * np.dot(potential, plant.steps.widths))
         needs[fleet.pools[plant.r, plant.t][0]][plant.y] = float(max((activity / potential).max(), yearly))
+    new, capacity = m.ledger("new capacity"), m.ledger("capacity")
     for site, by_year in needs.items():
-        added: dict[int, float] = {}
+        owner = (site.r, site.t, NONE)
         for y in m.years:
-            capacity, new = (
-                m.ledger("capacity")[site.r, site.t, NONE, NONE, y],
-                m.ledger("new capacity")[site.r, site.t, NONE, y],
-            )
-            standing = capacity.value + sum(added.get(v, 0.0) for v in fleet.vintages(site, y))
-            added[y] = max(by_year.get(y, 0.0) - standing, 0.0)
-            new.set_value(new.value + added[y], skip_validation=True)
-            capacity.set_value(standing + added[y], skip_validation=True)
+            earlier = sum(number(new[*owner, v]) for v in fleet.vintages(site, y) if v < y)
+            standing = m.scenario["ResidualCapacity"](site.r, site.t, y) + earlier
+            added = max(by_year.get(y, 0.0) - standing, 0.0)
+            new[*owner, y].set_value(added, skip_validation=True)
+            capacity[*owner, NONE, y].set_value(standing + added, skip_validation=True)
     return {site.t for site in needs}
 
 

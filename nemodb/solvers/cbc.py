@@ -79,6 +79,8 @@ def _settings(problem: Problem, request: Request) -> list[str]:
             settings["threads"] = min(request.threads or 1, 99)  # the hundreds choose a mode
     else:
         settings["primalTolerance"] = 1e-8  # the default of 1e-7 holds on a scaled copy, and comes to over 1e-6 here
+    if not problem.is_mip and not problem.is_small:
+        settings["presolve"] = "off"  # after it, CBC may turn to the primal method, which crawls on these models
     if not request.presolve:
         settings.update(presolve="off", preprocess="off")
     if request.tight:
@@ -89,7 +91,9 @@ def _settings(problem: Problem, request: Request) -> list[str]:
 
 def _action(problem: Problem, request: Request) -> str:
     algorithms = [option for option, value in request.options.items() if value == ""]
-    return f"-{algorithms[-1]}" if algorithms and not problem.is_mip else "-solve"
+    if problem.is_mip or (problem.is_small and not algorithms):
+        return "-solve"
+    return f"-{algorithms[-1]}" if algorithms else "-dualSimplex"
 
 
 def _start(problem: Problem, request: Request, folder: Path) -> list[str]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from nemodb.solvers import auto
 from nemodb.solvers.highs import Highs
 from nemodb.solvers.problem import Answer, Indices, Problem, Request, Solver, Vector
 from nemodb.solvers.verified import solve_problem
@@ -62,7 +61,7 @@ def prove(problem: Problem, rows: Indices, solvers: Sequence[Solver], request: R
         np.append(part.upper, np.inf),
         np.append(part.integer, False),
     )
-    answer = solve_problem(eased, [Highs()] if eased.is_small else auto.rank(eased, solvers)[0], request)
+    answer = solve_problem(eased, [Highs()] if eased.is_small else solvers, request)
     if answer.x is None or answer.duals is None or answer.x[-1] <= _NEGLIGIBLE:
         return None
     weights = answer.duals[: len(rows)].copy()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
@@ -112,6 +113,7 @@ class Request:
     presolve: bool = True
     tight: bool = False  # tolerances of 1e-9 in place of the solver's own
     progress: Progress = field(default_factory=Progress)
+    called_off: threading.Event | None = None  # once it is set, the answer is no longer wanted
 
     @property
     def seconds_left(self) -> float:

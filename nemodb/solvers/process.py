@@ -19,7 +19,7 @@ from nemodb.solvers.problem import Answer, Request
 
 # Solvers look at the clock only now and then, and need a moment to hand back what they have.
 GRACE_SECONDS = 2.0
-_LOOK_EVERY = 0.25
+_LOOK_EVERY = 0.1
 _LOG, _JOB, _ANSWER = "log.txt", "job.pickle", "answer.pickle"
 _STATE = "state: "
 
@@ -39,7 +39,7 @@ def run_program(
     state: Callable[[str], str | None],
     environment: Mapping[str, str] | None = None,
 ) -> int | None:
-    """The exit code, or None if it overran the deadline and was ended. `state` reads progress from its log."""
+    """The exit code, or None if it overran the deadline or was called off. `state` reads progress from its log."""
     end = time.monotonic() + request.seconds_left + GRACE_SECONDS
     with (
         (folder / _LOG).open("wb") as log,
@@ -48,7 +48,7 @@ def run_program(
         ) as process,
     ):
         try:
-            while time.monotonic() < end:
+            while time.monotonic() < end and not (request.called_off and request.called_off.is_set()):
                 with suppress(subprocess.TimeoutExpired):
                     return process.wait(_LOOK_EVERY)
                 if text := state(log_tail(folder)):

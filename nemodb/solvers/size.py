@@ -6,8 +6,8 @@ from functools import cache
 import psutil
 
 from nemodb.model.horizon import Horizon
-from nemodb.query.resolution import Resolution
 from nemodb.problems import NemodbError
+from nemodb.query.resolution import Resolution
 from nemodb.query.scenario import Scenario
 
 MAX_ACTIVITY_VARIABLES = 50_000_000

@@ -1,6 +1,5 @@
 """Solve a model: hand it over, have it solved and verified, and load the values back."""
 
-from collections.abc import Sequence
 from typing import cast
 
 from nemodb.model.core import Model
@@ -11,7 +10,7 @@ from nemodb.solvers.choose import usable_solvers
 from nemodb.solvers.compile import compile_model
 from nemodb.solvers.decompose.attempt import decomposed
 from nemodb.solvers.files import require_model_path
-from nemodb.solvers.problem import DEFAULT_MIP_GAP, Request, Solver
+from nemodb.solvers.problem import DEFAULT_MIP_GAP, Request
 from nemodb.solvers.solution import Solution, Status
 from nemodb.solvers.verified import solve_problem
 
@@ -39,9 +38,7 @@ def solve_model(
     configured = usable_solvers(options)
     compiled = compile_model(model)
     problem = compiled.problem
-    solvers: Sequence[Solver] = configured
-    if is_auto := options.solver.lower() == "auto":
-        solvers, kind = auto.rank(problem, configured)
+    solvers = auto.line_up(configured)
     request = Request(
         deadline,
         DEFAULT_MIP_GAP if options.mip_gap is None else options.mip_gap,
@@ -52,8 +49,8 @@ def solve_model(
     )
     method, answer = "decompose", decomposed(model, compiled, options, solvers, request)
     if answer is None:
-        if is_auto:
-            progress.note(f"Solving {kind} with {solvers[0].name}.")
+        if options.solver.lower() == "auto":
+            progress.note(f"Solving {auto.kind_of(problem)} with {solvers[0].name}.")
         method, answer = "direct", solve_problem(problem, solvers, request)
     for solver in configured:
         if solver.name == answer.solver and solver.passed_over:

@@ -93,3 +93,21 @@ def test_a_plant_that_may_not_exist_is_still_named_in_an_explanation(path):
         TotalAnnualMaxCapacity=[("R", "coal", A, 0)]
     )
     assert "TotalAnnualMaxCapacity" in {row["table"] for row in case.solve().conflict}
+
+
+def test_free_capacity_is_what_the_activity_needs(path, solver):
+    slices = (("day", 0.5, 0.7), ("night", 0.5, 0.3))
+    case = power_system(path, years=(2020, 2021), slices=slices).add(
+        SpecifiedAnnualDemand=[("R", "power", 2021, 15)],
+        OperationalLife=[(A, "coal", 9)],
+        ResidualCapacity=[(A, "coal", A, 4)],
+        TotalAnnualMaxCapacity=[("R", "coal", A, 9999)],
+    )
+    case.cost(solver=solver)
+    assert case.sql("SELECT val FROM vnewcapacity ORDER BY y") == [(approx(10),), (approx(7),)]
+
+
+def test_free_capacity_still_meets_a_minimum_for_its_group(path):
+    case = power_system(path, slices=(("a", 0.5, 0.5), ("b", 0.5, 0.5)))
+    case.add(TECHNOLOGYGROUP=["g"], TTGroup=[("g", "coal")], TotalAnnualMinCapacityTG=[("R", "g", A, 50)]).cost()
+    assert case.total("vtotalcapacityannual") >= 50 - 1e-6

@@ -1,0 +1,51 @@
+"""Runs HiGHS' two algorithms on a large linear problem at once, as nothing in a model tells which will be faster."""
+
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, replace
+
+from nemodb.solvers.problem import Answer, Problem, Request, Solver
+
+# Below this the simplex method usually wins, and above it the interior-point method. See docs/performance.md.
+LARGE_NONZEROS = 250_000
+# So that a quick problem always gets the same one of several plans that cost the same.
+_HEAD_START_SECONDS = 5.0
+_INTERIOR = "ipx"
+
+
+@dataclass(frozen=True)
+class Race:
+    highs: Solver
+
+    @property
+    def name(self) -> str:
+        return self.highs.name
+
+    def solve(self, problem: Problem, request: Request) -> Answer:
+        if problem.is_mip or problem.is_small:
+            return self.highs.solve(problem, request)
+        is_large, finished = problem.matrix.nnz >= LARGE_NONZEROS, threading.Event()
+
+        def run(algorithm: str, delay: float = 0.0) -> Answer:
+            if finished.wait(min(delay, request.seconds_left)):
+                return Answer("stopped")
+            options = {"solver": algorithm, **request.options}
+            return self.highs.solve(problem, replace(request, options=options, called_off=finished))
+
+        if (request.threads or os.cpu_count() or 1) < 2:
+            return run(_INTERIOR if is_large else "simplex")
+        with ThreadPoolExecutor(2) as pool:
+            try:
+                entrants = [
+                    pool.submit(run, "simplex"),
+                    pool.submit(run, _INTERIOR, 0 if is_large else _HEAD_START_SECONDS),
+                ]
+                answers = []
+                for entrant in as_completed(entrants):
+                    answers.append(entrant.result())
+                    if answers[-1].status not in ("failed", "stopped"):
+                        return answers[-1]
+                return min(answers, key=lambda answer: (answer.x is None, answer.status == "failed"))
+            finally:
+                finished.set()

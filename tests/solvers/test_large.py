@@ -1,0 +1,74 @@
+"""What is done for large linear problems alone: scaling, and the race of two algorithms."""
+
+import threading
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import sparse
+
+from nemodb.solvers import problem as problems
+from nemodb.solvers import race
+from nemodb.solvers.highs import Highs
+from nemodb.solvers.problem import Answer, Problem, Request
+from nemodb.solvers.race import Race
+from nemodb.solvers.scaling import Scaled
+from tests.model.random_scenarios import random_system
+
+
+@pytest.fixture
+def all_are_large(monkeypatch):
+    monkeypatch.setattr(problems, "SMALL_NONZEROS", 0)
+    monkeypatch.setattr(race, "LARGE_NONZEROS", 0)
+
+
+def two_plants():
+    """Meet 3e6 with x, at 2 a unit and up to 1e6, and with y, which gives 0.001 a unit for 0.005."""
+    matrix = sparse.csc_array([[1.0, 0.001]])
+    bounds = np.array([3e6]), np.array([np.inf]), np.zeros(2), np.array([1e6, np.inf])
+    return Problem(np.array([2.0, 0.005]), matrix, *bounds, np.zeros(2, dtype=bool), 7.0)
+
+
+def test_scaling_is_undone_in_the_answer(all_are_large):
+    answer = Scaled(Highs()).solve(two_plants(), Request(duals=True))
+    assert (answer.objective, list(answer.x), list(answer.duals)) == (
+        approx(1.2e7 + 7),
+        approx([1e6, 2e9]),
+        approx([5]),
+    )
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_same_optimum_as_a_small_problem_gets(threads, solver, path, request):
+    case = random_system(path, threads)
+    expected = case.cost(save=[])
+    request.getfixturevalue("all_are_large")
+    assert case.cost(solver=solver, threads=threads, method="direct") == approx(expected, rel=1e-8)
+
+
+class Entrants:
+    """Each algorithm gives its set answer at once, or without one waits to be called off."""
+
+    name = "highs"
+
+    def __init__(self, **answers):
+        self.answers, self.called_off, self.both_started = answers, [], threading.Barrier(2)
+
+    def solve(self, problem, request):
+        self.both_started.wait(30)
+        if (algorithm := request.options["solver"]) in self.answers:
+            return self.answers[algorithm]
+        self.called_off.append(request.called_off.wait(30))
+        return Answer("stopped")
+
+
+@pytest.mark.parametrize("winner", ["simplex", "ipx"])
+def test_the_first_answer_ends_the_race(winner, all_are_large):
+    entrants = Entrants(**{winner: Answer("optimal", objective=1.0)})
+    assert Race(entrants).solve(two_plants(), Request(threads=2)).objective == 1
+    assert entrants.called_off == [True]
+
+
+def test_a_failure_does_not_end_the_race(all_are_large):
+    entrants = Entrants(simplex=Answer("failed"), ipx=Answer("stopped", np.ones(2)))
+    assert Race(entrants).solve(two_plants(), Request(threads=2)).status == "stopped"
