@@ -11,6 +11,8 @@ from nemodb.solvers.problem import Answer, Problem, Request, Solver
 LARGE_NONZEROS = 250_000
 # So that a quick problem always gets the same one of several plans that cost the same.
 _HEAD_START_SECONDS = 5.0
+# On a large problem the simplex method is an outside bet, and on two cores it slowed the favourite by half.
+_CORES_TO_SPARE = 4
 _INTERIOR = "ipx"
 
 
@@ -33,14 +35,12 @@ class Race:
             options = {"solver": algorithm, **request.options}
             return self.highs.solve(problem, replace(request, options=options, called_off=finished))
 
-        if (request.threads or os.cpu_count() or 1) < 2:
+        if (request.threads or os.cpu_count() or 1) < (_CORES_TO_SPARE if is_large else 2):
             return run(_INTERIOR if is_large else "simplex")
         with ThreadPoolExecutor(2) as pool:
             try:
-                entrants = [
-                    pool.submit(run, "simplex"),
-                    pool.submit(run, _INTERIOR, 0 if is_large else _HEAD_START_SECONDS),
-                ]
+                delay = 0.0 if is_large else _HEAD_START_SECONDS
+                entrants = [pool.submit(run, "simplex"), pool.submit(run, _INTERIOR, delay)]
                 answers = []
                 for entrant in as_completed(entrants):
                     answers.append(entrant.result())

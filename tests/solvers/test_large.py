@@ -38,7 +38,7 @@ def test_scaling_is_undone_in_the_answer(all_are_large):
     )
 
 
-@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("threads", [1, 4])
 def test_same_optimum_as_a_small_problem_gets(threads, solver, path, request):
     case = random_system(path, threads)
     expected = case.cost(save=[])
@@ -65,10 +65,10 @@ class Entrants:
 @pytest.mark.parametrize("winner", ["simplex", "ipx"])
 def test_the_first_answer_ends_the_race(winner, all_are_large):
     entrants = Entrants(**{winner: Answer("optimal", objective=1.0)})
-    assert Race(entrants).solve(two_plants(), Request(threads=2)).objective == 1
+    assert Race(entrants).solve(two_plants(), Request(threads=4)).objective == 1
     assert entrants.called_off == [True]
 
 
 def test_a_failure_does_not_end_the_race(all_are_large):
     entrants = Entrants(simplex=Answer("failed"), ipx=Answer("stopped", np.ones(2)))
-    assert Race(entrants).solve(two_plants(), Request(threads=2)).status == "stopped"
+    assert Race(entrants).solve(two_plants(), Request(threads=4)).status == "stopped"
