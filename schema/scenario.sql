@@ -533,7 +533,7 @@ CREATE TABLE "Version" ("version" INTEGER NOT NULL, PRIMARY KEY ("version") ON C
 CREATE TABLE "SolveRun" ("id" INTEGER NOT NULL, "solvedtm" TEXT, "status" TEXT, "objective" REAL, "bound" REAL, "gap" REAL, "cost" REAL, "curve_error" REAL, "solver" TEXT, "method" TEXT, "options" TEXT, "variables" INTEGER, "integers" INTEGER, "constraints" INTEGER, "nonzeros" INTEGER, "seconds_read" REAL, "seconds_check" REAL, "seconds_build" REAL, "seconds_solve" REAL, "seconds_results" REAL, "input_hash" TEXT, "message" TEXT, "nemodb_version" TEXT, PRIMARY KEY ("id"));
 
 CREATE TABLE alembic_version (version_num VARCHAR(32) NOT NULL PRIMARY KEY);
-INSERT INTO alembic_version VALUES ('nemodb_02');
+INSERT INTO alembic_version VALUES ('nemodb_01');
 INSERT INTO Version VALUES (12);
 
 -- Defaults to start from. A plain INSERT for the same table replaces one.

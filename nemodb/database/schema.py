@@ -9,7 +9,7 @@ from nemodb.tables.metadata import create_statement
 from nemodb.tables.runs import NEMO_VERSION
 
 # The last revision in migrations/. Named here so that a current file is known without loading Alembic.
-REVISION = "nemodb_02"
+REVISION = "nemodb_01"
 
 
 def _lines() -> Iterator[str]:
