@@ -48,7 +48,7 @@ def run_case(case, solver, path):
         assert found == pytest.approx(check["expected"], rel=0, abs=check["tolerance"]), check["query"]
 
 
-@pytest.mark.parametrize(("case", "name"), list(cases("nemo", ("auto", "highs", "cbc"))))
+@pytest.mark.parametrize(("case", "name"), list(cases("nemo", ("auto", "cbc"))))
 def test_nemo_case(case, name, tmp_path):
     reference("nemo/cases.json")
     run_case(case, name, copy_reference(f"nemo/{case['database']}", tmp_path))

@@ -16,6 +16,7 @@ _YEAR = "r n t a v y"
 
 def add_operation(m: Model, plants: list[Plant], time: Time) -> None:
     m.add(capacity_limit, plants)
+    m.add(joint_capacity_limit, plants)
     m.add(regional_capacity_limit, plants)
     m.add(minimum_utilization, plants)
     m.add(annual_availability, plants)
@@ -31,6 +32,15 @@ def capacity_limit(m: Model, plants: list[Plant]) -> Relations:
         for i, (label, most) in enumerate(zip(plant.steps.labels, plant.potential, strict=True)):
             if most is not None:
                 yield (*key, label, plant.y), at_most(linear(plant.activity_terms(i) + plant.capacity_terms(-most)), 0)
+
+
+@rule(_STEP)
+def joint_capacity_limit(m: Model, plants: list[Plant]) -> Relations:
+    """Where plants of different availability are run as one, the same with the sum over them on the right"""
+    for plant in plants:
+        for i, label in enumerate(plant.steps.labels if plant.parts else ()):
+            available = [term for part in plant.parts for term in part.capacity_terms(-(part.potential[i] or 0.0))]
+            yield (*plant.key, label, plant.y), at_most(linear(plant.activity_terms(i) + available), 0)
 
 
 @rule(_STEP, "AvailabilityFactor", "CapacityToActivityUnit")

@@ -30,6 +30,7 @@ class Plant:
     modes: dict[str, Rates] = field(default_factory=dict)  # its activity
     idle: bool = False  # it is known to have no capacity
     members: list["Plant"] = field(default_factory=list)  # the plants that it runs for, if they are run as one
+    parts: list["Plant"] = field(default_factory=list)  # those members, pooled by availability if it differs
 
     @property
     def key(self) -> Key:

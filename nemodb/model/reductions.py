@@ -3,7 +3,7 @@
 - Capacity that is free and as good as unlimited does not bound activity; enough of it is built afterwards.
 - A supply chain of such technologies can follow any demand, so it is balanced once a year.
 - A plant that serves only yearly demand from such a chain runs once a year.
-- Plants that differ only in what their capacity costs are run as one.
+- Plants that differ only in their capacity, its cost and its availability are run as one.
 - A plant that can have no capacity gets no variables.
 
 Limits that look too wide to matter do not hold these back, and those on activity are left out. They are checked
@@ -278,16 +278,31 @@ class _Reducer:
                 yield plant
 
     def _merge(self, plants: list[Plant]) -> list[Plant]:
-        alike = defaultdict(list)
+        alike: dict[Hashable, dict[Hashable, list[Plant]]] = defaultdict(lambda: defaultdict(list))
         for plant in plants:
             if None not in plant.potential and plant.t not in self._distinct and not self._is_limited(plant):
-                alike[self._signature(plant)].append(plant)
-        variables = self._m.variables("pooled_capacity", "r t y")
-        return [
-            replace(first, capacity=[variables((first.r, first.t, first.y))], members=[first, *others])
-            for first, *others in alike.values()
-            if others
-        ]
+                profile = tuple(plant.potential)
+                # A yearly ceiling can be shared out only among plants that are available at the same times.
+                ceiling = (share, profile) if (share := self._yearly_share(plant)) < 1 else None
+                alike[self._signature(plant), ceiling][profile].append(plant)
+        merged = []
+        for by_profile in alike.values():
+            first, *others = parts = [self._pooled(same) for same in by_profile.values()]
+            members = [plant for same in by_profile.values() for plant in same]
+            if others:
+                merged.append(
+                    replace(first, potential=[None] * len(first.steps), members=members, parts=parts, modes={})
+                )
+            elif first.members:
+                merged.append(first)
+        return merged
+
+    def _pooled(self, plants: list[Plant]) -> Plant:
+        first = plants[0]
+        if len(plants) == 1:
+            return first
+        capacity = self._m.variables("pooled_capacity", "r t y")((first.r, first.t, first.y))
+        return replace(first, capacity=[capacity], members=plants, modes={})
 
     def _is_dead(self, plant: Plant) -> bool:
         m, site = self._m, self._site(plant)
@@ -324,13 +339,12 @@ class _Reducer:
             return plant  # it may have a floor of its own
         has_target = scenario["REMinProductionTarget"] or scenario["REMinProductionTargetRG"]
         renewable = scenario["RETagTechnology"](r, t, y) if has_target else 0.0
-        return r, y, frozenset(modes), tuple(plant.potential), self._yearly_share(plant), renewable
+        return r, y, frozenset(modes), renewable
 
 
 @rule("r t y")
 def joint_capacity(m: Model, plants: list[Plant]) -> Relations:
     """Where plants are run as one: its capacity = the sum of theirs"""
-    for plant in plants:
-        if plant.members:
-            parts = linear(term for member in plant.members for term in member.capacity_terms(1.0))
-            yield (plant.r, plant.t, plant.y), equal(plant.capacity[0] - parts)
+    for pool in (part for plant in plants for part in plant.parts or [plant] if part.members):
+        summed = linear(term for member in pool.members for term in member.capacity_terms(1.0))
+        yield (pool.r, pool.t, pool.y), equal(pool.capacity[0] - summed)

@@ -10,6 +10,7 @@ from nemodb.model.core import Model
 from nemodb.model.curves import LEARNING, Curve, Curves, Point
 
 DEFAULT_EXPONENT_TOLERANCE = 1e-3
+_NOISE = 1e-8
 _WIDENING = 8.0
 _LAST_WIDENING = 1e4
 
@@ -50,7 +51,9 @@ def fit_curves(m: Model, curves: Curves, objective: float, tolerance: float | No
 
 
 def _position(point: Point) -> float:
-    return max(number(point.x), point.curve.kinks[0])
+    """A concave curve starts vertically, so it would make much of a solver's noise around 0."""
+    x, start = number(point.x), point.curve.kinks[0]
+    return start if x < start + _NOISE else x
 
 
 def _gap(curve: Curve, x: float) -> float:

@@ -84,19 +84,21 @@ def _build_free_capacity(system: System) -> set[str]:
 
 
 def _share_out_activity(system: System) -> set[str]:
-    """Plants that were run as one take part in proportion to their capacity."""
+    """Plants that were run as one take part in proportion to their available capacity."""
     m = system.model
     merged = [plant for plant in system.plants if plant.members]
     parts: dict[Rates, list[tuple[Plant, Rates]]] = defaultdict(list)
     for plant in merged:
-        capacities = np.array([max(number(member.capacity[0]), 0.0) for member in plant.members])
-        shares = capacities / capacities.sum() if capacities.sum() else np.full(len(capacities), 1 / len(capacities))
+        capacities = np.array([[max(number(member.capacity[0]), 0.0)] for member in plant.members])
+        available = capacities * np.array([member.potential for member in plant.members], dtype=float)
+        available[:, available.sum(0) == 0] = 1.0
+        shares = available / available.sum(0)
         for mode, rates in plant.modes.items():
             values = _values(rates)
-            for member, share in zip(plant.members, shares.tolist(), strict=True):
+            for member, share in zip(plant.members, shares, strict=True):
                 member.modes[mode] = Rates(plant.steps, (share * values).tolist())
                 parts[rates].append((member, member.modes[mode]))
-                yearly = share * float(values @ plant.steps.widths)
+                yearly = float((share * values) @ plant.steps.widths)
                 m.ledger("activity")[*member.key, mode, plant.y].set_value(yearly, skip_validation=True)
 
     def of_members(flow: Flow) -> list[Flow]:

@@ -83,6 +83,7 @@ def random_system(path, seed):
             AnnualAvailabilityFactor=sometimes(0.3, (A, 0.8)),
             TotalTechnologyAnnualActivityUpperLimit=sometimes(0.4, (A, rng.choice([2, 99999]))),
         )
+    technology("solar", "power", 0, CapitalCost=[(A, 2)], AvailabilityFactor=[(slices[-1], A, 0), (slices[0], A, 0.6)])
     technology(
         "wind",
         "power",

@@ -33,7 +33,7 @@ def test_every_rule_has_an_example(tmp_path):
         refinement = Refinement(directed={("old", 2020)})
         used |= set(build(Model(prepared.scenario, prepared.options, prepared.horizons[0], {}, refinement)).model.rules)
     # Plants that run as one change no optimum: see test_reductions.py.
-    assert set(RULES) - used == {"joint_capacity", "shared_activity"}
+    assert set(RULES) - used == {"joint_capacity", "joint_capacity_limit", "shared_activity"}
 
 
 def _outcome(path, options):

@@ -72,7 +72,7 @@ def test_faulty_cbc_fails_alone_and_is_replaced_under_auto(tmp_path, monkeypatch
     assert (solution.status, solution.objective, cheap.value) == ("failed", None, 0)
     assert fault in solution.message
 
-    monkeypatch.setattr(auto, "rank", lambda problem, solvers: (solvers[::-1], "a problem"))
+    monkeypatch.setattr(auto, "line_up", lambda solvers: solvers[::-1])
     notes = Notes()
     solution = solve_model(model, SolveOptions(), progress=notes)
     assert (solution.solver, solution.objective) == ("highs", pytest.approx(106))

@@ -130,7 +130,7 @@ example(
     BATTERY,
     SEASON=[("year", None, 1)],
     DAYTYPE=[("light", None, 1), ("dark", None, 2)],
-    DAILYTIMEBRACKET=[("whole", None, 1)],
+    DAILYTIMEBRACKET=[("whole", None, 1), ("empty", None, 2)],
     SliceCalendar=[("day", "year", "light", "whole"), ("night", "year", "dark", "whole")],
     DaySplit=[(A, A, 0.01)],
     DaysInDayType=[(A, A, A, 2)],
