@@ -11,8 +11,11 @@ import nemodb
 from nemodb.cli import main
 from tests.support import REFERENCE, copy_reference, need_solver, reference, sql
 
-# The MIPs that take CBC from half a minute to an hour.
-SLOW_FOR_CBC = {"binary-lines"}
+
+def is_slow(case, solver):
+    """For CBC, whole lines over all years; and the legacy files, which differ only before a solver starts."""
+    tags = set(case["features"])
+    return solver == "cbc" and ("legacy-schema" in tags or ("binary-lines" in tags and case["years"] is None))
 
 
 def cases(folder, solvers):
@@ -22,12 +25,9 @@ def cases(folder, solvers):
         return
     for case in json.loads(listing.read_text(encoding="utf-8")):
         for solver in solvers:
-            tags = set(case["features"])
-            all_years = case["years"] is None
-            slow = (
-                "slow" in tags or (tags & SLOW_FOR_CBC and all_years) or ("legacy-schema" in tags and solver == "cbc")
+            yield pytest.param(
+                case, solver, id=f"{case['name']}-{solver}", marks=[pytest.mark.slow] if is_slow(case, solver) else []
             )
-            yield pytest.param(case, solver, id=f"{case['name']}-{solver}", marks=[pytest.mark.slow] if slow else [])
 
 
 def run_case(case, solver, path):

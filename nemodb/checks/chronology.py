@@ -22,8 +22,7 @@ def chronology(data: Inspection) -> None:
     places = data.scenario.records["LTsGroup"]
     slices = data.scenario.tree("l")
     if not places:
-        has_tree = any(record["dimension"] == "TIMESLICE" for record in data.scenario.records["SetTree"])
-        if len(slices.leaves) > 1 and not (has_tree or _is_whole_calendar(data)):
+        if len(slices.leaves) > 1 and not _is_whole_calendar(data):
             message = (
                 f"LTsGroup has no rows, so {user} takes the slices in the order of TIMESLICE's rows "
                 f"({listing(slices.leaves)}), each as one unbroken stretch of the year. "

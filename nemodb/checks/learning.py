@@ -8,16 +8,16 @@ from nemodb.checks.inspection import Inspection, by_subject, cite, is_default
 from nemodb.query.param import Source
 from nemodb.query.tree import Key, Member
 from nemodb.tables.declare import ALL
+from nemodb.tables.learning import CURVE
 
-_CURVE = ("TL_SC0", "TL_CCAP0", "TL_CCAPM", "TL_PRAT", "TL_SEG")
 # Below this, a doubling would more than halve the cost, which no known technology does.
 _LOWEST_LIKELY_RATIO = 0.5
 
 
 def _sites(data: Inspection) -> dict[Key, dict[str, Source]]:
     """(region, technology) -> those of the five parameters that it has."""
-    sites = dict.fromkeys(site for table in _CURVE for site in data[table].support("r", "t"))
-    return {site: {table: found for table in _CURVE if (found := data[table].source(*site)).rows} for site in sites}
+    sites = dict.fromkeys(site for table in CURVE for site in data[table].support("r", "t"))
+    return {site: {table: found for table in CURVE if (found := data[table].source(*site)).rows} for site in sites}
 
 
 def _is_switched_on(data: Inspection, t: Member) -> bool:
@@ -27,7 +27,7 @@ def _is_switched_on(data: Inspection, t: Member) -> bool:
 def learners(data: Inspection) -> dict[Key, dict[str, Source]]:
     """The sites that learn unless the run switches learning off."""
     sites = _sites(data).items()
-    return {site: curve for site, curve in sites if len(curve) == len(_CURVE) and _is_switched_on(data, site[1])}
+    return {site: curve for site, curve in sites if len(curve) == len(CURVE) and _is_switched_on(data, site[1])}
 
 
 def _is_blanket(source: Source) -> bool:
@@ -38,7 +38,7 @@ def _is_blanket(source: Source) -> bool:
 def incomplete_curves(data: Inspection) -> None:
     for (r, t), curve in _sites(data).items():
         named = {table: source for table, source in curve.items() if not _is_blanket(source)}
-        missing = [table for table in _CURVE if table not in curve and data.intact(table)]
+        missing = [table for table in CURVE if table not in curve and data.intact(table)]
         if named and missing:
             table, source = next(iter(named.items()))
             message = (
@@ -73,7 +73,7 @@ def curves(data: Inspection) -> None:
 
 
 def switches(data: Inspection) -> None:
-    if not data.scenario.records["TEG"] or not data.intact("TEG", *_CURVE):
+    if not data.scenario.records["TEG"] or not data.intact("TEG", *CURVE):
         return
     technologies = data.scenario.tree("t")
     with_curve = dict.fromkeys(t for (_, t), curve in _sites(data).items() if not all(map(_is_blanket, curve.values())))
@@ -81,7 +81,7 @@ def switches(data: Inspection) -> None:
     for record in data.scenario.records["TEG"]:
         named = {leaf for node in data.scenario.named("t", record["t"]) for leaf in technologies.leaves_below(node)}
         if named.isdisjoint(able):
-            message = f"{record} names {record['t']!r}, which has no learning curve. Give it {', '.join(_CURVE)}."
+            message = f"{record} names {record['t']!r}, which has no learning curve. Give it {', '.join(CURVE)}."
             data.problems.warn("no-curve", "TEG", message, [record.row])
     for t in with_curve:
         if not _is_switched_on(data, t):
@@ -107,9 +107,9 @@ def clusters(data: Inspection) -> None:
         return
     learning = learners(data)
     for (r, teg), found in by_subject((key, (table, source)) for key, _, table, source in couplings).items():
-        if (r, teg) not in learning and data.intact("TEG", *_CURVE):
+        if (r, teg) not in learning and data.intact("TEG", *CURVE):
             table, source = found[0]
-            remedy = f"Give it {', '.join(_CURVE)} there" if _is_switched_on(data, teg) else "Add it to TEG"
+            remedy = f"Give it {', '.join(CURVE)} there" if _is_switched_on(data, teg) else "Add it to TEG"
             message = f"{cite(source)} has the key technology {teg!r}, which does not learn in {r!r}. {remedy}."
             data.report("error", "key-does-not-learn", table, message, source)
 

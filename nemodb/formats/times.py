@@ -14,9 +14,9 @@ from nemodb.formats.sheet import Sheet, fold
 from nemodb.problems import NemodbError
 from nemodb.tables import INPUTS, learning
 from nemodb.tables.declare import ALL
+from nemodb.tables.learning import CURVE
 
 _TABLES = {fold(name): table.name for table in learning.TABLES for name in (table.name, table.name.removeprefix("TL_"))}
-_CURVE = ("TL_SC0", "TL_CCAP0", "TL_CCAPM", "TL_PRAT", "TL_SEG")
 _GAMS_ENDINGS = (".dd", ".dds", ".gms", ".run")
 _HEADINGS = {
     "r": ("r", "region"),
@@ -62,7 +62,7 @@ def read(source: Path, *, encoding: str | None = None, decimal: str | None = Non
         else:
             draft.not_used(path.name, "is neither a GAMS file nor a table.")
     if not values:
-        raise NemodbError(f"{source} has no learning parameters: {', '.join(_CURVE)}, with or without the TL_.")
+        raise NemodbError(f"{source} has no learning parameters: {', '.join(CURVE)}, with or without the TL_.")
     if gams.others:
         draft.not_used(listed(gams.others), "only the learning parameters are read from TIMES.")
     for name in gams.missing_includes:
@@ -140,7 +140,7 @@ def _in_force(values: list[_Value], draft: Draft) -> list[_Value]:
     off = {key[1:]: value for key, value in last.items() if value.table == "TL_SEG" and not _segments(value)}
     for value in off.values():
         draft.not_used(str(value), "is 0, so the technology does not learn there and its curve is left out.")
-    return [value for key, value in last.items() if not (value.table in _CURVE and key[1:] in off)]
+    return [value for key, value in last.items() if not (value.table in CURVE and key[1:] in off)]
 
 
 def _add(values: list[_Value], draft: Draft) -> None:

@@ -10,8 +10,7 @@ from nemodb.model.core import NONE, Model, Relations, at_most, equal, rule
 from nemodb.model.curves import LEARNING, Curve, Curves, Point
 from nemodb.model.fleet import Fleet, Site
 from nemodb.model.ranges import Ranges
-
-_PARAMETERS = ("TL_SC0", "TL_CCAP0", "TL_CCAPM", "TL_PRAT", "TL_SEG")
+from nemodb.tables.learning import CURVE
 
 
 @dataclass(frozen=True)
@@ -59,8 +58,8 @@ class Learner:
 
 def experience_of(m: Model, site: Site) -> Experience | None:
     """The site's curve, if it has all five parameters."""
-    given = [val for table in _PARAMETERS if (val := m.scenario[table].get(site.r, site.t)) is not None]
-    return Experience(*given) if len(given) == len(_PARAMETERS) else None
+    given = [val for table in CURVE if (val := m.scenario[table].get(site.r, site.t)) is not None]
+    return Experience(*given) if len(given) == len(CURVE) else None
 
 
 def add_learning(m: Model, fleet: Fleet, curves: Curves, ranges: Ranges) -> list[Learner]:

@@ -3,6 +3,9 @@
 from nemodb.tables.declare import NOT_NEGATIVE, POSITIVE, Kind, Range, member, record_table
 from nemodb.tables.declare import parameter as p
 
+# The five that make a curve.
+CURVE = ("TL_SC0", "TL_CCAP0", "TL_CCAPM", "TL_PRAT", "TL_SEG")
+
 # fmt: off
 TABLES = (
     p("TL_SC0", "r t", Kind.FACT, "cost/power", "Unit cost at the start of the learning curve.", range=POSITIVE),

@@ -82,7 +82,7 @@ def with_groups(case):
 def test_without_groups_the_order_of_rows_is_assumed_aloud(case, user):
     only(user(case), "warning", "assumed-chronology", "'day' and 'night'")
     case.add(SetTree=[("TIMESLICE", "day", "whole"), ("TIMESLICE", "night", "whole")])
-    assert findings(case) == []
+    only(case, "warning", "assumed-chronology", "unbroken stretch")  # a tree makes nothing recur
 
 
 @pytest.mark.parametrize(
