@@ -10,7 +10,11 @@ from tests.checks.findings import findings, only
     [("ReserveMargin", ("R", "power", "all", 1.2), 1), ("TechnologyFromStorage", ("R", "coal", "tank", "run", 1), 0)],
 )
 def test_a_fuel_that_needs_slices(case, table, row, harmless):
-    case.add(STORAGE=["tank"], SetTree=[("TIMESLICE", "day", "whole")], **{table: [row]})
+    case.add(STORAGE=["tank"], **{table: [row]}).add(
+        TSGROUP1=[("year", "", 1, 365)],
+        TSGROUP2=[("every", "", 1, 12)],
+        LTsGroup=[("day", 1, "every", "year"), ("night", 2, "every", "year")],
+    )
     case.sql("UPDATE FUEL SET timesliced = 0")
     only(case, "error", "fuel-not-sliced", f"{table} row 1", "'power'")
     case.sql(f"UPDATE {table} SET val = {harmless}")
