@@ -116,7 +116,7 @@ CREATE TABLE "OperationalLifeByVintage" ("id" INTEGER NOT NULL, "r" TEXT, "t" TE
 -- New capacity comes in whole units of this size; 0 means any amount.
 CREATE TABLE "CapacityOfOneTechnologyUnit" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- 1 lets capacity close for good before its time, which ends its fixed cost.
+-- 1 lets capacity close for good before its time, which ends its fixed cost. 2 bounds only the sum over build years, so closed capacity can take the place of capacity that expires.
 CREATE TABLE "EarlyRetirement" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- The share of available capacity that must run in a slice.

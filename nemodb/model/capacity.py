@@ -9,6 +9,8 @@ from nemodb.model.fleet import RESIDUAL, Fleet, Site
 from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Member
 
+_AS_ONE_POOL = 2  # the code in EarlyRetirement
+
 
 def add_capacity(m: Model, fleet: Fleet, resolution: Resolution, sites: list[Site]) -> None:
     new = m.ledger("new capacity", "r t a y")
@@ -68,8 +70,10 @@ def _cohorts(m: Model, site: Site, a: str, y: int, vintages: list[int]) -> dict[
     m.ledger("accumulated capacity")[*owner, y] = total(installed.values())
     installed[RESIDUAL] = residual_capacity(m, site, a, y)
     installed = {v: amount for v, amount in installed.items() if not is_zero(amount)}
-    if not m.scenario["EarlyRetirement"](site.r, site.t):
+    if not (retirement := m.scenario["EarlyRetirement"](site.r, site.t)):
         return installed
+    if retirement == _AS_ONE_POOL and site.type != "emerging" and installed:
+        installed = {NONE: total(installed.values())}
     kept = {v: m.variables("kept_capacity", "r t a v y")((*owner, v, y)) for v in installed}
     m.ledger("kept capacity").update({(*owner, v, y): amount for v, amount in kept.items()})
     m.ledger("retired capacity")[*owner, y] = total(installed.values()) - total(kept.values())
@@ -79,15 +83,19 @@ def _cohorts(m: Model, site: Site, a: str, y: int, vintages: list[int]) -> dict[
 
 @rule("r t a v y part", "ResidualCapacity")
 def early_retirement(m: Model, site: Site, a: str, y: int, installed: dict[Member, Expr]) -> Relations:
-    """For each build year: kept(y) <= installed(y), and kept(y) <= kept(previous y) + any rise in residual capacity"""
+    """For each build year, or for the pool: kept(y) <= installed(y)
+    kept(y) <= kept(previous y) + its new capacity(y) + any rise in its residual capacity
+    """
     kept, before = m.ledger("kept capacity"), m.horizon.previous(y)
     for v, amount in installed.items():
         key = (site.r, site.t, a, v)
-        if v in (y, RESIDUAL):
+        if v in (y, RESIDUAL, NONE):
             yield (*key, y, "installed"), at_most(kept[*key, y] - amount, 0)
         if v != y and before is not None:
-            rise = max(amount - residual_capacity(m, site, a, before), 0.0) if v == RESIDUAL else 0.0
-            yield (*key, y, "closed"), at_most(kept[*key, y] - kept[*key, before], rise)
+            new = m.ledger("new capacity")[site.r, site.t, a, y] if v == NONE else 0.0
+            rise = residual_capacity(m, site, a, y) - residual_capacity(m, site, a, before)
+            allowed = max(rise, 0.0) if v in (RESIDUAL, NONE) else 0.0
+            yield (*key, y, "closed"), at_most(kept[*key, y] - kept[*key, before] - new, allowed)
 
 
 @rule("r t a y", "CapacityOfOneTechnologyUnit")

@@ -5,7 +5,6 @@ from dataclasses import replace
 from nemodb.tables.declare import (
     NOT_NEGATIVE,
     POSITIVE,
-    SWITCH,
     USUALLY_FRACTION,
     USUALLY_NOT_NEGATIVE,
     Column,
@@ -57,8 +56,10 @@ TABLES = (
       "Overrides OperationalLife for what is built in year v, for any type of technology.", range=POSITIVE),
     p("CapacityOfOneTechnologyUnit", "r t y", Kind.RATE, "power",
       "New capacity comes in whole units of this size; 0 means any amount.", range=NOT_NEGATIVE, absent=0, nemo=True),
-    p("EarlyRetirement", "r t", Kind.FACT, "switch",
-      "1 lets capacity close for good before its time, which ends its fixed cost.", range=SWITCH, absent=0),
+    p("EarlyRetirement", "r t", Kind.FACT, "code",
+      "1 lets capacity close for good before its time, which ends its fixed cost. 2 bounds only the sum over build "
+      "years, so closed capacity can take the place of capacity that expires.",
+      range=Range(0, 2, whole=True), absent=0),
     p("MinimumUtilization", "r t l y", Kind.RATE, "share", "The share of available capacity that must run in a slice.",
       range=USUALLY_FRACTION, absent=0, nemo=True),
     p("AnnualAvailabilityFactor", "r t y", Kind.RATE, "share",

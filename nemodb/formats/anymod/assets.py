@@ -158,7 +158,7 @@ class Assets:
         asset.put(plan, "FixedCost", np.where(fixed, fixed, np.nan))
         asset.retires = may_retire(plan, asset)
         if asset.retires:
-            asset.put(plan, "EarlyRetirement", 1)
+            asset.put(plan, "EarlyRetirement", 2)
         if asset.buildable.any():
             self._pay(asset, self._set_life(asset))
 

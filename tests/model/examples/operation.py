@@ -1,6 +1,6 @@
 """Capacity, operation and balances."""
 
-from tests.model.examples.base import DAY_AND_NIGHT, TWO_YEARS, A, capital, example, stock
+from tests.model.examples.base import DAY_AND_NIGHT, EXAMPLES, TWO_YEARS, A, capital, example, stock
 
 # Coal's first 6 units run all year and save 3 each; the next 8 would run half the year and save 1.5.
 example(
@@ -191,4 +191,10 @@ example(
     FUEL=[("waste", None, 0)],
     InputActivityRatio=[(A, "coal", "waste", "run", A, 1)],
     AccumulatedAnnualDemand=[("R", "waste", A, -10)],
+)
+example(
+    "in one pool, closed capacity replaces what expires",
+    10 * 1 + 2 * 10 * 5,
+    EXAMPLES["closed capacity does not return when newer capacity expires"].given
+    | {"EarlyRetirement": [(A, "coal", 2)]},
 )
