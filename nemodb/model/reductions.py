@@ -185,6 +185,7 @@ class _Reducer:
             reduced.steady[stand_ins[plant]] = plant
         rest = [] if self._m.refinement.every_row else [plant for plant in plain if plant not in stand_ins]
         for plant in filter(self._is_dead, rest):
+            self._signature(plant), self._yearly_share(plant)  # read, so that its rows are not reported as overlooked
             stand_ins[plant] = replace(plant, idle=True, potential=[None] * len(plant.steps))
         merged = self._merge([plant for plant in rest if plant not in stand_ins])
         members = {member for plant in merged for member in plant.members}
@@ -306,7 +307,6 @@ class _Reducer:
 
     def _is_dead(self, plant: Plant) -> bool:
         m, site = self._m, self._site(plant)
-        self._yearly_share(plant)  # a row for a plant that is not allowed is not a row that was overlooked
         if None in plant.potential:
             return False
         if tightest_limit(m, "TotalAnnualMaxCapacity", site.r, site.t, plant.y) == 0:

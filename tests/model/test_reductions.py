@@ -111,3 +111,8 @@ def test_free_capacity_still_meets_a_minimum_for_its_group(path):
     case = power_system(path, slices=(("a", 0.5, 0.5), ("b", 0.5, 0.5)))
     case.add(TECHNOLOGYGROUP=["g"], TTGroup=[("g", "coal")], TotalAnnualMinCapacityTG=[("R", "g", A, 50)]).cost()
     assert case.total("vtotalcapacityannual") >= 50 - 1e-6
+
+
+def test_the_rows_of_a_plant_that_may_not_exist_are_not_called_idle(path):
+    case = power_system(path, slices=(("a", 0.5, 0.5), ("b", 0.5, 0.5)), plants=(("coal", 1), ("gas", 4)))
+    assert case.add(TotalAnnualMaxCapacity=[("R", "coal", A, 0)]).problems() == []
