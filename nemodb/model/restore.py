@@ -27,15 +27,11 @@ def restore(system: System) -> bool:
     return not culprits and not broken
 
 
-def _values(rates: Rates) -> np.ndarray:
-    return np.array([getattr(item, "value", item) for item in rates.items], dtype=float)
-
-
 def _spread(rates: Rates, steps: Steps, shape: np.ndarray) -> None:
     """Lay a yearly amount over `steps`, in proportion to `shape`. The flows that hold these rates follow."""
     if not (area := float(shape @ steps.widths)) > 0:
         shape, area = np.ones(len(steps)), sum(steps.widths)
-    rates.steps, rates.items = steps, (shape * (_values(rates)[0] / area)).tolist()
+    rates.steps, rates.items = steps, (shape * (rates.solved()[0] / area)).tolist()
 
 
 def _spread_yearly_activity(system: System) -> None:
@@ -57,7 +53,7 @@ def _spread_yearly_activity(system: System) -> None:
         for flow in system.flows.at([r], f, y):
             if flow.kind in (Kind.USE, Kind.DEMAND):
                 own = flow.rates.steps
-                needed -= np.bincount(own.within(steps), _values(flow.rates) * flow.ratio * own.widths, len(steps))
+                needed -= np.bincount(own.within(steps), flow.rates.solved() * flow.ratio * own.widths, len(steps))
         for rates, finer in suppliers[r, f, y]:
             _spread(rates, finer, np.maximum(needed / steps.widths, 0)[list(finer.within(steps))])
 
@@ -67,7 +63,7 @@ def _build_free_capacity(system: System) -> set[str]:
     m, fleet = system.model, system.fleet
     needs: dict[Site, dict[int, float]] = defaultdict(dict)
     for run, plant in system.reduced.unbound.items():
-        activity, potential = sum(map(_values, run.modes.values())), np.array(plant.potential, dtype=float)
+        activity, potential = sum(map(Rates.solved, run.modes.values())), np.array(plant.potential, dtype=float)
         share = m.scenario["AnnualAvailabilityFactor"].get(plant.r, plant.t, plant.y) or 1.0
         yearly = np.dot(activity, plant.steps.widths) / (share * np.dot(potential, plant.steps.widths))
         needs[fleet.pools[plant.r, plant.t][0]][plant.y] = float(max((activity / potential).max(), yearly))
@@ -94,7 +90,7 @@ def _share_out_activity(system: System) -> set[str]:
         available[:, available.sum(0) == 0] = 1.0
         shares = available / available.sum(0)
         for mode, rates in plant.modes.items():
-            values = _values(rates)
+            values = rates.solved()
             for member, share in zip(plant.members, shares, strict=True):
                 member.modes[mode] = Rates(plant.steps, (share * values).tolist())
                 parts[rates].append((member, member.modes[mode]))

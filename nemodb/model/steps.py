@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
+import numpy as np
+from numpy.typing import NDArray
+
 from nemodb.model.algebra import Expr, linear
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import ROOT
@@ -47,6 +50,10 @@ class Rates:
         if self.named_total is not None:
             return self.named_total
         return linear(zip(self.steps.widths, self.items, strict=True))
+
+    def solved(self) -> NDArray[np.float64]:
+        """The rates in the solution."""
+        return np.array([getattr(item, "value", item) for item in self.items], dtype=float)
 
 
 @dataclass(frozen=True)

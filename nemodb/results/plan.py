@@ -1,14 +1,13 @@
 """The solution in plain numbers, gathered group by group, from which every result table is made."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nemodb.model.algebra import Expr
 from nemodb.model.build import System
 from nemodb.model.core import Ledger
 from nemodb.model.flows import PRODUCTION, Flow, Kind
@@ -62,10 +61,6 @@ class Plan:
         self.learners.update(dict.fromkeys(system.model.years, system.learners))
 
 
-def _numbers(items: Iterable[Expr]) -> Array:
-    return np.array([getattr(item, "value", item) for item in items], dtype=float)
-
-
 class _Reader:
     def __init__(self, system: System, profiles: dict[str, list[Profile]]) -> None:
         self._system, self._profiles = system, profiles
@@ -73,7 +68,7 @@ class _Reader:
 
     def _rates(self, rates: Rates) -> Array:
         if rates not in self._values:
-            self._values[rates] = _numbers(rates.items)
+            self._values[rates] = rates.solved()
         return self._values[rates]
 
     def _add(self, name: str, steps: Steps, values: Array, **members: Member) -> None:

@@ -25,6 +25,11 @@ from nemodb.solvers.solve import solve_model
 _MOST_ROUNDS = 60
 
 
+def share_of_time(deadline: float | None, parts: int) -> float | None:
+    """The deadline for the first of that many equal parts of the time that is left."""
+    return None if deadline is None else time.monotonic() + (deadline - time.monotonic()) / parts
+
+
 @dataclass
 class Solved:
     system: System

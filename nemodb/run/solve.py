@@ -17,7 +17,7 @@ from nemodb.results.plan import Plan
 from nemodb.results.tables import result_tables
 from nemodb.run.check import audit
 from nemodb.run.earlier import earlier_results
-from nemodb.run.optimize import Optimizer
+from nemodb.run.optimize import Optimizer, share_of_time
 from nemodb.run.outcome import Run
 from nemodb.run.prepare import Prepared, prepare
 from nemodb.run.record import StageClock, run_row
@@ -108,7 +108,7 @@ def _solve_groups(
         span = f"{horizon.years[0]} to {horizon.years[-1]}"
         if len(groups) > 1:
             progress.note(f"Years {span}.")
-        share = None if deadline is None else time.monotonic() + (deadline - time.monotonic()) / remaining
+        share = share_of_time(deadline, remaining)
         solved = optimizer.solve(horizon, plan.ledgers, share)
         solutions.append(solution := solved.solution)
         if solution.objective is None:

@@ -1,6 +1,5 @@
 """Solves for an alternative: the least cost, then the extreme within the budget, then its cheapest plan."""
 
-import time
 from dataclasses import dataclass, replace
 
 from nemodb.model.algebra import number
@@ -9,7 +8,7 @@ from nemodb.model.build import System
 from nemodb.model.core import Ledger, Refinement
 from nemodb.model.horizon import Horizon
 from nemodb.options import SolveOptions
-from nemodb.run.optimize import Optimizer, Solved
+from nemodb.run.optimize import Optimizer, Solved, share_of_time
 from nemodb.solvers.explain import Explanation
 from nemodb.solvers.solution import Solution
 from nemodb.solvers.solve import solve_model
@@ -35,7 +34,7 @@ class ExtremeOptimizer(Optimizer):
     def solve(self, horizon: Horizon, past: dict[str, Ledger], deadline: float | None) -> Solved:
         # Reductions keep the optimum, but not the other plans.
         refinement = Refinement(reduce=False)
-        cheapest = self._solve_in_rounds(horizon, past, refinement, _share(deadline, 3))
+        cheapest = self._solve_in_rounds(horizon, past, refinement, share_of_time(deadline, 3))
         if cheapest.solution.objective is None:
             return cheapest
         at_least_cost = number(measure(cheapest.system, self.alternative))
@@ -55,7 +54,7 @@ class ExtremeOptimizer(Optimizer):
         if not self._searching:
             return super()._call_solver(system, options, deadline)
         # Each later round has finer curves, on which the least cost is a little higher.
-        least, self._least = self._least or super()._call_solver(system, options, _share(deadline, 3)), None
+        least, self._least = self._least or super()._call_solver(system, options, share_of_time(deadline, 3)), None
         if least.objective is None:
             return least
         self.findings.least_objective = least.objective
@@ -63,7 +62,7 @@ class ExtremeOptimizer(Optimizer):
         search = Search(system, self.alternative, least.objective)
 
         search.seek_extreme()
-        extreme = solve_model(system.model, options, deadline=_share(deadline, 2))
+        extreme = solve_model(system.model, options, deadline=share_of_time(deadline, 2))
         if extreme.objective is None:
             return _without_plan(extreme, "the extreme")
 
@@ -88,10 +87,6 @@ class ExtremeOptimizer(Optimizer):
             f"There is no {self.alternative}: more of it costs nothing in the end, so no budget limits it. "
             f"Give it a cost, or a limit in {limit}."
         )
-
-
-def _share(deadline: float | None, parts: int) -> float | None:
-    return None if deadline is None else time.monotonic() + (deadline - time.monotonic()) / parts
 
 
 def _without_plan(solution: Solution, sought: str) -> Solution:
