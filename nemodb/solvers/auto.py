@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from nemodb.solvers.choose import FREE_SOLVERS, Configured
 from nemodb.solvers.problem import Problem, Solver
 from nemodb.solvers.race import Race
-from nemodb.solvers.scaling import Scaled
+from nemodb.solvers.reshaped import Reshaped
 
 
 def line_up(solvers: Sequence[Configured]) -> list[Solver]:
@@ -18,7 +18,7 @@ def _driven(solver: Configured) -> Solver:
         return solver
     # Two runs would write to the same file.
     alone = solver.name != "highs" or any(name == "solver" or name.endswith("_file") for name in solver.options)
-    return Scaled(solver if alone else Race(solver))
+    return Reshaped(solver if alone else Race(solver))
 
 
 def kind_of(problem: Problem) -> str:

@@ -14,7 +14,7 @@ from nemodb.solvers.compile import Compiled, compile_model
 from nemodb.solvers.infeasible import Cause, Finding, find_conflict
 from nemodb.solvers.origins import Origins, without_learning_curves
 from nemodb.solvers.problem import Request
-from nemodb.solvers.scaling import Scaled
+from nemodb.solvers.reshaped import Reshaped
 from nemodb.solvers.solution import Status
 from nemodb.solvers.unbounded import Runaway, find_runaways
 
@@ -57,7 +57,9 @@ def explain(
     wanted = options.solver.lower()
     solvers = [each for name, each in FREE_SOLVERS.items() if each.missing() is None and wanted in (name, "auto")]
     seconds = max(LEAST_SECONDS_ALLOWED, SOLVES_ALLOWED * seconds_per_solve)
-    finding = find_conflict(model, compiled, origins, [*map(Scaled, solvers), FREE_SOLVERS["highs"]], request, seconds)
+    finding = find_conflict(
+        model, compiled, origins, [*map(Reshaped, solvers), FREE_SOLVERS["highs"]], request, seconds
+    )
     return _of_conflict(model, compiled, origins, finding) if finding else _unexplained(status, request)
 
 

@@ -1,50 +1,51 @@
-"""Scales a large linear problem so that its numbers lie near 1. Factors are powers of two, so nothing is rounded."""
+"""Scales a linear problem so that its numbers lie near 1. Factors are powers of two, so nothing is rounded."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nemodb.solvers.problem import Answer, Problem, Request, Solver, Vector
+from nemodb.solvers.problem import Answer, Problem, Vector
 
 _PASSES = 20
 
 
-@dataclass(frozen=True)
-class Scaled:
+@dataclass(frozen=True, eq=False)
+class Scaling:
     """Solvers scale the matrix themselves, but judge amounts and costs by absolute tolerances, in the user's units."""
 
-    solver: Solver
+    problem: Problem
+    rows: Vector
+    columns: Vector
+    money: float
 
-    @property
-    def name(self) -> str:
-        return self.solver.name
+    def start(self, x: Vector) -> Vector:
+        return x / self.columns
 
-    def solve(self, problem: Problem, request: Request) -> Answer:
-        # A second, careful try is made on the numbers as they are.
-        if problem.is_mip or problem.is_small or request.tight:
-            return self.solver.solve(problem, request)
-        rows, columns = _balancing_factors(problem)
-        sides = np.where(np.isfinite(problem.row_lower), problem.row_lower, problem.row_upper)
-        amount = _typical(sides * rows)
-        rows, columns = rows / amount, columns * amount
-        money = _typical(problem.cost * columns)
-        matrix = problem.matrix.copy()
-        matrix.data *= rows[matrix.indices] * np.repeat(columns, np.diff(matrix.indptr))
-        scaled = Problem(
-            problem.cost * columns / money,
-            matrix,
-            problem.row_lower * rows,
-            problem.row_upper * rows,
-            problem.lower / columns,
-            problem.upper / columns,
-            problem.integer,
-            problem.offset / money,
-        )
-        start = None if request.start is None else request.start / columns
-        answer = self.solver.solve(scaled, replace(request, start=start))
-        factors = {"x": columns, "objective": money, "bound": money, "duals": money * rows}
+    def restore(self, answer: Answer) -> Answer:
+        factors = {"x": self.columns, "objective": self.money, "bound": self.money, "duals": self.money * self.rows}
         found = {name: value for name in factors if (value := getattr(answer, name)) is not None}
         return replace(answer, **{name: value * factors[name] for name, value in found.items()})
+
+
+def scale(problem: Problem) -> Scaling:
+    rows, columns = _balancing_factors(problem)
+    sides = np.where(np.isfinite(problem.row_lower), problem.row_lower, problem.row_upper)
+    amount = _typical(sides * rows)
+    rows, columns = rows / amount, columns * amount
+    money = _typical(problem.cost * columns)
+    matrix = problem.matrix.copy()
+    matrix.data *= rows[matrix.indices] * np.repeat(columns, np.diff(matrix.indptr))
+    scaled = Problem(
+        problem.cost * columns / money,
+        matrix,
+        problem.row_lower * rows,
+        problem.row_upper * rows,
+        problem.lower / columns,
+        problem.upper / columns,
+        problem.integer,
+        problem.offset / money,
+    )
+    return Scaling(scaled, rows, columns, money)
 
 
 def _balancing_factors(problem: Problem) -> tuple[Vector, Vector]:

@@ -12,7 +12,7 @@ from nemodb.solvers import race
 from nemodb.solvers.highs import Highs
 from nemodb.solvers.problem import Answer, Problem, Request
 from nemodb.solvers.race import Race
-from nemodb.solvers.scaling import Scaled
+from nemodb.solvers.reshaped import Reshaped
 from tests.model.random_scenarios import random_system
 
 
@@ -30,7 +30,7 @@ def two_plants():
 
 
 def test_scaling_is_undone_in_the_answer(all_are_large):
-    answer = Scaled(Highs()).solve(two_plants(), Request(duals=True))
+    answer = Reshaped(Highs()).solve(two_plants(), Request(duals=True))
     assert (answer.objective, list(answer.x), list(answer.duals)) == (
         approx(1.2e7 + 7),
         approx([1e6, 2e9]),
