@@ -12,6 +12,7 @@ from nemodb.solvers.compile import Compiled
 from nemodb.solvers.decompose.solver import ByYear
 from nemodb.solvers.decompose.split import MASTER, years_of_columns
 from nemodb.solvers.decompose.warm import CannotDecompose
+from nemodb.solvers.decompose.workers import Workers
 from nemodb.solvers.problem import DEFAULT_MIP_GAP, Answer, Indices, Problem, Request, Solver
 from nemodb.solvers.verified import solve_problem
 
@@ -37,7 +38,7 @@ def decomposed(
         gap = request.mip_gap if is_asked and not problem.is_mip else min(request.mip_gap, DEFAULT_MIP_GAP)
         pool = ThreadPoolExecutor(request.threads or os.cpu_count())
         try:
-            return solve_problem(problem, [ByYear(years, solvers[0], gap, pool)], request)
+            return solve_problem(problem, [ByYear(years, solvers[0], gap, Workers(pool))], request)
         finally:
             pool.shutdown(cancel_futures=True)
     except CannotDecompose as reason:

@@ -2,11 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future, wait
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
@@ -14,13 +12,12 @@ from nemodb.solvers.decompose.master import Master, Proposal
 from nemodb.solvers.decompose.region import Region
 from nemodb.solvers.decompose.split import Split
 from nemodb.solvers.decompose.warm import CannotDecompose
+from nemodb.solvers.decompose.workers import Workers
 from nemodb.solvers.decompose.year import Operation, Year
 from nemodb.solvers.problem import Request, Vector
 from nemodb.solvers.verify import violation
 
-T = TypeVar("T")
-
-_BOUND_EVERY = 15  # rounds
+_BOUND_EVERY, _BOUND_EVERY_WHEN_FLAT = 15, 3  # rounds
 _MOST_ROUNDS = 1000
 _MOST_ROUNDS_IN_PLACE = 150
 _WIDEST_RADIUS = 1e6
@@ -76,8 +73,8 @@ def size_of(point: Point) -> float:
 class Benders:
     """Takes every variable as continuous. Cuts and bases carry over from one search to the next."""
 
-    def __init__(self, split: Split, pool: Executor) -> None:
-        self.split, self._pool = split, pool
+    def __init__(self, split: Split, workers: Workers) -> None:
+        self.split, self.workers = split, workers
         by_rows = split.problem.matrix.tocsr()
         self.years = [Year(number, split, by_rows) for number in range(split.column_years.max() + 1)]
         self.master = Master(split, self.years)
@@ -95,12 +92,12 @@ class Benders:
         enough: float = math.inf,
     ) -> None:
         """Narrow `found` to that gap, or until its bound reaches `enough`. It stays valid if time runs out."""
-        if start is None and (start := self._in_pool(partial(self.master.any_point, request))) is None:
+        if start is None and (start := self.workers.one(partial(self.master.any_point, request))) is None:
             found.infeasible = True
             return
         centre = self.visit(start, None, request)[0]
         self._offer(found, centre)
-        last_bound = last_move = 0
+        last_bound, last_move = -_BOUND_EVERY_WHEN_FLAT, 0
         for count in itertools.count():
             if (step := self._step(centre, request)) is None:
                 found.infeasible = True
@@ -112,8 +109,8 @@ class Benders:
             promised = centre.cost + float(prices @ centre.shortfalls) - step.value
             is_flat = promised < gap * size_of(centre) / 2
             outlook: Proposal | str = step
-            if step.confined and count - last_bound >= (3 if is_flat else _BOUND_EVERY):
-                outlook, last_bound = self._in_pool(partial(self.master.glance, request)), count
+            if step.confined and count - last_bound >= (_BOUND_EVERY_WHEN_FLAT if is_flat else _BOUND_EVERY):
+                outlook, last_bound = self.workers.one(partial(self.master.glance, request)), count
             if isinstance(outlook, Proposal) and not outlook.confined and outlook.value > found.bound:
                 found.proof = outlook
             if last_bound == count and math.isfinite(found.bound):
@@ -144,12 +141,18 @@ class Benders:
                 raise CannotDecompose(NO_PROOF)
             self.region.radius = min(self.region.radius, _WIDEST_RADIUS)
 
+    def settle_near(self, x: Vector, duals: Vector, error: float) -> None:
+        """Prepare to search from a point of the whole problem which, like its duals, is about that far from optimal."""
+        cuts = (year.cut_from(x, duals) for year in self.years)
+        self.master.add([cut for cut in cuts if cut is not None])
+        self.region.radius, self._strict = math.sqrt(error), True
+
     def visit(self, x: Vector, proposal: Proposal | None, request: Request) -> tuple[Point, bool]:
         """Operate every year, and give the master the cuts that are news to it. Says whether there were any."""
         self.rounds += 1
         master = self.master
         jobs = [partial(year.operate, x[master.links[year.number]], self._strict, request) for year in self.years]
-        operations = self._all_in_pool(jobs)
+        operations = self.workers.all(jobs)
         self.region.observe([operation.cuts[0].slope for operation in operations])
         known = set(master.cuts)
         news = [
@@ -219,7 +222,7 @@ class Benders:
         radius = self.region.radius
         while True:
             box = self.region.around(centre.x, costs, radius) if radius <= _WIDEST_RADIUS else None
-            proposal = self._in_pool(partial(self.master.propose, box, request))
+            proposal = self.workers.one(partial(self.master.propose, box, request))
             if isinstance(proposal, Proposal):
                 return proposal
             if proposal == "unbounded":
@@ -227,13 +230,3 @@ class Benders:
             if box is None:
                 return None
             radius *= 3
-
-    def _in_pool(self, job: Callable[[], T]) -> T:
-        return self._all_in_pool([job])[0]
-
-    def _all_in_pool(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
-        """HiGHS runs only in the pool's threads, so that this one still hears Ctrl-C."""
-        futures: list[Future[T]] = [self._pool.submit(job) for job in jobs]
-        while wait(futures, timeout=0.1).not_done:  # in steps, or Windows would not deliver Ctrl-C
-            pass
-        return [future.result() for future in futures]

@@ -1,7 +1,6 @@
 """The decomposition as one more solver, so that its answers are verified like any other's."""
 
 import math
-from concurrent.futures import Executor
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,9 @@ import numpy as np
 from nemodb.solvers.decompose.benders import NO_PLAN, NO_PROOF, Benders, Bracket, Point, gap_between
 from nemodb.solvers.decompose.integers import IntegerSearch
 from nemodb.solvers.decompose.split import split_by_year
+from nemodb.solvers.decompose.start import interior_start
 from nemodb.solvers.decompose.warm import CannotDecompose, OutOfTime
+from nemodb.solvers.decompose.workers import Workers
 from nemodb.solvers.problem import Answer, Indices, Problem, Request, Solver
 from nemodb.solvers.process import OUT_OF_TIME
 from nemodb.solvers.verify import FEASIBILITY, OBJECTIVE, fault
@@ -23,8 +24,9 @@ class ByYear:
 
     name = "highs"
 
-    def __init__(self, column_years: Indices, for_integers: Solver, lp_gap: float, pool: Executor) -> None:
-        self._column_years, self._for_integers, self._lp_gap, self._pool = column_years, for_integers, lp_gap, pool
+    def __init__(self, column_years: Indices, for_integers: Solver, lp_gap: float, workers: Workers) -> None:
+        self._column_years, self._for_integers = column_years, for_integers
+        self._lp_gap, self._workers = lp_gap, workers
         self._benders: Benders | None = None
         self._best: Point | None = None
         self._money = 1.0
@@ -53,7 +55,7 @@ class ByYear:
             costs = np.abs(problem.cost[problem.cost != 0])
             self._money = 2.0 ** round(math.log2(np.median(costs))) if costs.size else 1.0
             scaled = replace(problem, cost=problem.cost / self._money, offset=problem.offset / self._money)
-            self._benders = Benders(split_by_year(scaled, self._column_years), self._pool)
+            self._benders = Benders(split_by_year(scaled, self._column_years), self._workers)
         master = self._benders.master
         lower, upper = master.problem.lower.copy(), master.problem.upper.copy()
         integers = master.columns[master.problem.integer]
@@ -65,8 +67,10 @@ class ByYear:
 
     def _solve_lp(self, benders: Benders, request: Request) -> Answer:
         found, gap = Bracket(self._best), _GAP_FOR_PRICES if request.duals else self._lp_gap
-        start = None if self._best is None else self._best.x
         try:
+            start = None if benders.split.problem.is_small else interior_start(benders, request)
+            if start is None and self._best is not None:
+                start = self._best.x
             benders.search(found, start, gap, request, lambda: request.progress.update(benders.state(*found.ends)))
         except OutOfTime:
             return Answer("stopped", bound=found.bound, message=OUT_OF_TIME)

@@ -14,6 +14,7 @@ _FIRST_PENALTY = 100.0
 _PENALTY_RISE = 8.0
 _MOST_RISES = 5  # in one round
 _NOISE = 1e-11
+_DUAL_TOLERANCE = 1e-7  # as in HiGHS
 
 
 @dataclass(eq=False)
@@ -25,7 +26,7 @@ class Cut:
     at: Vector
     value: float
     slope: Vector
-    duals: Vector  # of the rows that HiGHS sees
+    duals: Vector  # of the year's first rows, at least of those that HiGHS sees
     idle: int = 0  # solves of the master since it last mattered
 
 
@@ -71,8 +72,9 @@ class Year:
         self._capped, self._cap_factors = own.indices[first[caps]], own.data[first[caps]]
         self._cap_sides = np.where(self._cap_factors > 0, row_upper[caps], row_lower[caps])
         self._cap_ties, self._row_ties, self._own = ties[caps], ties[kept], own[kept]
-        self._own_by_column, self._ties_by_column = self._own.T.tocsr(), ties[np.append(kept, caps)].T.tocsr()
+        self._own_by_column, self._ties_by_column = (each[np.append(kept, caps)].T.tocsr() for each in (own, ties))
         self._row_lower, self._row_upper = row_lower[kept], row_upper[kept]
+        self._all_sides = problem.row_lower[self.rows], problem.row_upper[self.rows]
         self._tied_rows, self._capped_columns = np.flatnonzero(np.diff(self._row_ties.indptr)), np.unique(self._capped)
 
         lacking, exceeding = np.flatnonzero(may_lack[kept]), np.flatnonzero(may_exceed[kept])
@@ -117,23 +119,46 @@ class Year:
             rises += 1
 
     def raise_penalties(self, missed: Mask) -> None:
+        self._raise_penalties_to(missed * self._penalties * _PENALTY_RISE)
+
+    def _raise_penalties_to(self, least: Vector) -> None:
         """Earlier cuts still hold, as the year only gets dearer."""
-        if self._cheapest is not None and missed.any():
-            self._penalties[missed] *= _PENALTY_RISE
-            self._cheapest.set_costs(self._slacks, self._penalties)
-            self._last = None
+        if (least > self._penalties).any():
+            self._penalties, self._last = np.maximum(self._penalties, least), None
+            if self._cheapest is not None:
+                self._cheapest.set_costs(self._slacks, self._penalties)
 
     def duals(self, cut: Cut) -> Vector:
         """Those of all of `rows`. A cap that binds takes over the reduced cost of its column."""
-        reduced = (0.0 if cut.on_shortfall else self._cost) - self._own_by_column @ cut.duals
+        duals = np.append(cut.duals, np.zeros(len(self.rows) - len(cut.duals)))
+        reduced = (0.0 if cut.on_shortfall else self._cost) - self._own_by_column @ duals
         caps, upper = self._caps(cut.at)
         binding = np.full(len(self.columns), -1)
         candidates = np.flatnonzero((caps <= upper[self._capped]) & (reduced[self._capped] < -_NOISE))
         binding[self._capped[candidates]] = candidates
         chosen = binding[binding >= 0]
-        of_caps = np.zeros(len(caps))
-        of_caps[chosen] = reduced[self._capped[chosen]] / self._cap_factors[chosen]
-        return np.append(cut.duals, of_caps)
+        duals[len(self._row_lower) + chosen] += reduced[self._capped[chosen]] / self._cap_factors[chosen]
+        return duals
+
+    def cut_from(self, x: Vector, duals: Vector) -> Cut | None:
+        """From duals of the whole problem that came from elsewhere, or None if they set no floor under the cost.
+
+        It holds however far from optimal they are, as its value is that of the year's dual problem.
+        """
+        lower, upper = self._all_sides
+        duals = np.clip(duals[self.rows], np.where(upper < np.inf, -np.inf, 0), np.where(lower > -np.inf, np.inf, 0))
+        cut = self._cut(False, x[self.links], 0.0, duals)
+        duals = self.duals(cut)
+        reduced = self._cost - self._own_by_column @ duals
+        size = np.maximum(np.abs(self._cost) + abs(self._own_by_column) @ np.abs(duals), 1.0)
+        is_noise = np.abs(reduced) <= _DUAL_TOLERANCE * size
+        cheapest = np.where(is_noise, x[self.columns], np.where(reduced > 0, self._lower, self._upper))
+        sides = np.select([duals > 0, duals < 0], [lower, upper]) - self._ties_by_column.T @ cut.at
+        if not np.isfinite(value := float(duals @ sides + reduced @ cheapest)):
+            return None
+        # Or the year would rather pay than meet a row, and cost less than the cut says.
+        self._raise_penalties_to(2 * self._slack_signs * duals[self._slack_rows])
+        return replace(cut, value=value)
 
     def _least_shortfall(self, links: Vector, tolerated: Vector, request: Request) -> tuple[float, list[Cut]]:
         self._nearest = self._nearest or WarmLp(self._elastic(np.zeros_like(self._cost), np.ones_like(tolerated)))
