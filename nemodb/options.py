@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from nemodb.tables import RESULTS
+from nemodb.tables.declare import ALL
+
 
 @dataclass(frozen=True)
 class SolveOptions:
@@ -27,3 +30,10 @@ class SolveOptions:
     warm_start_tables: tuple[str, ...] = ()  # empty means all that it has
     def_views: bool = False
     reduce: bool = True
+
+    def asks_for(self, result: str) -> bool:
+        return result in self.save or ALL in self.save
+
+    @property
+    def wants_prices(self) -> bool:
+        return any(self.asks_for(name) for name in RESULTS if name.startswith("vfuelprice"))

@@ -9,6 +9,7 @@ import nemodb
 from nemodb.cli.failures import FAILED, NO_FINITE_OPTIMUM, STOPPED_WITH_SOLUTION
 from nemodb.cli.run_flags import FILE, model_flags, switch
 from nemodb.cli.terminal import echo, echo_json, echo_problems
+from nemodb.collector import collector_paused
 
 _EXIT_CODES = {"optimal": 0, "infeasible": NO_FINITE_OPTIMUM, "unbounded": NO_FINITE_OPTIMUM}
 
@@ -48,6 +49,7 @@ def _listed(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ..
 @click.option("--write-model", type=FILE, metavar="FILE", help="Write the model to this .lp or .mps file.")
 @click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON, and nothing else.")
 @click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
+@collector_paused(catch_up=False)  # from the first import on
 def command(file: Path, config: Path | None, as_json: bool, quiet: bool, **options: Any) -> None:
     """Solve a scenario, and save the results in its file.
 

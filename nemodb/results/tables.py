@@ -6,23 +6,14 @@ from nemodb.options import SolveOptions
 from nemodb.results import assets, costs, energy, learning
 from nemodb.results.plan import Plan
 from nemodb.tables import RESULTS
-from nemodb.tables.declare import ALL
 
 MAKERS = {**assets.MAKERS, **costs.MAKERS, **energy.MAKERS, **learning.MAKERS}
-
-
-def is_requested(name: str, options: SolveOptions) -> bool:
-    return name in options.save or ALL in options.save
-
-
-def wants_prices(options: SolveOptions) -> bool:
-    return any(is_requested(name, options) for name in RESULTS if name.startswith("vfuelprice"))
 
 
 def result_tables(plan: Plan, options: SolveOptions) -> dict[str, pd.DataFrame]:
     tables = {}
     for name, table in RESULTS.items():
-        requested = is_requested(name, options)
+        requested = options.asks_for(name)
         if not requested and table.saved == "on request":
             continue
         made = MAKERS[name](plan, table)

@@ -1,6 +1,5 @@
 """Reads the earlier result that a warm start begins from."""
 
-from nemodb.database.read import read
 from nemodb.model.warm_start import STARTS
 from nemodb.options import SolveOptions
 from nemodb.problems import NemodbError
@@ -11,6 +10,8 @@ from nemodb.tables import RESULTS
 def earlier_results(options: SolveOptions) -> dict[str, dict[Key, float]]:
     if options.warm_start is None:
         return {}
+    from nemodb.database.read import read  # with pandas, which is slow to load
+
     if others := [name for name in options.warm_start_tables if name not in STARTS]:
         raise NemodbError(f"A warm start cannot use {', '.join(others)}. Choose among {', '.join(STARTS)}.")
     found, reason = {}, ""

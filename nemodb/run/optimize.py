@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
+from importlib import import_module
 
 from nemodb.model.build import System, build
 from nemodb.model.core import Ledger, Model, Refinement
@@ -15,7 +17,6 @@ from nemodb.model.warm_start import start_from
 from nemodb.options import SolveOptions
 from nemodb.progress import Progress
 from nemodb.query.tree import Key
-from nemodb.results.tables import wants_prices
 from nemodb.run.prepare import Prepared
 from nemodb.solvers.explain import Explanation, explain
 from nemodb.solvers.problem import DEFAULT_MIP_GAP
@@ -98,7 +99,13 @@ class Optimizer:
     def _call_solver(self, system: System, options: SolveOptions, deadline: float | None) -> Solution:
         warm = bool(self.start) and start_from(system.model, self.start) > 0
         return solve_model(
-            system.model, options, duals=wants_prices(options), deadline=deadline, warm=warm, progress=self.progress
+            system.model,
+            options,
+            duals=options.wants_prices,
+            deadline=deadline,
+            warm=warm,
+            progress=self.progress,
+            meanwhile=partial(import_module, "nemodb.results.tables"),
         )
 
     def _may_be_to_blame(self, solved: Solved) -> bool:

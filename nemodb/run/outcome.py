@@ -1,11 +1,12 @@
 """What a run returns."""
 
 from dataclasses import dataclass, field
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from nemodb.problems import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Run:
     """If infeasible, the input rows that conflict: `table`, `row`, `key`, `value`, and how far it must `move`."""
     problems: list[Problem] = field(default_factory=list, repr=False)
     """Warnings about the scenario."""
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+    tables: "dict[str, pd.DataFrame]" = field(default_factory=dict, repr=False)
     """The result tables that were saved, by name."""
 
     @property

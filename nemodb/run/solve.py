@@ -14,7 +14,6 @@ from nemodb.model.core import Model
 from nemodb.problems import NemodbError
 from nemodb.progress import Progress
 from nemodb.results.plan import Plan
-from nemodb.results.tables import result_tables
 from nemodb.run.check import audit
 from nemodb.run.earlier import earlier_results
 from nemodb.run.optimize import Optimizer, share_of_time
@@ -126,6 +125,8 @@ def _solve_groups(
 
 
 def _finish(prepared: Prepared, plan: Plan, solutions: list[Solution], curve_errors: list[float]) -> Run:
+    from nemodb.results.tables import result_tables  # with pandas, which is loaded while the solver runs
+
     objective = sum(solution.objective or 0.0 for solution in solutions)
     bounds = [solution.bound for solution in solutions if solution.bound is not None]
     solver = ", ".join(dict.fromkeys(solution.solver for solution in solutions))

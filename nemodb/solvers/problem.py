@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
 
@@ -114,6 +114,7 @@ class Request:
     tight: bool = False  # tolerances of 1e-9 in place of the solver's own
     progress: Progress = field(default_factory=Progress)
     called_off: threading.Event | None = None  # once it is set, the answer is no longer wanted
+    meanwhile: Callable[[], object] | None = None  # a short job for this process, whenever another one does the solving
 
     @property
     def seconds_left(self) -> float:

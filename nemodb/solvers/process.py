@@ -48,6 +48,8 @@ def run_program(
         ) as process,
     ):
         try:
+            if request.meanwhile:
+                request.meanwhile()
             while time.monotonic() < end and not (request.called_off and request.called_off.is_set()):
                 with suppress(subprocess.TimeoutExpired):
                     return process.wait(_LOOK_EVERY)

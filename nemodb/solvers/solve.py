@@ -1,5 +1,6 @@
 """Solve a model: hand it over, have it solved and verified, and load the values back."""
 
+from collections.abc import Callable
 from typing import cast
 
 from nemodb.model.core import Model
@@ -30,6 +31,7 @@ def solve_model(
     deadline: float | None = None,
     warm: bool = False,
     progress: Progress = Progress(),  # noqa: B008 (it has no state)
+    meanwhile: Callable[[], object] | None = None,
 ) -> Solution:
     """Minimise `model.pyomo.objective`, and leave the verified values in the model's variables.
 
@@ -46,6 +48,7 @@ def solve_model(
         duals=duals,
         start=compiled.start() if warm else None,
         progress=progress,
+        meanwhile=meanwhile,
     )
     method, answer = "decompose", decomposed(model, compiled, options, solvers, request)
     if answer is None:

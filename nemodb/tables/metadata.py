@@ -4,7 +4,6 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import sqlite
 from sqlalchemy.schema import CreateTable
 
-from nemodb.tables import BOOKKEEPING, INPUTS
 from nemodb.tables.declare import DIMENSIONS, Column, Table
 
 _TYPES = {"TEXT": sa.TEXT, "REAL": sa.REAL, "INTEGER": sa.INTEGER}
@@ -44,8 +43,3 @@ def create_statement(table: Table) -> str:
     """CREATE TABLE, on one line."""
     statement = str(CreateTable(sql_table(table, sa.MetaData())).compile(dialect=sqlite.dialect()))
     return " ".join(statement.split()).replace("( ", "(").replace(" )", ")")
-
-
-METADATA = sa.MetaData()
-for _table in (*INPUTS.values(), *BOOKKEEPING.values()):
-    sql_table(_table, METADATA)

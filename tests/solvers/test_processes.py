@@ -136,7 +136,10 @@ def test_highs_does_not_outlive_a_killed_run(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("module", "unwanted"),
-    [("nemodb.run.solve", {"scipy.stats", "pyomo.environ"}), ("nemodb.solvers.highs", {"scipy", "pyomo", "pandas"})],
+    [
+        ("nemodb.run.solve", {"scipy.stats", "scipy.linalg", "pyomo.environ", "pandas"}),
+        ("nemodb.solvers.highs", {"scipy", "pyomo", "pandas"}),
+    ],
 )
 def test_slow_imports_are_spared(module, unwanted):
     code = f"import sys, {module}; print(*sys.modules)"

@@ -9,7 +9,6 @@ import numpy as np
 from nemodb.model.core import Model
 from nemodb.options import SolveOptions
 from nemodb.solvers.compile import Compiled
-from nemodb.solvers.decompose.solver import ByYear
 from nemodb.solvers.decompose.split import MASTER, years_of_columns
 from nemodb.solvers.decompose.warm import CannotDecompose
 from nemodb.solvers.decompose.workers import Workers
@@ -28,6 +27,8 @@ def decomposed(
     years = years_of_columns(model, compiled)
     if not is_asked and (_obstacle(problem, years) or not is_likely_faster(problem, years)):
         return None
+    from nemodb.solvers.decompose.solver import ByYear  # with scipy's linear algebra, which is slow to load
+
     try:
         if obstacle := _obstacle(problem, years):
             raise CannotDecompose(obstacle)
