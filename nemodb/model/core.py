@@ -165,7 +165,7 @@ class Model:
         if name not in self.families:
             self.families[name] = Family(name, tuple(columns.split()), operational)
             domain = pyo.NonNegativeIntegers if integer else pyo.NonNegativeReals
-            self.pyomo.add_component(name, pyo.Var(pyo.Any, dense=False, domain=domain, initialize=0))
+            self.pyomo.add_component(name, pyo.Var(pyo.Any, dense=False, domain=domain))
         return Variables(self.pyomo.component(name))
 
     def named(self, name: str, key: Key, expr: Expr) -> Expr:
@@ -232,6 +232,7 @@ class Variables:
 
     def __call__(self, key: Key, lower: float | None = 0, upper: float | None = None) -> Var:
         variable = self._component[key]
+        variable.set_value(0, skip_validation=True)
         if lower is None or lower < 0:
             variable.domain = pyo.Reals
         if lower != 0 or upper is not None:

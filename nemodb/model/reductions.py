@@ -14,6 +14,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 from nemodb.model.algebra import linear
@@ -138,6 +139,7 @@ class _Reducer:
         demands = [m.scenario[table] for table in ("SpecifiedAnnualDemand", "AccumulatedAnnualDemand")]
         totals = (sum(abs(each.own(*key, y)) for each in demands for key in each.support("r", "f")) for y in m.years)
         self._wide = m.wide = _WIDE * max(totals) or math.inf
+        self._barred_years: dict[Site, set[int]] = {}
         self._emitted = defaultdict(list)
         for t, e in m.scenario["EmissionActivityRatio"].support("t", "e"):
             self._emitted[t].append(e)
@@ -311,10 +313,12 @@ class _Reducer:
             return False
         if tightest_limit(m, "TotalAnnualMaxCapacity", site.r, site.t, plant.y) == 0:
             return True
-        return not self._scenario["ResidualCapacity"](site.r, site.t, plant.y) and all(
-            v in m.years and tightest_limit(m, "TotalAnnualMaxCapacityInvestment", site.r, site.t, v) == 0
-            for v in self._fleet.vintages(site, plant.y)
-        )
+        if self._scenario["ResidualCapacity"](site.r, site.t, plant.y):
+            return False
+        if site not in self._barred_years:
+            limit = partial(tightest_limit, m, "TotalAnnualMaxCapacityInvestment", site.r, site.t)
+            self._barred_years[site] = {v for v in m.years if limit(v) == 0}
+        return self._barred_years[site].issuperset(self._fleet.vintages(site, plant.y))
 
     def _is_limited(self, plant: Plant) -> bool:
         m, r, t = self._m, plant.r, plant.t

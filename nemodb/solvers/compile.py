@@ -4,14 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
-from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.repn import generate_standard_repn
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from scipy import sparse
 
 from nemodb.model.core import Model
 from nemodb.problems import NemodbError
 from nemodb.solvers.problem import Problem, Vector
+from nemodb.solvers.rows import Rows, read_rows
 
 # Solvers read a bound from here on as none.
 INFINITE = 1e20
@@ -41,60 +39,37 @@ class Compiled:
 
 
 def compile_model(model: Model) -> Compiled:
-    form = _standard_form(model)
-    if len(form.objectives) != 1 or not form.objectives[0].is_minimizing():
-        raise NemodbError("The model must have one objective, to be minimised. Custom constraints cannot add another.")
-
-    # The compiler leaves out variables that are in no row, but they need a value within their bounds too.
-    seen = set(map(id, form.columns))
-    idle = [v for v in model.pyomo.component_data_objects(pyo.Var) if id(v) not in seen and not v.fixed]
-    variables = form.columns + idle
-    matrix = form.A.astype(float, copy=False)
-    matrix.resize((len(form.rows), len(variables)))
-    cost = np.zeros(len(variables))
-    cost[: len(form.columns)] = form.c.toarray().ravel()
-
-    sense = np.array([row.bound_type for row in form.rows], dtype=int)
-    side = np.asarray(form.rhs, dtype=float)
+    rows = read_rows(model.pyomo)
+    matrix, variables = _with_failing_constants(rows, model.pyomo.nothing[()]), rows.variables
+    is_equal = rows.lower == rows.upper
+    has_side = np.column_stack([(rows.upper != np.inf) | is_equal, (rows.lower != -np.inf) & ~is_equal])
+    kept, sides = np.nonzero(has_side & (np.diff(matrix.indptr) > 0)[:, None])
+    least = np.where((sides == 1) | is_equal[kept], (rows.lower - rows.constants)[kept], -np.inf)
+    most = np.where(sides == 0, (rows.upper - rows.constants)[kept], np.inf)
     lower, upper = np.array([variable.bounds for variable in variables], dtype=float).reshape(-1, 2).T
     problem = Problem(
-        cost,
-        matrix,
-        np.where((sense > 0) | (side <= -INFINITE), -np.inf, side),
-        np.where((sense < 0) | (side >= INFINITE), np.inf, side),
+        matrix[[0]].toarray().ravel(),
+        matrix[kept].tocsc(),
+        np.where(least <= -INFINITE, -np.inf, least),
+        np.where(most >= INFINITE, np.inf, most),
         np.where(lower > -INFINITE, lower, -np.inf),  # None has become NaN, which fails the comparison
         np.where(upper < INFINITE, upper, np.inf),
         np.array([variable.is_integer() for variable in variables], dtype=bool),
-        float(form.c_offset[0]),
+        float(rows.constants[0]),
     )
-    compiled = Compiled(problem, variables, [row.constraint for row in form.rows])
+    compiled = Compiled(problem, variables, [rows.parts[row] for row in kept.tolist()])
     _refuse_non_numbers(compiled)
     return compiled
 
 
-def _standard_form(model: Model) -> Any:
-    def attempt() -> Any:
-        return LinearStandardFormCompiler().write(model.pyomo, format=StandardFormFormat.MIXED_STANDARD_FORM)
-
-    try:
-        try:
-            return attempt()
-        except InfeasibleConstraintException:
-            _keep_constant_rows(model)
-            return attempt()
-    except ValueError as error:
-        raise NemodbError(
-            f"The model cannot go to a solver. {error}\n"
-            "Constraints must be linear: sums of variables times numbers. Binary and integer variables are allowed."
-        ) from error
-
-
-def _keep_constant_rows(model: Model) -> None:
-    """Give a variable to each constraint whose own cancel out, so that the solver judges it and it can be explained."""
-    nothing = model.pyomo.nothing[()]
-    for constraint in model.pyomo.component_data_objects(pyo.Constraint, active=True):
-        if generate_standard_repn(constraint.body, quadratic=False).is_constant():
-            constraint.set_value((constraint.lb, constraint.body + nothing, constraint.ub))
+def _with_failing_constants(rows: Rows, nothing: Any) -> sparse.csr_array:
+    """A constraint that fails although its variables cancel out gets one, so that it is judged and can be explained."""
+    holds = (rows.lower <= rows.constants) & (rows.constants <= rows.upper)
+    failing = np.flatnonzero((np.diff(rows.matrix.indptr) == 0) & ~holds)
+    if not failing.size:
+        return rows.matrix
+    column = np.full(failing.size, next(j for j, variable in enumerate(rows.variables) if variable is nothing))
+    return rows.matrix + sparse.csr_array((np.ones(failing.size), (failing, column)), rows.matrix.shape)
 
 
 def _refuse_non_numbers(compiled: Compiled) -> None:

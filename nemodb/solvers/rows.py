@@ -1,0 +1,78 @@
+"""Reads a Pyomo model's objective and constraints into one sparse matrix."""
+
+import math
+from array import array
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from scipy import sparse
+
+from nemodb.model.algebra import NotLinear, multiply_out, number
+from nemodb.problems import NemodbError
+from nemodb.solvers.problem import Vector
+
+_UNDERSTOOD = {
+    *(pyo.Objective, pyo.Constraint, pyo.Var, pyo.Block),
+    *(pyo.Expression, pyo.Param, pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Suffix, pyo.ExternalFunction),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """lower <= matrix @ variables + constants <= upper. Row 0 is the objective, and fixed variables are constants."""
+
+    parts: list[Any]  # the objective, and then the constraints
+    variables: list[Any]
+    matrix: sparse.csr_array
+    constants: Vector
+    lower: Vector
+    upper: Vector
+
+
+def read_rows(model: Any) -> Rows:
+    """Variables that are in no row get a column too, as they need a value within their bounds."""
+    parts, factors, terms = _parts(model), array("d"), list[Any]()
+    ends, constants, lower, upper = [0], [], [], []
+    for part in parts:
+        try:
+            least, body, most = (None, part.expr, None) if part is parts[0] else part.to_bounded_expression()
+            constants.append(multiply_out(body, factors, terms))
+            lower.append(-math.inf if least is None else number(least))
+            upper.append(math.inf if most is None else number(most))
+        except (NotLinear, ValueError) as error:
+            raise _refusal(str(error) or f"{part.name} is not linear.") from error
+        ends.append(len(terms))
+
+    by_id = {id(each): each for family in model.component_objects(pyo.Var) for each in family.values()}
+    by_id.update(zip(map(id, terms), terms, strict=True))  # a custom constraint may use variables from elsewhere
+    column_of = dict(zip(by_id, range(len(by_id)), strict=True))
+    columns = np.fromiter(map(column_of.__getitem__, map(id, terms)), np.int32, len(terms))
+    matrix = sparse.csr_array((np.asarray(factors), columns, np.array(ends, np.int32)), (len(parts), len(by_id)))
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+
+    variables, totals = list(by_id.values()), np.array(constants, dtype=float)
+    if fixed := [j for j, variable in enumerate(variables) if variable.fixed]:
+        totals += matrix[:, fixed] @ np.array([variables[j].value for j in fixed], dtype=float)
+        matrix = matrix[:, np.setdiff1d(np.arange(len(variables)), fixed)]
+        variables = [variable for variable in variables if not variable.fixed]
+    return Rows(parts, variables, matrix, totals, np.array(lower), np.array(upper))
+
+
+def _parts(model: Any) -> list[Any]:
+    for component in model.component_objects(active=True):
+        if component.ctype not in _UNDERSTOOD:
+            raise _refusal(f"{component.name} is a {component.ctype.__name__}, which the solvers would not see.")
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1 or not objectives[0].is_minimizing():
+        raise NemodbError("The model must have one objective, to be minimised. Custom constraints cannot add another.")
+    return [*objectives, *model.component_data_objects(pyo.Constraint, active=True)]
+
+
+def _refusal(reason: str) -> NemodbError:
+    return NemodbError(
+        f"The model cannot go to a solver. {reason}\n"
+        "Constraints must be linear: sums of variables times numbers. Binary and integer variables are allowed."
+    )
