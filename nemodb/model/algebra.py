@@ -18,7 +18,7 @@ Var = Any  # one Pyomo variable
 Expr = Any  # a Pyomo expression, a variable or a plain number
 Term = tuple[float, Expr]
 
-_NUMBERS = {int, float}
+_NUMBERS = (float, int)
 
 
 class NotLinear(Exception):
@@ -26,7 +26,7 @@ class NotLinear(Exception):
 
 
 def is_number(expr: Expr) -> bool:
-    return isinstance(expr, int | float)
+    return isinstance(expr, _NUMBERS)
 
 
 def is_zero(expr: Expr) -> bool:

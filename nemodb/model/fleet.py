@@ -68,6 +68,7 @@ class Fleet:
         self.pools: dict[tuple[str, str], list[Site]] = defaultdict(list)  # by the region where they run together
         self.pairs: dict[tuple[str, str], dict[tuple[str, str], None]] = defaultdict(dict)  # (mode, fuel) by pool
         self._recipes: dict[tuple[str, str, Member, int], Recipe] = {}
+        self._vintages: dict[tuple[Site, int], list[int]] = {}
         self._lives: dict[tuple[Site, int], float] = {}
         self._by_slice = {
             (table, *key)
@@ -119,7 +120,9 @@ class Fleet:
         """The modelled years whose new capacity is within its life in `y`."""
         if not site.is_buildable:
             return []
-        return [v for v in self._m.horizon.so_far if v <= y and y - v < self.life(site, v)]
+        if (site, y) not in self._vintages:
+            self._vintages[site, y] = [v for v in self._m.horizon.so_far if v <= y and y - v < self.life(site, v)]
+        return self._vintages[site, y]
 
     def recipe(self, r: str, t: str, v: Member, y: int) -> Recipe:
         """The modes that exist: those with a ratio other than 0."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from nemodb.solvers.files import mps_lines, with_offset_as_column
 from nemodb.solvers.problem import Answer, Problem, Request, Vector
-from nemodb.solvers.process import OUT_OF_TIME, crashed, log_tail, run_program, scratch_folder
+from nemodb.solvers.process import OUT_OF_TIME, crashed, log_tail, scratch_folder, started
 
 _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
 _COMPLAINT = re.compile(r"(?m)^.*(?:[Nn]o match|Multiple matches|Short match|illegal|valid range|Possible|not valid).*")
@@ -65,7 +65,8 @@ class Cbc:
 
 def _run(arguments: list[str], folder: Path, request: Request) -> int | None:
     program = str(Path(shutil.which("cbc") or "cbc").absolute())
-    return run_program([program, *arguments, "-quit"], folder, request, _state)
+    with started([program, *arguments, "-quit"], folder) as child:
+        return child.wait(request, _state)
 
 
 def _settings(problem: Problem, request: Request) -> list[str]:

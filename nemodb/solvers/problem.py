@@ -115,6 +115,7 @@ class Request:
     progress: Progress = field(default_factory=Progress)
     called_off: threading.Event | None = None  # once it is set, the answer is no longer wanted
     meanwhile: Callable[[], object] | None = None  # a short job for this process, whenever another one does the solving
+    pythons: list[Any] = field(default_factory=list)  # child processes that were started ahead, each good for one job
 
     @property
     def seconds_left(self) -> float:

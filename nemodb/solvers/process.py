@@ -7,8 +7,9 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -32,34 +33,57 @@ def scratch_folder() -> Iterator[Path]:
         yield Path(folder)
 
 
-def run_program(
-    command: Sequence[str],
-    folder: Path,
-    request: Request,
-    state: Callable[[str], str | None],
-    environment: Mapping[str, str] | None = None,
-) -> int | None:
-    """The exit code, or None if it overran the deadline or was called off. `state` reads progress from its log."""
-    end = time.monotonic() + request.seconds_left + GRACE_SECONDS
+@dataclass(frozen=True)
+class Child:
+    process: subprocess.Popen[bytes]
+    folder: Path
+
+    def wait(self, request: Request, state: Callable[[str], str | None]) -> int | None:
+        """The exit code, or None if it overran the deadline or was called off. `state` reads progress from its log."""
+        end = time.monotonic() + request.seconds_left + GRACE_SECONDS
+        try:
+            if request.meanwhile:
+                request.meanwhile()
+            while True:
+                with suppress(subprocess.TimeoutExpired):
+                    return self.process.wait(_LOOK_EVERY)
+                if text := state(log_tail(self.folder)):
+                    request.progress.update(text)
+                if time.monotonic() >= end or (request.called_off and request.called_off.is_set()):
+                    return None
+        finally:
+            self.end()
+
+    def end(self) -> None:
+        if self.process.poll() is None:
+            _end_with_descendants(self.process.pid)
+            self.process.wait()
+
+
+@contextmanager
+def started(command: Sequence[str], folder: Path, environment: Mapping[str, str] | None = None) -> Iterator[Child]:
     with (
         (folder / _LOG).open("wb") as log,
         subprocess.Popen(
             command, cwd=folder, env=environment, stdin=subprocess.PIPE, stdout=log, stderr=subprocess.STDOUT
         ) as process,
     ):
+        child = Child(process, folder)
         try:
-            if request.meanwhile:
-                request.meanwhile()
-            while time.monotonic() < end and not (request.called_off and request.called_off.is_set()):
-                with suppress(subprocess.TimeoutExpired):
-                    return process.wait(_LOOK_EVERY)
-                if text := state(log_tail(folder)):
-                    request.progress.update(text)
-            return None
+            yield child
         finally:
-            if process.poll() is None:
-                _end_with_descendants(process.pid)
-                process.wait()
+            child.end()
+
+
+@contextmanager
+def waiting_python(module: str) -> Iterator[Child]:
+    """A new Python that loads that module, and then waits for `run_function` to give it a job."""
+    with scratch_folder() as folder:
+        # The child finds the modules that we find, and keeps its temporary files where we will remove them.
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}
+        environment.update(dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder)))
+        with started([sys.executable, "-P", "-m", __name__, module], folder, environment) as child:
+            yield child
 
 
 def _end_with_descendants(pid: int) -> None:
@@ -84,19 +108,27 @@ def crashed(folder: Path, code: int) -> Answer:
 
 def run_function(function: Callable[..., Answer], arguments: Mapping[str, Any], request: Request) -> Answer:
     """Call `function(**arguments, report=...)` in a new Python. What it reports on the way counts if it is ended."""
-    with scratch_folder() as folder:
+    with _python_for(function, request) as child:
+        folder = child.folder
         with (folder / _JOB).open("wb") as job:
             pickle.dump((function, arguments), job, protocol=pickle.HIGHEST_PROTOCOL)
-        # The child finds the modules that we find, and keeps its temporary files where we will remove them.
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}
-        environment.update(dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder)))
-        code = run_program([sys.executable, "-P", "-m", __name__], folder, request, _last_state, environment)
+        assert child.process.stdin is not None
+        with suppress(OSError):  # it has crashed, and its log will say why
+            os.write(child.process.stdin.fileno(), b"!")
+        code = child.wait(request, _last_state)
         if code:
             return crashed(folder, code)
         answer = pickle.loads((folder / _ANSWER).read_bytes()) if (folder / _ANSWER).exists() else None
         if code is None and (answer is None or answer.status == "stopped"):
             return replace(answer or Answer("stopped"), message=OUT_OF_TIME)
         return answer or crashed(folder, 0)
+
+
+def _python_for(function: Callable[..., Answer], request: Request) -> AbstractContextManager[Child]:
+    try:
+        return nullcontext(request.pythons.pop())
+    except IndexError:
+        return waiting_python(function.__module__)
 
 
 def _last_state(log: str) -> str | None:
@@ -119,6 +151,9 @@ def _end_with_parent() -> None:
 
 
 if __name__ == "__main__":
+    import_module(sys.argv[1])
+    if not os.read(sys.stdin.fileno(), 1):  # the parent has died
+        sys.exit()
     with Path(_JOB).open("rb") as _job:
         _function, _arguments = pickle.load(_job)
     threading.Thread(target=_end_with_parent, daemon=True).start()

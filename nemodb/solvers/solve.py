@@ -1,6 +1,8 @@
 """Solve a model: hand it over, have it solved and verified, and load the values back."""
 
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 from typing import cast
 
 from nemodb.model.core import Model
@@ -11,9 +13,13 @@ from nemodb.solvers.choose import usable_solvers
 from nemodb.solvers.compile import compile_model
 from nemodb.solvers.decompose.attempt import decomposed
 from nemodb.solvers.files import require_model_path
-from nemodb.solvers.problem import DEFAULT_MIP_GAP, Request
+from nemodb.solvers.highs import Highs
+from nemodb.solvers.problem import DEFAULT_MIP_GAP, SMALL_NONZEROS, Request
+from nemodb.solvers.process import waiting_python
 from nemodb.solvers.solution import Solution, Status
 from nemodb.solvers.verified import solve_problem
+
+_NONZEROS_IN_A_ROW = 4
 
 
 def require_solver(options: SolveOptions) -> None:
@@ -38,23 +44,20 @@ def solve_model(
     `deadline` is on time.monotonic(). With `warm`, the variables that are not stale hold a start, which may be partial.
     """
     configured = usable_solvers(options)
-    compiled = compile_model(model)
-    problem = compiled.problem
     solvers = auto.line_up(configured)
-    request = Request(
-        deadline,
-        DEFAULT_MIP_GAP if options.mip_gap is None else options.mip_gap,
-        options.threads,
-        duals=duals,
-        start=compiled.start() if warm else None,
-        progress=progress,
-        meanwhile=meanwhile,
-    )
-    method, answer = "decompose", decomposed(model, compiled, options, solvers, request)
-    if answer is None:
-        if options.solver.lower() == "auto":
-            progress.note(f"Solving {auto.kind_of(problem)} with {solvers[0].name}.")
-        method, answer = "direct", solve_problem(problem, solvers, request)
+    gap = DEFAULT_MIP_GAP if options.mip_gap is None else options.mip_gap
+    request = Request(deadline, gap, options.threads, duals=duals, progress=progress, meanwhile=meanwhile)
+    with ExitStack() as stack:
+        if solvers[0].name == Highs.name and options.method != "decompose" and _is_large(model):
+            with suppress(OSError):  # it will come up again, and be reported, if the process is needed
+                request.pythons.append(stack.enter_context(waiting_python(Highs.__module__)))
+        compiled = compile_model(model)
+        problem, request = compiled.problem, replace(request, start=compiled.start() if warm else None)
+        method, answer = "decompose", decomposed(model, compiled, options, solvers, request)
+        if answer is None:
+            if options.solver.lower() == "auto":
+                progress.note(f"Solving {auto.kind_of(problem)} with {solvers[0].name}.")
+            method, answer = "direct", solve_problem(problem, solvers, request)
     for solver in configured:
         if solver.name == answer.solver and solver.passed_over:
             progress.note(f"Passed over as unknown to {solver.name}: {', '.join(solver.passed_over)}.")
@@ -68,3 +71,8 @@ def solve_model(
         elif duals:
             progress.note(f"There are no prices, as {answer.solver} gave no duals for this solution.")
     return solution
+
+
+def _is_large(model: Model) -> bool:
+    """Whether HiGHS is likely to need a process of its own, which can then start while the model is compiled."""
+    return sum(len(model.pyomo.component(rule)) for rule in model.rules) * _NONZEROS_IN_A_ROW > SMALL_NONZEROS
