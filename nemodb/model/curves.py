@@ -12,6 +12,7 @@ from nemodb.model.ranges import Range
 from nemodb.query.tree import Key
 
 LEARNING = "learning"
+ON_CURVES = ("curve_height", "curve_fill", "curve_passed")  # the families of variables
 
 _POINT = "curve r t m y"
 _CLOSEST_KINKS = 1e-9  # as a share of the range; solvers cannot tell closer ones apart

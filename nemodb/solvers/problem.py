@@ -99,6 +99,14 @@ class Problem:
             self.offset,
         )
 
+    def given(self, x: Vector, columns: Indices) -> Problem:
+        """Those columns and the rows that hold them, with the other columns as in `x`."""
+        others = x.copy()
+        others[columns] = 0.0
+        taken = self.matrix @ others
+        moved = replace(self, row_lower=self.row_lower - taken, row_upper=self.row_upper - taken)
+        return moved.part(np.unique(self.matrix[:, columns].indices), columns)
+
 
 @dataclass(frozen=True, eq=False)
 class Request:

@@ -2,9 +2,11 @@
 
 import os
 import threading
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
 
+from nemodb.solvers.highs import Highs
 from nemodb.solvers.problem import Answer, Problem, Request, Solver
 
 # Below this the simplex method usually wins, and above it the interior-point method. See docs/performance.md.
@@ -13,7 +15,14 @@ LARGE_NONZEROS = 250_000
 _HEAD_START_SECONDS = 5.0
 # On a large problem the simplex method is an outside bet, and on two cores it slowed the favourite by half.
 _CORES_TO_SPARE = 4
-_INTERIOR = "ipx"
+_SIMPLEX, _IPX = {"solver": "simplex"}, {"solver": "ipx"}
+# Left to itself, HiPO may take the normal equations, which capacities make dense.
+_HIPO = {"solver": "hipo", "hipo_system": "augmented"}
+
+
+def has_hipo() -> bool:
+    """It comes with the extra `hipo`."""
+    return Highs().refuses("solver", "hipo") is None
 
 
 @dataclass(frozen=True)
@@ -29,18 +38,23 @@ class Race:
             return self.highs.solve(problem, request)
         is_large, finished = problem.matrix.nnz >= LARGE_NONZEROS, threading.Event()
 
-        def run(algorithm: str, delay: float = 0.0) -> Answer:
+        def run(algorithm: Mapping[str, str], delay: float = 0.0) -> Answer:
             if finished.wait(min(delay, request.seconds_left)):
                 return Answer("stopped")
-            options = {"solver": algorithm, **request.options}
-            return self.highs.solve(problem, replace(request, options=options, called_off=finished))
+            options = {**algorithm, **request.options}
+            answer = self.highs.solve(problem, replace(request, options=options, called_off=finished))
+            # No answer but an optimum can be verified, so the others get a second opinion.
+            return run(_IPX) if algorithm is _HIPO and answer.status not in ("optimal", "stopped") else answer
+
+        # A second, careful try is made with the older method.
+        interior = _HIPO if has_hipo() and not request.tight else _IPX
 
         if (request.threads or os.cpu_count() or 1) < (_CORES_TO_SPARE if is_large else 2):
-            return run(_INTERIOR if is_large else "simplex")
+            return run(interior if is_large else _SIMPLEX)
         with ThreadPoolExecutor(2) as pool:
             try:
                 delay = 0.0 if is_large else _HEAD_START_SECONDS
-                entrants = [pool.submit(run, "simplex"), pool.submit(run, _INTERIOR, delay)]
+                entrants = [pool.submit(run, _SIMPLEX), pool.submit(run, interior, delay)]
                 answers = []
                 for entrant in as_completed(entrants):
                     answers.append(entrant.result())

@@ -13,6 +13,7 @@ from nemodb.solvers.choose import usable_solvers
 from nemodb.solvers.compile import compile_model
 from nemodb.solvers.decompose.attempt import decomposed
 from nemodb.solvers.files import require_model_path
+from nemodb.solvers.first_plan import with_first_plan
 from nemodb.solvers.highs import Highs
 from nemodb.solvers.problem import DEFAULT_MIP_GAP, SMALL_NONZEROS, Request
 from nemodb.solvers.process import waiting_python
@@ -57,7 +58,7 @@ def solve_model(
         if answer is None:
             if options.solver.lower() == "auto":
                 progress.note(f"Solving {auto.kind_of(problem)} with {solvers[0].name}.")
-            method, answer = "direct", solve_problem(problem, solvers, request)
+            method, answer = "direct", solve_problem(problem, with_first_plan(solvers, model, compiled), request)
     for solver in configured:
         if solver.name == answer.solver and solver.passed_over:
             progress.note(f"Passed over as unknown to {solver.name}: {', '.join(solver.passed_over)}.")

@@ -13,7 +13,6 @@ from nemodb.solvers.bounds import tighten
 from nemodb.solvers.decompose.benders import Benders
 from nemodb.solvers.decompose.interior import Estimate, InteriorPoint
 from nemodb.solvers.decompose.newton import NewtonSystem, Singular, links_of
-from nemodb.solvers.decompose.split import MASTER
 from nemodb.solvers.decompose.warm import OutOfTime, WarmLp
 from nemodb.solvers.problem import Answer, Problem, Request, Vector
 from nemodb.solvers.scaling import scale
@@ -72,9 +71,7 @@ def _best(method: InteriorPoint, request: Request) -> Estimate | None:
 def _least_investment(whole: Problem, x: Vector, benders: Benders, request: Request) -> Vector:
     """For the operation in `x`. An interior point has a trace of every technology, and any amount of what is free."""
     columns = benders.master.columns
-    taken = whole.matrix @ np.where(benders.split.column_years == MASTER, 0.0, x)
-    given = replace(whole, row_lower=whole.row_lower - taken, row_upper=whole.row_upper - taken)
-    tightening = tighten(given.part(np.unique(whole.matrix[:, columns].indices), columns))
+    tightening = tighten(whole.given(x, columns))
     if (lp := WarmLp(tightening.problem)).solve(request) != "optimal":
         return x[columns]
     return tightening.values(lp.solution()[1])
