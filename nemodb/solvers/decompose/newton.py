@@ -4,7 +4,6 @@ matrix.T @ dy - weights * dx = of_columns
 matrix   @ dx +  slack  * dy = of_rows
 """
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -64,15 +63,18 @@ class NewtonSystem:
         # The inverse of the 2 x 2 matrix of a column and its cap, in a form in which nothing cancels.
         determinants = own * gaps + factors**2
         self._ease, self._cross, self._grip = gaps / determinants, factors / determinants, own / determinants
-        self._workers.all([partial(block.factorise, self._ease, self._cross, slack) for block in self._blocks])
+        # Not in the workers: scipy does not free a factor that another thread has made.
+        for block in self._blocks:
+            block.factorise(self._ease, self._cross, slack)
+        on_links = self._workers.all([block.on_links for block in self._blocks])
         of_caps = self._cap_ties.T @ _times_rows(self._cap_ties, self._grip) + sparse.diags_array(weights[self._links])
         of_caps = of_caps.tocoo()
         for nudge in _NUDGES:
             dense = self._dense
             dense.fill(0.0)
             dense[of_caps.row, of_caps.col] = of_caps.data
-            for block in self._blocks:
-                dense[np.ix_(block.links, block.links)] += block.on_links
+            for block, part in zip(self._blocks, on_links, strict=True):
+                dense[np.ix_(block.links, block.links)] += part
             dense[np.diag_indices_from(dense)] *= 1 + nudge
             try:
                 self._factor = linalg.cho_factor(dense, lower=True, overwrite_a=True, check_finite=False)
@@ -123,13 +125,16 @@ class _Block:
         self.factor = _factor_of(square + sparse.diags_array(diagonal), "NATURAL")
         self.ties = self._direct_ties - self.own @ _times_rows(self._cap_ties, cross[self.columns])
         self.ties_by_link = self.ties.T
-        # As a matrix times its own transpose. A full solve would give each link a rounding error of its own, and
-        # their sum would drown what little curvature the links have near the optimum.
+
+    def on_links(self) -> Vector:
+        """As a matrix times its own transpose. A full solve would give each link a rounding error of its own, and
+        their sum would drown what little curvature the links have near the optimum.
+        """
         half = spsolve_triangular(
             self.factor.L, self.ties.toarray(order="F"), overwrite_A=True, overwrite_b=True, unit_diagonal=True
         )
         half /= np.sqrt(np.abs(self.factor.U.diagonal()))[:, None]
-        self.on_links = half.T @ half
+        return half.T @ half
 
 
 def _factor_of(symmetric: Any, order: str) -> Any:

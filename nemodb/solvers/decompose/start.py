@@ -17,10 +17,10 @@ from nemodb.solvers.decompose.warm import OutOfTime, WarmLp
 from nemodb.solvers.problem import Answer, Problem, Request, Vector
 from nemodb.solvers.scaling import scale
 
-_EXACT, _CLOSE, _USEFUL = 1e-10, 1e-7, 1e-3  # errors
+_EXACT, _CLOSE, _USEFUL = 1e-10, 1e-5, 1e-3  # errors
 _MOST_STEPS = 200
 # Steps without progress. Once it is close, that is rounding; before, the problem may have no optimum.
-_PATIENCE_WHEN_CLOSE, _PATIENCE = 3, 15
+_PATIENCE_WHEN_CLOSE, _PATIENCE = 5, 40
 _ON_ITS_BOUND = 1e-9
 _SHARE_OF_MEMORY = 0.2  # for the dense matrix of the links
 
