@@ -5,8 +5,9 @@
     python -m benchmarks sweden kenya --reference FOLDER --peer osemosys_fast.txt
     python -m benchmarks regions=4,years=15,budget=1 -v "--method direct" -v "--method decompose"
 
-A case is a name, `all`, or a shape for benchmarks/generate.py. Times are in seconds. `outside` is the wall time less
-the solve stage, per million nonzeros; `own MB` leaves out a solver that runs in a process of its own.
+A case is a name, `all`, or a shape for benchmarks/generate.py. Times are in seconds. `own cpu` and `own MB` leave out
+a solver that runs in a process of its own, as it does on a large direct solve. `outside` is then `own cpu` per million
+nonzeros.
 """
 
 import json
@@ -15,7 +16,7 @@ import shlex
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -29,6 +30,7 @@ from benchmarks.cases import CASES, NEMODB, PEER, Case
 from benchmarks.generate import Shape
 from benchmarks.measure import Usage, measure
 from benchmarks.peer import run_peer
+from nemodb.solvers.problem import SMALL_NONZEROS
 
 Row = dict[str, Any]
 
@@ -37,6 +39,7 @@ _COLUMNS = {
     **{name: (name, "") for name in ("case", "variant", "status", "solver", "method")},
     **{name: (name, ".2f") for name in ("wall", "cpu")},
     **{stage: (f"seconds_{stage}", ".1f") for stage in ("read", "check", "build", "solve", "results")},
+    "own cpu": ("own_cpu", ".1f"),
     "outside": ("outside_per_million", ".1f"),
     "peak MB": ("megabytes", ",.0f"),
     "own MB": ("own_megabytes", ",.0f"),
@@ -77,12 +80,12 @@ class Bench:
     def solve(self, flags: list[str], folder: Path) -> tuple[Usage, Row]:
         path = shutil.copyfile(folder / "scenario.sqlite", folder / "solved.sqlite")
         usage = measure([*NEMODB, "solve", path.name, "--quiet", *flags], folder, self.timeout)
-        if usage.code not in (0, 3, 4):
-            return usage, {}
-        with closing(sqlite3.connect(path)) as connection:
+        run: Row = {}
+        with closing(sqlite3.connect(path)) as connection, suppress(sqlite3.OperationalError):  # it has no such table
             connection.row_factory = sqlite3.Row
-            run = dict(connection.execute("SELECT * FROM SolveRun ORDER BY id DESC").fetchone())
-        run["outside_per_million"] = (usage.wall - run["seconds_solve"]) / max(run["nonzeros"], 1) * 1e6
+            run = dict(connection.execute("SELECT * FROM SolveRun ORDER BY id DESC").fetchone() or {})
+        if run.get("method") == "direct" and run["nonzeros"] > SMALL_NONZEROS:
+            run["outside_per_million"] = usage.own_cpu / run["nonzeros"] * 1e6
         return usage, run
 
 
@@ -96,7 +99,7 @@ def _row(case: str, variant: str, usage: Usage, figures: Row) -> Row:
     if usage.code and not figures:
         click.echo(usage.output[-2000:], err=True)
     status = "timed out" if usage.code is None else "failed" if usage.code else "done"
-    used = {name: getattr(usage, name) for name in ("wall", "cpu", "megabytes", "own_megabytes")}
+    used = {name: getattr(usage, name) for name in ("wall", "cpu", "megabytes", "own_cpu", "own_megabytes")}
     return {"case": case, "variant": variant, "status": status, **used, **figures}
 
 

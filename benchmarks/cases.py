@@ -37,11 +37,7 @@ def _osemosys(name: str, data: str) -> Case:
     return Case(f"osemosys/{name}/{data}", ("", PEER), peer_data=f"osemosys/{name}/for_glpk.txt.gz")
 
 
-_METHODS = (
-    "--method decompose",
-    "--method direct --solver cbc",
-    "--method direct --solver highs --solver-option solver=hipo",
-)
+_METHODS = ("--method decompose", "--method direct")
 # Regions without links keep the solver's share small, and each is as large as the next.
 _ISLANDS = Shape(regions=2, years=10, slices=96, links="none")
 
@@ -60,9 +56,9 @@ CASES = {
     "large": Case(Shape(regions=6, years=25, slices=96), _METHODS),
     "learning": Case(
         Shape(regions=3, years=20, slices=48, learners=3, segments=6),
-        ("--no-learning", "", "--method decompose", "--method direct"),
+        ("--no-learning", ""),
         "--mip-gap 0.005",
     ),
-    "overhead-1": Case(_ISLANDS),
-    "overhead-10": Case(replace(_ISLANDS, regions=20)),
+    "overhead-1": Case(_ISLANDS, ("--method direct",)),
+    "overhead-10": Case(replace(_ISLANDS, regions=20), ("--method direct",)),
 }

@@ -17,14 +17,17 @@ class Usage:
     wall: float
     cpu: float
     megabytes: float  # the peak of all its processes together
-    own_megabytes: float  # the peak of the first process alone, which leaves out a solver that runs in another
+    # Of the first process alone, which leaves out a solver that runs in another.
+    own_cpu: float
+    own_megabytes: float
     code: int | None  # None if it was ended for taking too long
     output: str
 
     def then(self, later: "Usage") -> "Usage":
         """Of the two commands, one after the other."""
-        peaks = max(self.megabytes, later.megabytes), max(self.own_megabytes, later.own_megabytes)
-        return Usage(self.wall + later.wall, self.cpu + later.cpu, *peaks, later.code, self.output + later.output)
+        whole = self.wall + later.wall, self.cpu + later.cpu, max(self.megabytes, later.megabytes)
+        own = self.own_cpu + later.own_cpu, max(self.own_megabytes, later.own_megabytes)
+        return Usage(*whole, *own, later.code, self.output + later.output)
 
 
 def measure(command: Sequence[str], folder: Path, timeout: float) -> Usage:
@@ -50,7 +53,8 @@ def measure(command: Sequence[str], folder: Path, timeout: float) -> Usage:
             for process in _tree(root) if code is None else ():
                 with suppress(psutil.Error):
                     process.kill()
-    return Usage(wall, sum(cpu.values()), peak / 1e6, own_peak / 1e6, code, log.read_text(errors="replace"))
+    own = cpu.get(root.pid, 0.0), own_peak / 1e6
+    return Usage(wall, sum(cpu.values()), peak / 1e6, *own, code, log.read_text(errors="replace"))
 
 
 def _tree(root: psutil.Process) -> list[psutil.Process]:

@@ -50,6 +50,8 @@ def decomposed(
 def is_likely_faster(problem: Problem, years: Indices) -> bool:
     """The rule of `--method auto`. docs/performance.md has the measurements behind it."""
     size, masters_share = problem.size, float(np.mean(years == MASTER))
+    if not problem.is_mip:
+        return size.nonzeros >= 200_000 and masters_share <= 0.1
     return size.nonzeros >= 250_000 and int(years.max()) + 1 >= 10 and masters_share <= 0.06 and size.integers <= 500
 
 
