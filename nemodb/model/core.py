@@ -193,7 +193,9 @@ class Model:
         if rule.name not in self.rules:
             self.rules[rule.name] = rule
             self.pyomo.add_component(rule.name, pyo.Constraint(pyo.Any))
-        self.pyomo.component(rule.name)[key] = (body, lower) if lower == upper else (lower, body, upper)
+        # As in `Variables`, past Pyomo's search of the key for slices.
+        relate = self.pyomo.component(rule.name)._setitem_when_not_present
+        relate(key, (body, lower) if lower == upper else (lower, body, upper))
         if per_unit is not None:
             self.per_unit[rule.name, key] = per_unit
 
@@ -231,7 +233,8 @@ class Variables:
         self._component = component
 
     def __call__(self, key: Key, lower: float | None = 0, upper: float | None = None) -> Var:
-        variable = self._component[key]
+        # Before it makes one, Pyomo searches the key for slices, which takes longer than all the rest.
+        variable = self._component[key] if key in self._component else self._component._getitem_when_not_present(key)
         variable.set_value(0, skip_validation=True)
         if lower is None or lower < 0:
             variable.domain = pyo.Reals

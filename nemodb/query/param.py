@@ -92,12 +92,18 @@ class Param:
         return self.get(*key) or 0.0
 
     def along(self, column: str, members: Sequence[Member], *others: Member) -> list[float | None]:
-        """The values for several members of one column. Quick where no row concerns the rest of the key."""
+        """The values for several members of one column. Quick where each has a row, or none has."""
         at = self.table.index.index(column)
         head, tail = others[:at], others[at:]
         known = [(i, member) for i, member in enumerate((*head, None, *tail)) if i != at]
         if self.base is None and not self._adding and any(self._is_unwritten(i, member) for i, member in known):
             return [self._fallback(())] * len(members)
+        if not self._adding:  # no row is more specific than one with the member and the nearest of all the rest
+            nearest = [(self._may_cover(i, member) or (member,))[0] for i, member in known]
+            keys = [(*nearest[:at], member, *nearest[at:]) for member in members]
+            if all(key in self.values for key in keys):
+                self.used.update(keys)
+                return [self.values[key] for key in keys]
         return [self.get(*head, member, *tail) for member in members]
 
     def _is_unwritten(self, column: int, member: Member) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from numpy.typing import NDArray
 from scipy import sparse
 
 from nemodb.model.algebra import NotLinear, multiply_out, number
@@ -45,15 +46,12 @@ def read_rows(model: Any) -> Rows:
             raise _refusal(str(error) or f"{part.name} is not linear.") from error
         ends.append(len(terms))
 
-    by_id = {id(each): each for family in model.component_objects(pyo.Var) for each in family.values()}
-    by_id.update(zip(map(id, terms), terms, strict=True))  # a custom constraint may use variables from elsewhere
-    column_of = dict(zip(by_id, range(len(by_id)), strict=True))
-    columns = np.fromiter(map(column_of.__getitem__, map(id, terms)), np.int32, len(terms))
-    matrix = sparse.csr_array((np.asarray(factors), columns, np.array(ends, np.int32)), (len(parts), len(by_id)))
+    variables, columns = _numbered(_members(model, pyo.Var), terms)
+    matrix = sparse.csr_array((np.asarray(factors), columns, np.array(ends, np.int32)), (len(parts), len(variables)))
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
 
-    variables, totals = list(by_id.values()), np.array(constants, dtype=float)
+    totals = np.array(constants, dtype=float)
     if fixed := [j for j, variable in enumerate(variables) if variable.fixed]:
         totals += matrix[:, fixed] @ np.array([variables[j].value for j in fixed], dtype=float)
         matrix = matrix[:, np.setdiff1d(np.arange(len(variables)), fixed)]
@@ -65,10 +63,23 @@ def _parts(model: Any) -> list[Any]:
     for component in model.component_objects(active=True):
         if component.ctype not in _UNDERSTOOD:
             raise _refusal(f"{component.name} is a {component.ctype.__name__}, which the solvers would not see.")
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    objectives = _members(model, pyo.Objective)
     if len(objectives) != 1 or not objectives[0].is_minimizing():
         raise NemodbError("The model must have one objective, to be minimised. Custom constraints cannot add another.")
-    return [*objectives, *model.component_data_objects(pyo.Constraint, active=True)]
+    return [*objectives, *_members(model, pyo.Constraint)]
+
+
+def _members(model: Any, kind: type) -> list[Any]:
+    return [each for family in model.component_objects(kind, active=True) for each in family.values() if each.active]
+
+
+def _numbered(own: list[Any], terms: list[Any]) -> tuple[list[Any], NDArray[np.int32]]:
+    """Each variable once, the model's own first and in their order, and the place of each term among them."""
+    every = own + terms
+    identities = np.fromiter(map(id, every), np.uint64, len(every))
+    _, first, which = np.unique(identities, return_index=True, return_inverse=True)
+    places = np.argsort(np.argsort(first)).astype(np.int32)
+    return [every[i] for i in np.sort(first).tolist()], places[which[len(own) :]]
 
 
 def _refusal(reason: str) -> NemodbError:

@@ -9,6 +9,8 @@ from tests.decompose.support import decompose, direct, generated, method_used
 from tests.solvers.support import Notes
 from tests.support import power_system
 
+pytestmark = pytest.mark.usefixtures("either_start")
+
 YEARS = (2020, 2021)
 
 
@@ -70,7 +72,8 @@ def test_a_need_that_is_far_dearer_than_any_first_penalty_is_still_met(tmp_path,
     assert decompose(case).objective == pytest.approx(20 * (1e6 + 1) * money)
 
 
-def test_progress_shows_the_gap_and_a_wide_gap_ends_sooner(tmp_path):
+@pytest.mark.parametrize("either_start", ["cold"], indirect=True)
+def test_progress_shows_the_gap_and_a_wide_gap_ends_sooner(tmp_path, either_start):
     case, rounds = generated(tmp_path), []
     optimum = direct(case).objective
     for gap in (1e-2, 1e-6):

@@ -22,6 +22,12 @@ def all_are_large(monkeypatch):
     monkeypatch.setattr(race, "LARGE_NONZEROS", 0)
 
 
+@pytest.fixture(params=["ipx", "hipo"])
+def interior(request, monkeypatch):
+    monkeypatch.setattr(race, "has_hipo", lambda: request.param == "hipo")
+    return request.param
+
+
 def two_plants():
     """Meet 3e6 with x, at 2 a unit and up to 1e6, and with y, which gives 0.001 a unit for 0.005."""
     matrix = sparse.csc_array([[1.0, 0.001]])
@@ -39,7 +45,7 @@ def test_scaling_is_undone_in_the_answer(all_are_large):
 
 
 @pytest.mark.parametrize("threads", [1, 4])
-def test_same_optimum_as_a_small_problem_gets(threads, solver, path, request):
+def test_same_optimum_as_a_small_problem_gets(threads, solver, interior, path, request):
     case = random_system(path, threads)
     expected = case.cost(save=[])
     request.getfixturevalue("all_are_large")
@@ -62,13 +68,21 @@ class Entrants:
         return Answer("stopped")
 
 
-@pytest.mark.parametrize("winner", ["simplex", "ipx"])
-def test_the_first_answer_ends_the_race(winner, all_are_large):
-    entrants = Entrants(**{winner: Answer("optimal", objective=1.0)})
+@pytest.mark.parametrize("simplex_wins", [True, False])
+def test_the_first_answer_ends_the_race(simplex_wins, interior, all_are_large):
+    entrants = Entrants(**{"simplex" if simplex_wins else interior: Answer("optimal", objective=1.0)})
     assert Race(entrants).solve(two_plants(), Request(threads=4)).objective == 1
     assert entrants.called_off == [True]
 
 
-def test_a_failure_does_not_end_the_race(all_are_large):
-    entrants = Entrants(simplex=Answer("failed"), ipx=Answer("stopped", np.ones(2)))
+def test_a_failure_does_not_end_the_race(interior, all_are_large):
+    entrants = Entrants(simplex=Answer("failed"), **{interior: Answer("stopped", np.ones(2))})
     assert Race(entrants).solve(two_plants(), Request(threads=4)).status == "stopped"
+
+
+@pytest.mark.parametrize("claim", ["failed", "infeasible", "undecided"])
+def test_what_hipo_cannot_solve_goes_to_ipx(claim, all_are_large):
+    assert race.has_hipo()
+    entrants = Entrants(hipo=Answer(claim), ipx=Answer("optimal", objective=1.0))
+    entrants.both_started = threading.Barrier(1)
+    assert Race(entrants).solve(two_plants(), Request(threads=1)).objective == 1

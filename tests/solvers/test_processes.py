@@ -107,6 +107,32 @@ def test_solution_found_before_a_hang_is_kept():
     assert (answer.status, answer.x.tolist(), answer.bound, notes.updates) == ("stopped", [1, 1], 1.0, ["gap 5%"])
 
 
+def own_pid(report):
+    return Answer("optimal", objective=os.getpid())
+
+
+def test_a_python_that_was_started_ahead_does_one_job():
+    chores = []
+    with process.waiting_python(__name__) as ahead:
+        request = Request(pythons=[ahead], meanwhile=lambda: chores.append("done"))
+        first, second = (process.run_function(own_pid, {}, request).objective for _ in range(2))
+    assert ahead.process.pid == first != second
+    assert chores == ["done", "done"]
+
+
+def test_a_python_that_gets_no_job_leaves_nothing_behind():
+    with process.waiting_python("math") as ahead:
+        assert not ended(ahead.process.pid)
+    assert ended(ahead.process.pid) and not ahead.folder.exists()
+
+
+def test_a_python_that_crashed_while_waiting_says_why():
+    with process.waiting_python("no_such_module") as ahead:
+        ahead.process.wait(30)
+        answer = process.run_function(own_pid, {}, Request(pythons=[ahead]))
+    assert answer.status == "failed" and "no_such_module" in answer.message
+
+
 def start_endless_solve(solver):
     code = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"

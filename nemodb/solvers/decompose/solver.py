@@ -68,7 +68,7 @@ class ByYear:
     def _solve_lp(self, benders: Benders, request: Request) -> Answer:
         found, gap = Bracket(self._best), _GAP_FOR_PRICES if request.duals else self._lp_gap
         try:
-            start = None if benders.split.problem.is_small else interior_start(benders, request)
+            start = interior_start(benders, request)
             if start is None and self._best is not None:
                 start = self._best.x
             benders.search(found, start, gap, request, lambda: request.progress.update(benders.state(*found.ends)))

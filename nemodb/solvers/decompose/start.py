@@ -14,9 +14,10 @@ from nemodb.solvers.decompose.benders import Benders
 from nemodb.solvers.decompose.interior import Estimate, InteriorPoint
 from nemodb.solvers.decompose.newton import NewtonSystem, Singular, links_of
 from nemodb.solvers.decompose.warm import OutOfTime, WarmLp
-from nemodb.solvers.problem import Answer, Problem, Request, Vector
+from nemodb.solvers.problem import SMALL_NONZEROS, Answer, Problem, Request, Vector
 from nemodb.solvers.scaling import scale
 
+LEAST_NONZEROS = SMALL_NONZEROS  # below, rounds are too cheap for a start to pay
 _EXACT, _CLOSE, _USEFUL = 1e-10, 1e-5, 1e-3  # errors
 _MOST_STEPS = 200
 # Steps without progress. Once it is close, that is rounding; before, the problem may have no optimum.
@@ -28,6 +29,8 @@ _SHARE_OF_MEMORY = 0.2  # for the dense matrix of the links
 def interior_start(benders: Benders, request: Request) -> Vector | None:
     """The master's variables, or None if they were not found. The search is given the cuts that belong to them."""
     split, master = benders.split, benders.master
+    if split.problem.matrix.nnz < LEAST_NONZEROS:
+        return None
     lower, upper = split.problem.lower.copy(), split.problem.upper.copy()
     lower[master.columns], upper[master.columns] = master.problem.lower, master.problem.upper
     whole = replace(split.problem.relaxed(), lower=lower, upper=upper)
