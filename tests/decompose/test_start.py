@@ -42,7 +42,8 @@ def test_from_it_the_search_needs_few_rounds_and_builds_no_traces(tmp_path, shap
     nemodb.solve(case.path, method="decompose", progress=heard)
     assert heard.updates[0].startswith("finding a start")
     assert 1 <= sum(update.startswith("round") for update in heard.updates) <= 3
-    assert case.sql("SELECT min(val) FROM vnewcapacity")[0][0] > 1e-6
+    # Free capacity is worked out from the activity afterwards, and shares in its rounding.
+    assert case.sql("SELECT min(val) FROM vnewcapacity WHERE t IN (SELECT t FROM CapitalCost)")[0][0] > 1e-6
 
 
 @pytest.mark.parametrize("seed", range(4))

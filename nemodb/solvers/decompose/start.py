@@ -22,7 +22,7 @@ _EXACT, _CLOSE, _USEFUL = 1e-10, 1e-5, 1e-3  # errors
 _MOST_STEPS = 200
 # Steps without progress. Once it is close, that is rounding; before, the problem may have no optimum.
 _PATIENCE_WHEN_CLOSE, _PATIENCE = 5, 40
-_ON_ITS_BOUND = 1e-9
+_ON_ITS_BOUND = 1e-7  # the solvers' tolerance
 _SHARE_OF_MEMORY = 0.2  # for the dense matrix of the links
 
 
@@ -45,13 +45,16 @@ def interior_start(benders: Benders, request: Request) -> Vector | None:
         best = _best(InteriorPoint(problem, NewtonSystem(problem.matrix, *years, benders.workers)), request)
     if best is None:
         return None
-    x = np.where(best.x < problem.lower + _ON_ITS_BOUND, problem.lower, np.minimum(best.x, problem.upper))
-    found = tightening.restore(scaling.restore(Answer("optimal", x, duals=best.duals)))
+    found = tightening.restore(scaling.restore(Answer("optimal", _without_traces(best.x, problem), duals=best.duals)))
     assert found.x is not None and found.duals is not None
     x = found.x.copy()
     x[master.columns] = benders.workers.one(lambda: _least_investment(whole, x, benders, request))
     benders.settle_near(x, found.duals, best.error)
-    return master.clipped(x[master.columns])
+    return _without_traces(x[master.columns], master.problem)
+
+
+def _without_traces(x: Vector, problem: Problem) -> Vector:
+    return np.where(x < problem.lower + _ON_ITS_BOUND, problem.lower, np.minimum(x, problem.upper))
 
 
 def _best(method: InteriorPoint, request: Request) -> Estimate | None:
