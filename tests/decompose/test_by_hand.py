@@ -117,6 +117,13 @@ def test_auto_follows_its_rule_unless_told_how_to_solve(tmp_path, monkeypatch, o
     assert method_used(case) == method
 
 
+def test_it_says_that_it_has_no_use_for_a_warm_start(tmp_path):
+    case, heard = two_plants(tmp_path), Notes()
+    case.cost()
+    nemodb.solve(case.path, method="decompose", warm_start=case.path, progress=heard)
+    assert any("warm start is not used" in note for note in heard.notes)
+
+
 def falls_back(case, reason):
     heard = Notes()
     run = nemodb.solve(case.path, method="decompose", progress=heard)

@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 import nemodb
-from nemodb.solvers.decompose import start
+from nemodb.solvers.decompose import newton, start
 from nemodb.solvers.decompose.benders import Benders
 from nemodb.solvers.decompose.newton import NewtonSystem, Singular
 from nemodb.solvers.decompose.split import MASTER
@@ -23,7 +23,8 @@ def every_problem_gets_one(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_a_step_year_by_year_is_that_of_the_whole_system(seed):
+def test_a_step_year_by_year_is_that_of_the_whole_system(seed, monkeypatch):
+    monkeypatch.setattr(newton, "_LONGEST_COLUMN", 2 + seed)
     chance = np.random.default_rng(seed)
     row_years, column_years = chance.integers(MASTER, 3, 40), chance.integers(MASTER, 3, 30)
     may_meet = (row_years[:, None] == column_years) | (column_years == MASTER)

@@ -6,6 +6,8 @@ from itertools import product
 import pytest
 from pytest import approx
 
+from nemodb.database.access import reading
+from nemodb.query.load import load_scenario
 from nemodb.tables import PARAMETERS
 from tests.support import Case
 
@@ -101,3 +103,19 @@ def test_same_optimum_as_written_out(seed, tmp_path):
         TotalAnnualMaxCapacityTG=[(r, "solar", y, summed) for r, y in product(*map(leaves, "ry"))],
     )
     assert short.cost(save=[]) == approx(long.cost(save=[]), rel=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_profile_read_at_once_is_that_read_slice_by_slice(seed, tmp_path):
+    rng, rows = random.Random(seed), {}
+    for r, t, y in nested_rows(rng, "rty", (0, 1)):
+        rows |= {(r, t, name, y): rng.random() for name in leaves("l") if rng.random() < 0.9}
+    case = skeleton(tmp_path / "case.sqlite", []).add(
+        SetTree=[(table, node, parent) for column, table in SETS.items() for node, parent in PARENTS[column].items()],
+        AvailabilityFactor=[(*key, val) for key, val in rows.items()],
+    )
+    with reading(case.path) as connection:
+        at_once, singly = (load_scenario(connection)["AvailabilityFactor"] for _ in range(2))
+    for r, t, y in product(PARENTS["r"], PARENTS["t"], leaves("y")):
+        assert at_once.along("l", leaves("l"), r, t, y) == [singly.get(r, t, name, y) for name in leaves("l")]
+        assert at_once.used == singly.used

@@ -35,6 +35,8 @@ def decomposed(
         request.progress.note(f"Decomposing into {years.max() + 1} years, each solved with highs.")
         if options.solver_options or options.solver.lower() not in ("auto", "highs"):
             request.progress.note("The solver and its options apply to a master with integers, or a direct solve.")
+        if request.start is not None:
+            request.progress.note("The warm start is not used, as a decomposition finds its own. See --method direct.")
         # A wide gap that was meant for MIPs must not loosen a linear problem that `auto` chose to split.
         gap = request.mip_gap if is_asked and not problem.is_mip else min(request.mip_gap, DEFAULT_MIP_GAP)
         pool = ThreadPoolExecutor(request.threads or os.cpu_count())

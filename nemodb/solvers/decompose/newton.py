@@ -4,6 +4,7 @@ matrix.T @ dy - weights * dx = of_columns
 matrix   @ dx +  slack  * dy = of_rows
 """
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from nemodb.solvers.problem import Indices, Mask, Vector
 
 # A block costs a fixed time, and besides in proportion to its rows times its links.
 _LINKS_IN_A_BLOCK = 120
+_LONGEST_COLUMN = 200
 # Shares by which a diagonal is raised, in turn, where rounding has taken a pivot to 0 or below.
 _NUDGES = (1e-14, 1e-11, 1e-8, 1e-5)
 
@@ -25,9 +27,10 @@ class Singular(Exception):
     pass
 
 
-def links_of(matrix: sparse.csc_array, row_years: Indices, column_years: Indices) -> Mask:
-    """The master's variables that a year sees."""
-    return (column_years == MASTER) & (abs(matrix).T @ (row_years != MASTER) > 0)
+def _are_links(matrix: sparse.csc_array, row_years: Indices, column_years: Indices) -> Mask:
+    """The master's variables that a year sees, and any other that is in so many rows as to make its block dense."""
+    is_seen = (column_years == MASTER) & (abs(matrix).T @ (row_years != MASTER) > 0)
+    return is_seen | (np.diff(matrix.indptr) > _LONGEST_COLUMN)
 
 
 class NewtonSystem:
@@ -38,7 +41,7 @@ class NewtonSystem:
 
     def __init__(self, matrix: sparse.csc_array, row_years: Indices, column_years: Indices, workers: Workers) -> None:
         self._workers = workers
-        is_link = links_of(matrix, row_years, column_years)
+        is_link = _are_links(matrix, row_years, column_years)
         self._links, self._columns = np.flatnonzero(is_link), np.flatnonzero(~is_link)
         own, ties = matrix[:, self._columns].tocsr(), matrix[:, self._links].tocsr()
         single = np.flatnonzero(np.diff(own.indptr) == 1)
@@ -54,7 +57,17 @@ class NewtonSystem:
             _Block(np.flatnonzero(blocks == number), own, ties, self._cap_ties)
             for number in np.unique(blocks[blocks >= 0])
         ]
-        self._dense = np.zeros((len(self._links),) * 2, order="F")
+
+    @property
+    def dense_bytes(self) -> int:
+        """What the links take: their own matrix, each block's part of it, and the largest block's rows."""
+        parts = sum(len(block.links) ** 2 for block in self._blocks)
+        rows = max((len(block.rows) * len(block.links) for block in self._blocks), default=0)
+        return 8 * (len(self._links) ** 2 + parts + rows)
+
+    @cached_property
+    def _dense(self) -> Vector:
+        return np.zeros((len(self._links),) * 2, order="F")
 
     def factorise(self, weights: Vector, slack: Vector) -> None:
         """Both must be positive. Raises Singular."""

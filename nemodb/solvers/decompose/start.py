@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from nemodb.solvers.bounds import tighten
 from nemodb.solvers.decompose.benders import Benders
 from nemodb.solvers.decompose.interior import Estimate, InteriorPoint
-from nemodb.solvers.decompose.newton import NewtonSystem, Singular, links_of
+from nemodb.solvers.decompose.newton import NewtonSystem, Singular
 from nemodb.solvers.decompose.warm import OutOfTime, WarmLp
 from nemodb.solvers.problem import SMALL_NONZEROS, Answer, Problem, Request, Vector
 from nemodb.solvers.scaling import scale
@@ -23,7 +23,7 @@ _MOST_STEPS = 200
 # Steps without progress. Once it is close, that is rounding; before, the problem may have no optimum.
 _PATIENCE_WHEN_CLOSE, _PATIENCE = 5, 40
 _ON_ITS_BOUND = 1e-7  # the solvers' tolerance
-_SHARE_OF_MEMORY = 0.2  # for the dense matrix of the links
+_SHARE_OF_MEMORY = 0.2
 
 
 def interior_start(benders: Benders, request: Request) -> Vector | None:
@@ -36,13 +36,11 @@ def interior_start(benders: Benders, request: Request) -> Vector | None:
     whole = replace(split.problem.relaxed(), lower=lower, upper=upper)
     tightening = tighten(whole)
     scaling = scale(tightening.problem)
-    problem, years = scaling.problem, (split.row_years[tightening.rows], split.column_years[tightening.columns])
-    links = int(links_of(problem.matrix, *years).sum())
-    if not links or 8 * links**2 > _SHARE_OF_MEMORY * psutil.virtual_memory().total:
-        return None
+    years = split.row_years[tightening.rows], split.column_years[tightening.columns]
+    problem = scaling.problem
     # Without an optimum the numbers overflow, which shows in the error.
     with threadpool_limits(1), np.errstate(all="ignore"):
-        best = _best(InteriorPoint(problem, NewtonSystem(problem.matrix, *years, benders.workers)), request)
+        best = _best(problem, NewtonSystem(problem.matrix, *years, benders.workers), request)
     if best is None:
         return None
     found = tightening.restore(scaling.restore(Answer("optimal", _without_traces(best.x, problem), duals=best.duals)))
@@ -57,10 +55,13 @@ def _without_traces(x: Vector, problem: Problem) -> Vector:
     return np.where(x < problem.lower + _ON_ITS_BOUND, problem.lower, np.minimum(x, problem.upper))
 
 
-def _best(method: InteriorPoint, request: Request) -> Estimate | None:
+def _best(problem: Problem, system: NewtonSystem, request: Request) -> Estimate | None:
+    if not 0 < system.dense_bytes <= _SHARE_OF_MEMORY * psutil.virtual_memory().total:
+        return None
+    estimates = InteriorPoint(problem, system).estimates()
     best, mark, marked_at = None, math.inf, 0
     with suppress(Singular):
-        for step, estimate in enumerate(itertools.islice(method.estimates(), _MOST_STEPS)):
+        for step, estimate in enumerate(itertools.islice(estimates, _MOST_STEPS)):
             if not request.seconds_left:
                 raise OutOfTime
             request.progress.update(f"finding a start, step {step + 1}, error {estimate.error:.0e}")
