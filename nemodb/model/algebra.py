@@ -1,6 +1,6 @@
 """Shortcuts into Pyomo's expressions. Those of the per-slice rules are built directly, which is twice as fast."""
 
-from collections.abc import Iterable, MutableSequence
+from collections.abc import Callable, Iterable, MutableSequence
 from typing import Any
 
 from pyomo.core.base.expression import ExpressionData
@@ -11,18 +11,17 @@ from pyomo.core.expr import (
     NegationExpression,
     ProductExpression,
     SumExpression,
+    value,
 )
-from pyomo.repn import generate_standard_repn
 
 Var = Any  # one Pyomo variable
 Expr = Any  # a Pyomo expression, a variable or a plain number
 Term = tuple[float, Expr]
+Reader = Callable[[Expr], tuple[Iterable[Term], float]]  # gives an expression's terms and its constant
 
 _NUMBERS = (float, int)
-
-
-class NotLinear(Exception):
-    pass
+_SUMS = (LinearExpression, SumExpression)
+_UNNESTED = (LinearExpression, *_NUMBERS)  # names within names need a cache, or their terms may double with each
 
 
 def is_number(expr: Expr) -> bool:
@@ -39,14 +38,14 @@ def number(expr: Expr) -> float:
         return float(expr)
     factors: list[float] = []
     variables: list[Var] = []
-    constant = multiply_out(expr, factors, variables)
+    constant = multiply_out(expr, factors, variables, lambda other: ((), value(other)))
     return float(constant + sum([factor * variable.value for factor, variable in zip(factors, variables, strict=True)]))
 
 
-def multiply_out(expr: Expr, factors: MutableSequence[float], variables: list[Var]) -> float:
-    """Append each term, so that a variable may repeat, and return the constant. Raises NotLinear.
+def multiply_out(expr: Expr, factors: MutableSequence[float], variables: list[Var], read_other: Reader) -> float:
+    """Append each term, so that a variable may repeat, and return the constant.
 
-    Pyomo's walker takes three times as long, so it only gets the forms that our own rules do not build.
+    It knows the forms that our own rules build, and reads them faster than Pyomo's walkers. `read_other` gets the rest.
     """
     constant = 0.0
     waiting: list[tuple[float, Iterable[Expr]]] = [(1.0, (expr,))]
@@ -61,18 +60,18 @@ def multiply_out(expr: Expr, factors: MutableSequence[float], variables: list[Va
                 variables.append(pair[1])
             elif kind in _NUMBERS:
                 constant += scale * item
-            elif kind is LinearExpression or kind is SumExpression or kind is ExpressionData:
+            elif kind in _SUMS or (kind is ExpressionData and type(item.expr) in _UNNESTED):
                 waiting.append((scale, item.args))
             elif kind is NegationExpression:
                 waiting.append((-scale, item.args))
             elif kind is ProductExpression and type((pair := item.args)[0]) in _NUMBERS:
                 waiting.append((scale * pair[0], pair[1:]))
-            elif (form := generate_standard_repn(item, quadratic=False)).is_linear():
-                factors.extend(scale * factor for factor in form.linear_coefs)
-                variables.extend(form.linear_vars)
-                constant += scale * form.constant
             else:
-                raise NotLinear
+                terms, its_constant = read_other(item)
+                constant += scale * its_constant
+                for factor, variable in terms:
+                    factors.append(scale * factor)
+                    variables.append(variable)
     return constant
 
 

@@ -3,14 +3,17 @@
 import math
 from array import array
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 from numpy.typing import NDArray
+from pyomo.common.errors import InvalidValueError
+from pyomo.repn.linear import LinearRepnVisitor
 from scipy import sparse
 
-from nemodb.model.algebra import NotLinear, multiply_out, number
+from nemodb.model.algebra import Expr, Term, multiply_out, number
 from nemodb.problems import NemodbError
 from nemodb.solvers.problem import Vector
 
@@ -36,14 +39,15 @@ def read_rows(model: Any) -> Rows:
     """Variables that are in no row get a column too, as they need a value within their bounds."""
     parts, factors, terms = _parts(model), array("d"), list[Any]()
     ends, constants, lower, upper = [0], [], [], []
+    read_other = partial(_walked, LinearRepnVisitor({}))
     for part in parts:
         try:
             least, body, most = (None, part.expr, None) if part is parts[0] else part.to_bounded_expression()
-            constants.append(multiply_out(body, factors, terms))
+            constants.append(multiply_out(body, factors, terms, read_other))
             lower.append(-math.inf if least is None else number(least))
             upper.append(math.inf if most is None else number(most))
-        except (NotLinear, ValueError) as error:
-            raise _refusal(str(error) or f"{part.name} is not linear.") from error
+        except (ValueError, InvalidValueError) as error:
+            raise _refusal(f"In {part.name}: {error}") from error
         ends.append(len(terms))
 
     variables, columns = _numbered(_members(model, pyo.Var), terms)
@@ -57,6 +61,13 @@ def read_rows(model: Any) -> Rows:
         matrix = matrix[:, np.setdiff1d(np.arange(len(variables)), fixed)]
         variables = [variable for variable in variables if not variable.fixed]
     return Rows(parts, variables, matrix, totals, np.array(lower), np.array(upper))
+
+
+def _walked(walker: Any, expr: Expr) -> tuple[list[Term], float]:
+    form = walker.walk_expression(expr)
+    if form.nonlinear is not None:
+        raise ValueError("it is not linear.")
+    return [(float(factor), walker.var_map[key]) for key, factor in form.linear.items()], float(form.constant)
 
 
 def _parts(model: Any) -> list[Any]:

@@ -52,6 +52,26 @@ def test_rows_have_the_values_that_pyomo_gives_their_expressions(seed):
         assert list(problem.row_upper - problem.matrix @ x) == approx(slacks)
 
 
+def test_names_that_build_on_each_other_are_each_read_once():
+    """Written out, the last would have 2 ** 60 terms."""
+    model, cheap, dear = two_plants()
+    m = model.pyomo
+    m.stock = pyo.Expression(range(61))
+    m.stock[0] = cheap
+    for y in range(1, 61):
+        m.stock[y] = m.stock[y - 1] - m.stock[y - 1] / 10 + dear
+    m.mine = pyo.Constraint(expr=m.stock[60] <= 1)
+    assert list(compile_model(model).problem.matrix.toarray()[-1]) == approx([0, 0.9**60, 10 * (1 - 0.9**60)])
+
+
+def test_a_division_by_zero_is_refused():
+    model, cheap, dear = two_plants()
+    model.pyomo.share = pyo.Param(initialize=0, mutable=True)
+    model.pyomo.mine = pyo.Constraint(expr=(cheap + dear) / model.pyomo.share <= 1)
+    with pytest.raises(NemodbError, match="mine"):
+        compile_model(model)
+
+
 def test_a_range_has_two_rows_and_what_is_switched_off_has_none():
     model, cheap, dear = two_plants()
     m = model.pyomo
