@@ -163,7 +163,7 @@ def test_highs_does_not_outlive_a_killed_run(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("module", "unwanted"),
     [
-        ("nemodb.run.solve", {"scipy.stats", "scipy.linalg", "pyomo.environ", "pandas"}),
+        ("nemodb.run.solve", {"scipy.stats", "nemodb.solvers.decompose.newton", "pyomo.environ", "pandas"}),
         ("nemodb.solvers.highs", {"scipy", "pyomo", "pandas"}),
     ],
 )

@@ -69,7 +69,8 @@ def split_by_year(problem: Problem, column_years: Indices) -> Split:
 
 def span(matrix: sparse.csr_array, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
     """The least and the most that each row can come to, with the columns within those bounds."""
-    rising, falling = matrix.maximum(0), matrix.minimum(0)
+    # Of copies, as in scipy 1.15 these share their indices with the matrix.
+    rising, falling = matrix.copy().maximum(0), matrix.copy().minimum(0)
     rising.eliminate_zeros()
     falling.eliminate_zeros()
     return rising @ lower + falling @ upper, rising @ upper + falling @ lower
