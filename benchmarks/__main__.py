@@ -30,7 +30,7 @@ from benchmarks.cases import CASES, NEMODB, PEER, Case
 from benchmarks.generate import Shape
 from benchmarks.measure import Usage, measure
 from benchmarks.peer import run_peer
-from nemodb.solvers.problem import SMALL_NONZEROS
+from nemodb.solvers.matrix.problem import SMALL_NONZEROS
 
 Row = dict[str, Any]
 

@@ -1,6 +1,8 @@
 """Least-cost energy scenarios from a SQLite file."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from nemodb.run.check import check
     from nemodb.run.outcome import Run
     from nemodb.run.solve import solve
-    from nemodb.run.sweep import sweep
+    from nemodb.sweep import sweep
 
 __version__ = "0.1.0"
 
@@ -55,7 +57,7 @@ _HOMES = {
     "convert_units": "nemodb.database.units",
     "check": "nemodb.run.check",
     "solve": "nemodb.run.solve",
-    "sweep": "nemodb.run.sweep",
+    "sweep": "nemodb.sweep",
     "import_scenario": "nemodb.formats.imports",
     "export_scenario": "nemodb.formats.exports",
     "write_report": "nemodb.report.page",
@@ -78,3 +80,13 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing the package nemodb.sweep would otherwise put it in the place of the function of that name.
+        if not (name in _HOMES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import nemodb
-from nemodb.model.custom import QUANTITIES
+from nemodb.model.policy.custom import QUANTITIES
 from tests.support import ROOT, need_program
 
 DOCS = ROOT / "docs"

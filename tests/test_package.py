@@ -1,6 +1,5 @@
 """The package as it is installed, away from the checkout."""
 
-import configparser
 import os
 import shutil
 import subprocess
@@ -12,20 +11,12 @@ from tests.support import ROOT
 PARTS = ("nemodb", "migrations", "sample_scenarios")
 
 
-def test_every_package_is_listed():
-    setup = configparser.ConfigParser()
-    setup.read(ROOT / "setup.cfg")
-    folders = {path.parent.relative_to(ROOT).parts for part in PARTS for path in (ROOT / part).rglob("*.py")}
-    found = {".".join(parts if parts[0] == "nemodb" else ("nemodb", *parts)) for parts in folders}
-    assert set(setup["options"]["packages"].split()) == found
-
-
 def test_a_wheel_holds_all_that_it_needs(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     for part in PARTS:
         shutil.copytree(ROOT / part, source / part, ignore=shutil.ignore_patterns("__pycache__"))
     shipped = {path.relative_to(source) for path in source.rglob("*") if path.is_file()}
-    for name in ("setup.cfg", "pyproject.toml", "README.md", "LICENSE"):
+    for name in ("setup.cfg", "setup.py", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
     subprocess.run(
         [sys.executable, "-m", "build", "--wheel", "--no-isolation", source], check=True, capture_output=True
@@ -52,3 +43,9 @@ def test_help_loads_nothing_heavy():
     )
     printed = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True)
     assert printed.stdout.strip().endswith("heavy:")
+
+
+def test_sweep_is_the_function_whatever_was_imported_first():
+    script = "import nemodb.sweep.plan; from nemodb import sweep; print(callable(nemodb.sweep), callable(sweep))"
+    printed = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True)
+    assert printed.stdout.split() == ["True", "True"]

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from nemodb.model.core import Model
-from nemodb.model.flows import DEMANDS, PRODUCTION, Flow, Flows, Kind
+from nemodb.model.base.flows import DEMANDS, PRODUCTION, Flow, Flows, Kind
+from nemodb.model.base.model import Model
 from nemodb.query.param import Param
 from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Key

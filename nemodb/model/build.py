@@ -4,36 +4,36 @@ from dataclasses import dataclass
 
 import pyomo.core as pyo
 
-from nemodb.model.accounts import Accounts
-from nemodb.model.activity import add_activity
-from nemodb.model.agents import add_preferences, assign_owners
 from nemodb.model.audit import report_unsupplied_demand
-from nemodb.model.balance import Balance, add_balances
-from nemodb.model.capacity import add_capacity
-from nemodb.model.core import Model
-from nemodb.model.curves import Curves
-from nemodb.model.custom import add_custom_constraints
-from nemodb.model.demand import add_demand
-from nemodb.model.emissions import add_emissions
-from nemodb.model.fleet import Fleet
-from nemodb.model.flows import Flows
-from nemodb.model.growth import growth
-from nemodb.model.learning import Learner, add_learning
-from nemodb.model.limits import add_limits
-from nemodb.model.lines import add_lines
-from nemodb.model.network import Transfer, add_network
-from nemodb.model.operation import add_operation
-from nemodb.model.plants import Plant, find_plants
-from nemodb.model.policy import add_policy
-from nemodb.model.ranges import Ranges
-from nemodb.model.reductions import Reduced, reduce_plants
-from nemodb.model.steps import Time
-from nemodb.model.storage import Store, add_storage
-from nemodb.model.storage_levels import add_storage_levels
-from nemodb.model.technology_costs import TechnologyCosts
-from nemodb.model.trade import Routes, add_trade
-from nemodb.model.user_constraints import user_constraint
-from nemodb.model.vintages import check_vintages
+from nemodb.model.balances.demand import add_demand
+from nemodb.model.balances.emissions import add_emissions
+from nemodb.model.balances.fuels import Balance, add_balances
+from nemodb.model.balances.trade import Routes, add_trade
+from nemodb.model.base.accounts import Accounts
+from nemodb.model.base.flows import Flows
+from nemodb.model.base.model import Model
+from nemodb.model.base.steps import Time
+from nemodb.model.costs.curves import Curves
+from nemodb.model.costs.learning import Learner, add_learning
+from nemodb.model.costs.technology_costs import TechnologyCosts
+from nemodb.model.network.lines import add_lines
+from nemodb.model.network.power_flow import Transfer, add_network
+from nemodb.model.policy.custom import add_custom_constraints
+from nemodb.model.policy.limits import add_limits
+from nemodb.model.policy.shares import add_policy
+from nemodb.model.policy.user_constraints import user_constraint
+from nemodb.model.reduce.shortcuts import Reduced, reduce_plants
+from nemodb.model.storage.levels import add_storage_levels
+from nemodb.model.storage.stores import Store, add_storage
+from nemodb.model.technologies.activity import add_activity
+from nemodb.model.technologies.agents import add_preferences, assign_owners
+from nemodb.model.technologies.capacity import add_capacity
+from nemodb.model.technologies.growth import growth
+from nemodb.model.technologies.operation import add_operation
+from nemodb.model.technologies.plants import Plant, find_plants
+from nemodb.model.technologies.ranges import Ranges
+from nemodb.model.technologies.sites import Fleet
+from nemodb.model.technologies.vintages import check_vintages
 from nemodb.query.resolution import Resolution
 
 

@@ -1,6 +1,6 @@
 """Warns of numbers so far apart that a solver, which works to about nine digits, may lose the small ones."""
 
-from nemodb.model.core import Model
+from nemodb.model.base.model import Model
 from nemodb.query.param import Param
 from nemodb.query.tree import Key
 

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 from pyomo.repn import generate_standard_repn
 
-from nemodb.model.algebra import number
-from nemodb.model.core import Model
-from nemodb.model.curves import LEARNING, Curve, Curves, Point
+from nemodb.model.base.algebra import number
+from nemodb.model.base.model import Model
+from nemodb.model.costs.curves import LEARNING, Curve, Curves, Point
 
 DEFAULT_EXPONENT_TOLERANCE = 1e-3
 _NOISE = 1e-8

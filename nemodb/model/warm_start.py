@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from nemodb.model.core import NONE, Model
+from nemodb.model.base.model import NONE, Model
 from nemodb.query.tree import Key
 
 # Result table -> the variables that it starts, and their columns in the table's order.

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from nemodb.model.core import NONE
+from nemodb.model.base.model import NONE
 from nemodb.results.energy import PLACES, has_vintage
 from nemodb.results.plan import Plan
 from nemodb.results.shape import Filter, Maker, by_slice, by_year, entries, frame, from_ledger, sums

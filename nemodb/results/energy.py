@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from nemodb.model.core import NONE
-from nemodb.model.flows import Kind
+from nemodb.model.base.flows import Kind
+from nemodb.model.base.model import NONE
 from nemodb.results.plan import Plan
 from nemodb.results.shape import (
     Filter,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from nemodb.model.learning import Learner
+from nemodb.model.costs.learning import Learner
 from nemodb.results.plan import Plan
 from nemodb.results.shape import Maker, frame, from_ledger
 from nemodb.tables.declare import Result

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nemodb.model.base.flows import PRODUCTION, Flow, Kind
+from nemodb.model.base.model import Ledger
+from nemodb.model.base.steps import Rates, Steps
+from nemodb.model.base.years import Horizon
 from nemodb.model.build import System
-from nemodb.model.core import Ledger
-from nemodb.model.flows import PRODUCTION, Flow, Kind
-from nemodb.model.horizon import Horizon
-from nemodb.model.learning import Learner
-from nemodb.model.network import Transfer
-from nemodb.model.prices import find_prices
-from nemodb.model.steps import Rates, Steps
+from nemodb.model.costs.learning import Learner
+from nemodb.model.network.power_flow import Transfer
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import Member
+from nemodb.results.prices import find_prices
 
 Array = NDArray[np.float64]
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nemodb.model.core import NONE
+from nemodb.model.base.model import NONE
 from nemodb.query.tree import Key
 from nemodb.results.plan import Array, Plan
 from nemodb.tables.declare import Result

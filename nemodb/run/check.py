@@ -7,9 +7,9 @@ from typing import Any
 
 from nemodb.collector import collector_paused
 from nemodb.model.audit import report_idle_rows
+from nemodb.model.base.model import Model
+from nemodb.model.base.years import horizons
 from nemodb.model.build import build
-from nemodb.model.core import Model
-from nemodb.model.horizon import horizons
 from nemodb.model.magnitudes import report_magnitudes
 from nemodb.problems import Problem, ScenarioError
 from nemodb.progress import Progress

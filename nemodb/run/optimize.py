@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 
+from nemodb.explain.failure import Explanation, explain
+from nemodb.model.base.model import Ledger, Model, Refinement
+from nemodb.model.base.years import Horizon
 from nemodb.model.build import System, build
-from nemodb.model.core import Ledger, Model, Refinement
-from nemodb.model.horizon import Horizon
-from nemodb.model.learning import warn_of_curves_that_end
-from nemodb.model.network import cancel_counterflow, lines_needing_direction
+from nemodb.model.costs.learning import warn_of_curves_that_end
+from nemodb.model.network.power_flow import cancel_counterflow, lines_needing_direction
+from nemodb.model.reduce.restore import restore
 from nemodb.model.refine import fit_curves, widen_all_estimates, widen_reached_estimates
-from nemodb.model.restore import restore
 from nemodb.model.warm_start import start_from
 from nemodb.options import SolveOptions
 from nemodb.progress import Progress
 from nemodb.query.tree import Key
 from nemodb.run.prepare import Prepared
-from nemodb.solvers.explain import Explanation, explain
-from nemodb.solvers.problem import DEFAULT_MIP_GAP
+from nemodb.solvers.matrix.problem import DEFAULT_MIP_GAP
 from nemodb.solvers.solution import Solution
 from nemodb.solvers.solve import solve_model
 

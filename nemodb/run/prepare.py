@@ -7,7 +7,7 @@ from pathlib import Path
 from nemodb.checks.run import run_checks
 from nemodb.database.access import reading
 from nemodb.database.fingerprint import input_hash
-from nemodb.model.horizon import Horizon, horizons
+from nemodb.model.base.years import Horizon, horizons
 from nemodb.options import SolveOptions
 from nemodb.problems import NemodbError
 from nemodb.progress import Progress

@@ -10,7 +10,7 @@ from pathlib import Path
 from nemodb.collector import collector_paused
 from nemodb.database.access import prepare_for_results
 from nemodb.database.save import save_run
-from nemodb.model.core import Model
+from nemodb.model.base.model import Model
 from nemodb.problems import NemodbError
 from nemodb.progress import Progress
 from nemodb.results.plan import Plan
@@ -20,7 +20,7 @@ from nemodb.run.optimize import Optimizer, share_of_time
 from nemodb.run.outcome import Run
 from nemodb.run.prepare import Prepared, prepare
 from nemodb.run.record import StageClock, run_row
-from nemodb.solvers.files import write_model
+from nemodb.solvers.matrix.write import write_model
 from nemodb.solvers.solution import Solution
 from nemodb.solvers.solve import require_solver
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from nemodb.solvers.choose import FREE_SOLVERS, Configured
-from nemodb.solvers.problem import Problem, Solver
-from nemodb.solvers.race import Race
-from nemodb.solvers.reshaped import Reshaped
+from nemodb.solvers.backends.choose import FREE_SOLVERS, Configured
+from nemodb.solvers.backends.race import Race
+from nemodb.solvers.matrix.problem import Problem, Solver
+from nemodb.solvers.matrix.reshaped import Reshaped
 
 
 def line_up(solvers: Sequence[Configured]) -> list[Solver]:

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nemodb.model.core import Model
-from nemodb.model.curves import ON_CURVES
-from nemodb.solvers.compile import Compiled
-from nemodb.solvers.highs import Highs
-from nemodb.solvers.problem import Answer, Mask, Problem, Request, Solver, Vector
-from nemodb.solvers.verify import fault
+from nemodb.model.base.model import Model
+from nemodb.model.costs.curves import ON_CURVES
+from nemodb.solvers.backends.highs import Highs
+from nemodb.solvers.matrix.compile import Compiled
+from nemodb.solvers.matrix.feasibility import fault
+from nemodb.solvers.matrix.problem import Answer, Mask, Problem, Request, Solver, Vector
 
 _MOST_STEPS = 8
 _SHARE_OF_TIME = 0.5

@@ -5,7 +5,7 @@ from functools import cache
 
 import psutil
 
-from nemodb.model.horizon import Horizon
+from nemodb.model.base.years import Horizon
 from nemodb.problems import NemodbError
 from nemodb.query.resolution import Resolution
 from nemodb.query.scenario import Scenario

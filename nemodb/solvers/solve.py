@@ -5,20 +5,20 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import cast
 
-from nemodb.model.core import Model
+from nemodb.model.base.model import Model
 from nemodb.options import SolveOptions
 from nemodb.progress import Progress
 from nemodb.solvers import auto
-from nemodb.solvers.choose import usable_solvers
-from nemodb.solvers.compile import compile_model
+from nemodb.solvers.backends.choose import usable_solvers
+from nemodb.solvers.backends.highs import Highs
+from nemodb.solvers.backends.process import waiting_python
 from nemodb.solvers.decompose.attempt import decomposed
-from nemodb.solvers.files import require_model_path
 from nemodb.solvers.first_plan import with_first_plan
-from nemodb.solvers.highs import Highs
-from nemodb.solvers.problem import DEFAULT_MIP_GAP, SMALL_NONZEROS, Request
-from nemodb.solvers.process import waiting_python
+from nemodb.solvers.matrix.compile import compile_model
+from nemodb.solvers.matrix.problem import DEFAULT_MIP_GAP, SMALL_NONZEROS, Request
+from nemodb.solvers.matrix.write import require_model_path
+from nemodb.solvers.retry import solve_problem
 from nemodb.solvers.solution import Solution, Status
-from nemodb.solvers.verified import solve_problem
 
 _NONZEROS_IN_A_ROW = 4
 

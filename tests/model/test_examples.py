@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 import nemodb
+from nemodb.model.base.model import RULES, Model, Refinement
 from nemodb.model.build import build
-from nemodb.model.core import RULES, Model, Refinement
 from nemodb.progress import Progress
 from nemodb.run.prepare import prepare
 from nemodb.tables import INPUTS, PARAMETERS, RESULTS

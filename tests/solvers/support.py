@@ -9,10 +9,10 @@ import numpy as np
 import pyomo.core as pyo
 from scipy import sparse
 
-from nemodb.model.core import Model
+from nemodb.model.base.model import Model
 from nemodb.options import SolveOptions
 from nemodb.progress import Progress
-from nemodb.solvers.problem import Problem
+from nemodb.solvers.matrix.problem import Problem
 
 INF = np.inf
 

@@ -5,12 +5,12 @@ import pytest
 from pytest import approx
 
 import nemodb
-from nemodb.solvers import highs
-from nemodb.solvers import problem as problems
+from nemodb.solvers.backends import highs
+from nemodb.solvers.backends.highs import Highs
 from nemodb.solvers.first_plan import FirstPlan
-from nemodb.solvers.highs import Highs
-from nemodb.solvers.problem import Answer, Request
-from tests.decompose.support import direct, generated
+from nemodb.solvers.matrix import problem as problems
+from nemodb.solvers.matrix.problem import Answer, Request
+from tests.solvers.decompose.support import direct, generated
 from tests.solvers.support import INF, Notes, problem
 
 ON_CURVES = np.array([False, False, True, True, True])

@@ -7,12 +7,12 @@ import pytest
 from pytest import approx
 from scipy import sparse
 
-from nemodb.solvers import problem as problems
-from nemodb.solvers import race
-from nemodb.solvers.highs import Highs
-from nemodb.solvers.problem import Answer, Problem, Request
-from nemodb.solvers.race import Race
-from nemodb.solvers.reshaped import Reshaped
+from nemodb.solvers.backends import race
+from nemodb.solvers.backends.highs import Highs
+from nemodb.solvers.backends.race import Race
+from nemodb.solvers.matrix import problem as problems
+from nemodb.solvers.matrix.problem import Answer, Problem, Request
+from nemodb.solvers.matrix.reshaped import Reshaped
 from tests.model.random_scenarios import random_system
 
 

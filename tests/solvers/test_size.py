@@ -3,9 +3,9 @@ from types import SimpleNamespace
 import pytest
 
 from nemodb.database.access import reading
+from nemodb.model.base.model import Model
+from nemodb.model.base.years import horizons
 from nemodb.model.build import build
-from nemodb.model.core import Model
-from nemodb.model.horizon import horizons
 from nemodb.options import SolveOptions
 from nemodb.problems import NemodbError
 from nemodb.query.load import load_scenario

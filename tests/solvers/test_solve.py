@@ -7,7 +7,7 @@ import pytest
 
 from nemodb.options import SolveOptions
 from nemodb.problems import NemodbError
-from nemodb.solvers import problem as problem_module
+from nemodb.solvers.matrix import problem as problem_module
 from nemodb.solvers.solve import require_solver, solve_model
 from tests.solvers.support import Notes, bare_model, two_plants
 from tests.support import need_program

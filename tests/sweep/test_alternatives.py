@@ -7,10 +7,10 @@ import pytest
 from scipy.optimize import brentq, linprog
 
 import nemodb
-from nemodb.model.alternatives import Alternative
 from nemodb.progress import Progress
 from nemodb.run.solve import solve_with
-from nemodb.run.sweep.extreme import ExtremeOptimizer, Findings
+from nemodb.sweep.alternatives import ExtremeOptimizer, Findings
+from nemodb.sweep.objective import Alternative
 from tests.support import SOLVERS, need_solver, power_system
 from tests.sweep.support import NO_SUPPLY, two_plants
 

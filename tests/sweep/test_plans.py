@@ -10,10 +10,11 @@ from scipy import stats
 import nemodb
 from nemodb.cli import main
 from nemodb.problems import Problems
-from nemodb.run.sweep.edits import statements
-from nemodb.run.sweep.plan import read_plan
-from nemodb.run.sweep.rehearsal import rehearse
-from nemodb.run.sweep.summary import file_of
+from nemodb.sweep import dry_run
+from nemodb.sweep.dry_run import rehearse
+from nemodb.sweep.edits import statements
+from nemodb.sweep.plan import read_plan
+from nemodb.sweep.summary import file_of
 from tests.sweep.support import GAS_PRICE, gas_at, two_plants
 
 
@@ -171,7 +172,7 @@ def test_a_fingerprint_follows_all_that_decides_a_run_and_nothing_else(tmp_path,
         lambda: (tmp_path / "nemo.toml").write_text("[nemodb]\nmip_gap = 0.1"),
         lambda: plan.update(options={"learning": False}),
         lambda: plan.update(tables=["vnewcapacity"]),
-        lambda: monkeypatch.setattr("nemodb.run.sweep.rehearsal.__version__", "99"),
+        lambda: monkeypatch.setattr(dry_run, "__version__", "99"),
     ):
         change()
         seen.append(jobs(case, plan)[0].fingerprint)

@@ -10,7 +10,7 @@ from nemodb.formats.anymod.catalogue import DEFINITIONS, SIDES
 from nemodb.formats.anymod.parameter import Given, Key, Parameter
 from nemodb.formats.anymod.plan import Plan
 from nemodb.formats.anymod.timeline import Mask, Series
-from nemodb.model.horizon import Horizon
+from nemodb.model.base.years import Horizon
 
 Item = TypeVar("Item")
 

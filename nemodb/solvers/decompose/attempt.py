@@ -6,14 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from nemodb.model.core import Model
+from nemodb.model.base.model import Model
 from nemodb.options import SolveOptions
-from nemodb.solvers.compile import Compiled
 from nemodb.solvers.decompose.split import MASTER, years_of_columns
 from nemodb.solvers.decompose.warm import CannotDecompose
 from nemodb.solvers.decompose.workers import Workers
-from nemodb.solvers.problem import DEFAULT_MIP_GAP, Answer, Indices, Problem, Request, Solver
-from nemodb.solvers.verified import solve_problem
+from nemodb.solvers.matrix.compile import Compiled
+from nemodb.solvers.matrix.problem import DEFAULT_MIP_GAP, Answer, Indices, Problem, Request, Solver
+from nemodb.solvers.retry import solve_problem
 
 
 def decomposed(

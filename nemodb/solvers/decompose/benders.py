@@ -14,8 +14,8 @@ from nemodb.solvers.decompose.split import Split
 from nemodb.solvers.decompose.warm import CannotDecompose
 from nemodb.solvers.decompose.workers import Workers
 from nemodb.solvers.decompose.year import Operation, Year
-from nemodb.solvers.problem import Request, Vector
-from nemodb.solvers.verify import violation
+from nemodb.solvers.matrix.feasibility import violation
+from nemodb.solvers.matrix.problem import Request, Vector
 
 _BOUND_EVERY, _BOUND_EVERY_WHEN_FLAT = 15, 3  # rounds
 _MOST_ROUNDS = 1000

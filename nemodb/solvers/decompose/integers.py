@@ -8,7 +8,7 @@ import numpy as np
 from nemodb.solvers.decompose.benders import NO_PLAN, NO_PROOF, Benders, Bracket, Point, gap_between, size_of
 from nemodb.solvers.decompose.warm import CannotDecompose, OutOfTime
 from nemodb.solvers.decompose.year import Cut
-from nemodb.solvers.problem import Request, Solver, Vector
+from nemodb.solvers.matrix.problem import Request, Solver, Vector
 
 _RELAXATION_GAP = 2e-3
 _FIRST_GAP = 1e-2

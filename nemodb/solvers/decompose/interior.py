@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nemodb.solvers.decompose.newton import NewtonSystem
-from nemodb.solvers.problem import Problem, Vector
+from nemodb.solvers.matrix.problem import Problem, Vector
 
 # Added to the diagonal, so that it can be factorised. Refinement then takes most of that back.
 _ON_COLUMNS, _ON_ROWS, _KEPT = 1e-7, 1e-10, 1e-3

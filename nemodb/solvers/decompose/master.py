@@ -8,7 +8,7 @@ from scipy import sparse
 from nemodb.solvers.decompose.split import MASTER, Split
 from nemodb.solvers.decompose.warm import WarmLp
 from nemodb.solvers.decompose.year import Cut, Year
-from nemodb.solvers.problem import Problem, Request, Vector
+from nemodb.solvers.matrix.problem import Problem, Request, Vector
 
 _MOST_IDLE = 15
 _PRUNE_SHARE = 0.15  # removing rows costs a factorisation, so it waits until this share of the cuts can go

@@ -14,7 +14,7 @@ from scipy.sparse.linalg import splu, spsolve_triangular
 
 from nemodb.solvers.decompose.split import MASTER
 from nemodb.solvers.decompose.workers import Workers
-from nemodb.solvers.problem import Indices, Mask, Vector
+from nemodb.solvers.matrix.problem import Indices, Mask, Vector
 
 # A block costs a fixed time, and besides in proportion to its rows times its links.
 _LINKS_IN_A_BLOCK = 120

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nemodb.solvers.decompose.master import Box
-from nemodb.solvers.problem import Indices, Vector
+from nemodb.solvers.matrix.problem import Indices, Vector
 
 _FIRST_RADIUS = 1.0
 _OWN_SHARE = 0.3  # of a variable's value, which it may move at radius 1 besides its share of money

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from nemodb.solvers.backends.process import OUT_OF_TIME
 from nemodb.solvers.decompose.benders import NO_PLAN, NO_PROOF, Benders, Bracket, Point, gap_between
 from nemodb.solvers.decompose.integers import IntegerSearch
 from nemodb.solvers.decompose.split import split_by_year
 from nemodb.solvers.decompose.start import interior_start
 from nemodb.solvers.decompose.warm import CannotDecompose, OutOfTime
 from nemodb.solvers.decompose.workers import Workers
-from nemodb.solvers.problem import Answer, Indices, Problem, Request, Solver
-from nemodb.solvers.process import OUT_OF_TIME
-from nemodb.solvers.verify import FEASIBILITY, OBJECTIVE, fault
+from nemodb.solvers.matrix.feasibility import FEASIBILITY, OBJECTIVE, fault
+from nemodb.solvers.matrix.problem import Answer, Indices, Problem, Request, Solver
 
 # Prices settle later than the cost does.
 _GAP_FOR_PRICES = 1e-10

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from nemodb.model.core import Model
-from nemodb.solvers.compile import Compiled
-from nemodb.solvers.problem import Indices, Problem, Vector
+from nemodb.model.base.model import Model
+from nemodb.solvers.matrix.compile import Compiled
+from nemodb.solvers.matrix.problem import Indices, Problem, Vector
 
 MASTER = -1
 _SEVERAL = -2

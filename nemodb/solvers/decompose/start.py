@@ -9,13 +9,13 @@ import numpy as np
 import psutil
 from threadpoolctl import threadpool_limits
 
-from nemodb.solvers.bounds import tighten
 from nemodb.solvers.decompose.benders import Benders
 from nemodb.solvers.decompose.interior import Estimate, InteriorPoint
 from nemodb.solvers.decompose.newton import NewtonSystem, Singular
 from nemodb.solvers.decompose.warm import OutOfTime, WarmLp
-from nemodb.solvers.problem import SMALL_NONZEROS, Answer, Problem, Request, Vector
-from nemodb.solvers.scaling import scale
+from nemodb.solvers.matrix.presolve import tighten
+from nemodb.solvers.matrix.problem import SMALL_NONZEROS, Answer, Problem, Request, Vector
+from nemodb.solvers.matrix.scaling import scale
 
 LEAST_NONZEROS = SMALL_NONZEROS  # below, rounds are too cheap for a start to pay
 _EXACT, _CLOSE, _USEFUL = 1e-10, 1e-5, 1e-3  # errors

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from nemodb.solvers.highs import SilentHighs, model_arguments
-from nemodb.solvers.problem import Indices, Problem, Request, Vector
+from nemodb.solvers.backends.highs import SilentHighs, model_arguments
+from nemodb.solvers.matrix.problem import Indices, Problem, Request, Vector
 
 _OPTIONS = {
     "threads": 1,

@@ -7,8 +7,8 @@ from scipy import sparse
 
 from nemodb.solvers.decompose.split import MASTER, Split, span
 from nemodb.solvers.decompose.warm import CannotDecompose, WarmLp
-from nemodb.solvers.problem import Mask, Problem, Request, Vector
-from nemodb.solvers.verify import FEASIBILITY
+from nemodb.solvers.matrix.feasibility import FEASIBILITY
+from nemodb.solvers.matrix.problem import Mask, Problem, Request, Vector
 
 _FIRST_PENALTY = 100.0
 _PENALTY_RISE = 8.0

@@ -1,0 +1,135 @@
+"""The user's own linear constraints, from the UserConstraint tables."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from nemodb.model.base.algebra import Expr, Term, linear
+from nemodb.model.base.flows import PRODUCTION, Flow, Flows, Kind, mean_rates
+from nemodb.model.base.model import NONE, Model, Relation, Relations, at_least, at_most, equal, rule
+from nemodb.model.base.steps import Rates, Time
+from nemodb.model.storage.stores import Store
+from nemodb.model.technologies.plants import Plant
+from nemodb.query.scenario import Record
+from nemodb.query.tree import Key
+
+_SENSES = {"<=": at_most, ">=": at_least, "=": equal}
+# Table suffix -> the ledger that it weighs, and how that adds up over the horizon.
+_YEARLY = {
+    "Capacity": ("capacity", "interpolated"),
+    "NewCapacity": ("new capacity", "summed"),
+    "Emission": ("emission", "interpolated"),
+    "StorageCapacity": ("storage capacity", "interpolated"),
+    "NewStorageCapacity": ("new storage capacity", "summed"),
+}
+
+
+@dataclass
+class _Side:
+    """The left-hand side of one constraint in one year."""
+
+    yearly: dict[str, list[Term]] = field(default_factory=lambda: defaultdict(list))
+    flows: list[tuple[float, Flow]] = field(default_factory=list)
+
+
+@rule("uc l y", "UserConstraintRHS")
+def user_constraint(m: Model, plants: list[Plant], flows: Flows, stores: list[Store], time: Time) -> Relations:
+    """sum of coefficient * quantity <=, >= or = right-hand side: in each year, in each slice, or over the horizon"""
+    if not m.scenario.records["UserConstraint"]:
+        return
+    sides = _sides(m, plants, flows)
+    _add_levels(m, stores, sides)
+    totals = m.ledger("user constraint", "uc nature y")
+    for record in m.scenario.records["UserConstraint"]:
+        uc, compare = record["val"], _SENSES[record["sense"]]
+        for y in m.years:
+            side = sides[uc, y]
+            if record["scope"] != "slice":
+                side.yearly["interpolated"] += [(factor, flow.total) for factor, flow in side.flows]
+            yearly = {nature: linear(terms) for nature, terms in side.yearly.items()}
+            if record["scope"] == "horizon":
+                totals.update({(uc, nature, y): amount for nature, amount in yearly.items()})
+                continue
+            given = m.scenario["UserConstraintRHS"].get(uc, y)
+            if (rhs := record["rhs"] if given is None else given) is None:
+                continue
+            by_step = _by_step(side, time, y) if record["scope"] == "slice" else [(NONE, 0.0)]
+            for label, rate in by_step:
+                yield (uc, label, y), compare(rate + sum(yearly.values()), rhs, 1.0)
+        if record["scope"] == "horizon" and (relation := _over_horizon(m, record)):
+            yield (uc, NONE, NONE), relation
+
+
+def _by_step(side: _Side, time: Time, y: int) -> Iterator[tuple[str, Expr]]:
+    """At the finest level among its flows. A coarser flow has the same rate throughout each of its steps."""
+    steps = time.steps(max((flow.rates.steps.level for _, flow in side.flows), default=0), y)
+    terms: list[list[Term]] = [[] for _ in steps.labels]
+    for part in side.flows:
+        own = mean_rates([part], part[1].rates.steps)
+        for in_step, i in zip(terms, steps.within(part[1].rates.steps), strict=True):
+            in_step += own[i]
+    return zip(steps.labels, map(linear, terms), strict=True)
+
+
+def _over_horizon(m: Model, record: Record) -> Relation | None:
+    """With limited foresight a ceiling holds all along, and the rest falls due in the last group of years."""
+    sense = record["sense"] if m.horizon.is_last_group else "<=" if record["sense"] != ">=" else None
+    if sense is None or record["rhs"] is None:
+        return None
+    totals, uc = m.ledger("user constraint"), record["val"]
+    terms = [
+        (weight, totals[uc, "interpolated", y]) for y, weight in m.horizon.flow_weights(m.horizon.calendar).items()
+    ]
+    terms += [(1.0, totals[uc, "summed", y]) for y in m.horizon.so_far]
+    return _SENSES[sense](linear(terms), record["rhs"], 1.0)
+
+
+def _sides(m: Model, plants: list[Plant], flows: Flows) -> dict[tuple[str, int], _Side]:
+    sides: dict[tuple[str, int], _Side] = defaultdict(_Side)
+    for suffix, (ledger, nature) in _YEARLY.items():
+        if (weigh := _Coefficients(m, suffix)).table:
+            for key, amount in m.ledger(ledger).summed(" ".join(weigh.table.table.index[1:])).items():
+                for uc, coefficient in weigh(key) if key[-1] in m.years else ():
+                    sides[uc, key[-1]].yearly[nature].append((coefficient, amount))
+
+    activity, production, use = (_Coefficients(m, suffix) for suffix in ("Activity", "Production", "Use"))
+    for plant in plants:
+        for mode, rates in plant.modes.items():
+            for uc, coefficient in activity((plant.r, plant.t, mode, plant.y)):
+                sides[uc, plant.y].flows.append((coefficient, Flow(Kind.GENERATION, plant.r, NONE, rates, 1.0)))
+    for flow in flows:
+        if flow.kind in PRODUCTION or flow.kind is Kind.USE:
+            y, sign = flow.rates.steps.y, -1 if flow.kind is Kind.USE else 1
+            for uc, coefficient in (use if flow.kind is Kind.USE else production)((flow.r, flow.t, flow.f, y)):
+                sides[uc, y].flows.append((sign * coefficient, flow))
+    return sides
+
+
+def _add_levels(m: Model, stores: list[Store], sides: dict[tuple[str, int], _Side]) -> None:
+    """A store's levels count like the rates of a flow."""
+    if not (weigh := _Coefficients(m, "StorageLevel")).table:
+        return
+    levels: dict[Key, dict[str, Expr]] = defaultdict(dict)
+    for (r, n, s, name, y), level in m.ledger("level").items():
+        levels[r, n, s, y][name] = level
+    for (r, n, s, y), steps in {(each.r, each.n, each.s, each.y): each.steps for each in stores}.items():
+        at_end = {steps.position[name]: level for name, level in levels[r, n, s, y].items()}
+        for uc, coefficient in weigh((r, s, y)):
+            if len(at_end) < len(steps):
+                message = f"{weigh.table.name} needs a level for each slice, which {s!r} lacks under SliceCalendar."
+                m.problems.error("no-meaning", weigh.table.name, f"{message} Use LTsGroup instead.")
+                continue
+            rates = Rates(steps, [at_end[i] for i in range(len(steps))])
+            sides[uc, y].flows.append((coefficient, Flow(Kind.GENERATION, r, NONE, rates, 1.0)))
+
+
+class _Coefficients:
+    def __init__(self, m: Model, suffix: str) -> None:
+        self.table = m.scenario["UserConstraint" + suffix]
+        self._constraints = defaultdict(list)
+        for item, uc in self.table.support(self.table.table.index[2], "uc"):
+            self._constraints[item].append(uc)
+
+    def __call__(self, key: Key) -> list[tuple[str, float]]:
+        """The constraints that a quantity (r, item, ..., y) appears in, each with its coefficient."""
+        return [(uc, val) for uc in self._constraints.get(key[1], ()) if (val := self.table(uc, *key))]

@@ -1,0 +1,78 @@
+"""What every chronology of storage shares: a store's net charge, the levels that are bounded, and its start."""
+
+from nemodb.model.base.algebra import Expr, Term, is_zero, linear
+from nemodb.model.base.model import NONE, Model, Relations, at_least, at_most, rule
+from nemodb.model.storage.stores import Store
+from nemodb.query.tree import Key
+
+# `point` says when the level holds, such as at the end of a slice, a group or the year, or at the year's start.
+POINT = "r n s a point l y"
+
+
+class StoreYear:
+    """One store's year, as it is walked through."""
+
+    def __init__(self, m: Model, store: Store) -> None:
+        self.m, self.store = m, store
+        self.site = (store.r, store.s, store.y)
+        self.capacity = store.capacity
+        self.cyclic = m.scenario["StorageCyclic"](store.r, store.s)
+        self.bounded: list[tuple[Key, Expr]] = []  # the levels that must lie within the capacity
+        self.changes: dict[str, list[tuple[Key, Expr]]] = {"netzerotg2": [], "netzerotg1": [], "netzeroyear": []}
+        record = m.scenario.record("STORAGE", store.s)
+        self.net_zero = {flag for flag in self.changes if record is not None and record[flag] == 1}
+        discharges = ([(-factor, item) for factor, item in terms] for terms in store.rates("discharge"))
+        self.net_rates = [
+            charge + discharge + self._inflow(label)
+            for label, charge, discharge in zip(store.steps.labels, store.rates("charge"), discharges, strict=True)
+        ]
+
+    def _inflow(self, label: str) -> list[Term]:
+        """As much of StorageInflow as is not spilled."""
+        store, table = self.store, self.m.scenario["StorageInflow"]
+        if not table or not (rate := table(store.r, store.s, label, store.y)):
+            return []
+        variables = self.m.variables("storage_inflow", "r n s a l y", operational=True)
+        return [(1.0, variables((*store.key, label, store.y), upper=store.share * rate))]
+
+    def level(self, point: str, label: str) -> tuple[Key, Expr]:
+        key = (*self.store.key, point, label, self.store.y)
+        self.bounded.append((key, self.m.variables("level", POINT, operational=True)(key)))
+        return self.bounded[-1]
+
+    def inherited(self, arriving: float = 0.0) -> Expr:
+        """The level at the start of the year, when new capacity arrives charged to the share `arriving`.
+
+        Across a gap between modelled years, all capacity starts at its minimum charge.
+        """
+        m, store, (r, s, y) = self.m, self.store, self.site
+        residual, new = m.scenario["ResidualStorageCapacity"], m.ledger("new storage capacity")[r, s, y]
+        if m.horizon.previous(y) is None:
+            given = m.scenario["StorageLevelStart"](r, s) * residual(r, s, y) + m.scenario["StorageInitialLevel"](r, s)
+            return linear([(store.share * arriving, new)]) + store.share * given
+        if m.horizon.previous(y) != y - 1 or (*store.key, y - 1) not in m.ledger("year-end level"):
+            return linear([(m.scenario["MinStorageCharge"](r, s, y), self.capacity)])
+        rise, charged = max(0.0, residual(r, s, y) - residual(r, s, y - 1)), store.share * arriving
+        return linear([(1.0, m.ledger("year-end level")[*store.key, y - 1]), (charged, new), (charged, rise)])
+
+    def end(self) -> tuple[Key, Expr]:
+        """The level that the next year inherits."""
+        store = self.store
+        end = self.m.variables("year_end_level", "r n s a y")((*store.key, store.y))
+        self.m.ledger("year-end level")[*store.key, store.y] = end
+        return (*store.key, "year", NONE, store.y), end
+
+
+@rule(POINT)
+def storage_upper_bound(m: Model, year: StoreYear) -> Relations:
+    """level <= storage capacity, after each slice and at the end of each group"""
+    for key, level in year.bounded:
+        yield key, at_most(linear([(1.0, level), (-1.0, year.capacity)]), 0)
+
+
+@rule(POINT, "MinStorageCharge")
+def storage_lower_bound(m: Model, year: StoreYear) -> Relations:
+    """level >= MinStorageCharge * storage capacity, at the same points"""
+    minimum = m.scenario["MinStorageCharge"](*year.site)
+    for key, level in () if is_zero(minimum) else year.bounded:
+        yield key, at_least(linear([(1.0, level), (-minimum, year.capacity)]), 0, year.capacity)

@@ -1,0 +1,131 @@
+"""How hard a plant may and must run: availability, utilization and ramping."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+from nemodb.model.base.algebra import Expr, linear
+from nemodb.model.base.model import NONE, Model, Relations, at_least, at_most, rule
+from nemodb.model.base.steps import Time
+from nemodb.model.technologies.plants import Plant
+from nemodb.query.tree import Key
+
+_STEP = "r n t a v l y"
+_YEAR = "r n t a v y"
+
+
+def add_operation(m: Model, plants: list[Plant], time: Time) -> None:
+    m.add(capacity_limit, plants)
+    m.add(joint_capacity_limit, plants)
+    m.add(regional_capacity_limit, plants)
+    m.add(minimum_utilization, plants)
+    m.add(annual_availability, plants)
+    m.add(minimum_annual_utilization, plants)
+    m.add(ramping, plants, time)
+
+
+@rule(_STEP, "AvailabilityFactor", "CapacityToActivityUnit")
+def capacity_limit(m: Model, plants: list[Plant]) -> Relations:
+    """sum over modes of activity(l) <= capacity * AvailabilityFactor(l) * CapacityToActivityUnit"""
+    for plant in plants:
+        key = plant.key
+        for i, (label, most) in enumerate(zip(plant.steps.labels, plant.potential, strict=True)):
+            if most is not None:
+                yield (*key, label, plant.y), at_most(linear(plant.activity_terms(i) + plant.capacity_terms(-most)), 0)
+
+
+@rule(_STEP)
+def joint_capacity_limit(m: Model, plants: list[Plant]) -> Relations:
+    """Where plants of different availability are run as one, the same with the sum over them on the right"""
+    for plant in plants:
+        for i, label in enumerate(plant.steps.labels if plant.parts else ()):
+            available = [term for part in plant.parts for term in part.capacity_terms(-(part.potential[i] or 0.0))]
+            yield (*plant.key, label, plant.y), at_most(linear(plant.activity_terms(i) + available), 0)
+
+
+@rule(_STEP, "AvailabilityFactor", "CapacityToActivityUnit")
+def regional_capacity_limit(m: Model, plants: list[Plant]) -> Relations:
+    """Where node shares add up to more than 1, the same for the sum over nodes"""
+    nodal: dict[Key, list[Plant]] = defaultdict(list)
+    for plant in plants:
+        if plant.n != NONE:
+            nodal[plant.r, NONE, plant.t, plant.a, plant.v, plant.y].append(plant)
+    for (*key, y), parts in nodal.items():
+        first = parts[0]
+        for i, most in enumerate(first.potential if sum(part.share for part in parts) > 1 + 1e-9 else ()):
+            if most is not None:
+                terms = [term for part in parts for term in part.activity_terms(i)]
+                terms += first.capacity_terms(-most / first.share)
+                yield (*key, first.steps.labels[i], y), at_most(linear(terms), 0)
+
+
+@rule(_STEP, "MinimumUtilization", "AvailabilityFactor")
+def minimum_utilization(m: Model, plants: list[Plant]) -> Relations:
+    """sum over modes of activity(l) >= MinimumUtilization(l) * capacity * AvailabilityFactor(l) * CAU"""
+    floors = m.scenario["MinimumUtilization"]
+    concerned = {t for (t,) in floors.support("t")}
+    for plant in plants:
+        # NEMO does not apply it to a technology that runs once a year.
+        for i, label in enumerate(plant.steps.labels if plant.steps.level and plant.t in concerned else ()):
+            if (most := plant.potential[i]) is not None and (floor := floors(plant.r, plant.t, label, plant.y)) > 0:
+                body = linear(plant.activity_terms(i) + plant.capacity_terms(-floor * most))
+                yield (*plant.key, label, plant.y), at_least(body, 0, linear(plant.capacity_terms(most)))
+
+
+def _yearly(m: Model, plants: list[Plant], table: str) -> Iterator[tuple[Key, float, Expr, Expr]]:
+    """(key, the table's share, yearly activity, the most that available capacity could do in the year)."""
+    for plant in plants if m.scenario[table] else ():
+        if None not in plant.potential and (share := m.scenario[table].get(plant.r, plant.t, plant.y)) is not None:
+            most = sum(width * (rate or 0) for width, rate in zip(plant.steps.widths, plant.potential, strict=True))
+            activity = sum(rates.total for rates in plant.modes.values())
+            yield (*plant.key, plant.y), share, activity, linear(plant.capacity_terms(most))
+
+
+@rule(_YEAR, "AnnualAvailabilityFactor")
+def annual_availability(m: Model, plants: list[Plant]) -> Relations:
+    """yearly activity <= AnnualAvailabilityFactor * capacity * CAU * sum over l of AvailabilityFactor * YearSplit"""
+    for key, share, activity, most in _yearly(m, plants, "AnnualAvailabilityFactor"):
+        if share < 1:
+            yield key, at_most(activity - share * most, 0, most)
+
+
+@rule(_YEAR, "MinimumAnnualUtilization")
+def minimum_annual_utilization(m: Model, plants: list[Plant]) -> Relations:
+    """yearly activity >= MinimumAnnualUtilization * capacity * CAU * sum over l of AvailabilityFactor * YearSplit"""
+    for key, share, activity, most in _yearly(m, plants, "MinimumAnnualUtilization"):
+        if share > 0:
+            yield key, at_least(activity - share * most, 0, most)
+
+
+@rule("r n t a v m l y after direction", "RampRate")
+def ramping(m: Model, plants: list[Plant], time: Time) -> Relations:
+    """|activity(m, l) - activity(m, previous l)| <= capacity * RampRate(l) * AvailabilityFactor(l) * CAU"""
+    rates = m.scenario["RampRate"]
+    for plant in plants if rates else ():
+        if plant.steps.level == 0:
+            continue
+        limits = [rates.get(plant.r, plant.t, plant.y, label) for label in plant.steps.labels]
+        for before, i in _transitions(m, plant, time) if set(limits) - {None, 1} else ():
+            label, most, rate = plant.steps.labels[i], plant.potential[i], limits[i]
+            if most is None or rate is None or rate == 1:
+                continue
+            allowed = plant.capacity_terms(-rate * most)
+            for mode, activity in plant.modes.items():
+                for direction, sign in (("up", 1), ("down", -1)):
+                    body = linear([(sign, activity.items[i]), (-sign, activity.items[before]), *allowed])
+                    key = (*plant.key, mode, label, plant.y, plant.steps.labels[before], direction)
+                    yield key, at_most(body, 0, linear(plant.capacity_terms(most)))
+
+
+def _transitions(m: Model, plant: Plant, time: Time) -> list[tuple[int, int]]:
+    """The pairs of steps that follow one another without a reset between them."""
+    reset = m.scenario["RampingReset"].get(plant.r)
+    seasons = [[list(block.hours) for block in season.blocks] for season in time.chronology(plant.y)]
+    if reset == 0:
+        runs = [[name for blocks in seasons for block in blocks for name in block]]
+    elif reset == 1:
+        runs = [[name for block in blocks for name in block] for blocks in seasons]
+    else:
+        runs = [block for blocks in seasons for block in blocks]
+    pairs = (pair for run in runs for pair in pairwise(plant.steps.position[name] for name in run))
+    return [(before, i) for before, i in dict.fromkeys(pairs) if before != i]

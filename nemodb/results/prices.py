@@ -1,0 +1,54 @@
+"""Fuel prices: what one more unit of demand would add to the objective, in the money of its own year."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from nemodb.model.balances.fuels import Balance
+from nemodb.model.base.accounts import Accounts
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.steps import Steps, Time
+from nemodb.model.technologies.agents import agent_shares
+from nemodb.query.resolution import Resolution
+
+
+@dataclass(frozen=True)
+class Price:
+    balance: Balance
+    steps: Steps
+    values: list[float]
+
+
+def find_prices(
+    m: Model,
+    balances: list[Balance],
+    resolution: Resolution,
+    time: Time,
+    accounts: Accounts,
+    duals: Mapping[Any, float],
+) -> Iterator[Price]:
+    """Demand enters the balance of its slice and of its year; and those of its fuel's parents, and of its agents."""
+    by_place = {(each.r, each.n, each.f, each.a, each.steps.y): each for each in balances}
+
+    def dual(name: str, *key: object) -> float:
+        constraint = m.constraint(name, key)
+        return 0.0 if constraint is None else duals.get(constraint, 0.0)
+
+    for balance in (each for each in balances if each.a == NONE):
+        r, f, y = balance.r, balance.f, balance.steps.y
+        steps = time.steps(resolution.slice_level(f), y)
+        values = [0.0] * len(steps)
+        for fuel in m.scenario.tree("f").lineage(f):
+            place = (r, balance.n) if fuel == f else (resolution.balance_region(r, fuel), NONE)
+            for a, share in {NONE: 1.0, **agent_shares(m, r, fuel)}.items():
+                if (entered := by_place.get((*place, fuel, a, y))) is None:
+                    continue
+                yearly = dual("annual_balance", *place, fuel, a, y)
+                parts = zip(entered.steps.labels, entered.steps.widths, strict=True)
+                sliced = [dual("fuel_balance", *place, fuel, a, label, y) / width for label, width in parts]
+                for i, position in enumerate(steps.within(entered.steps)):
+                    values[i] += share * (yearly + sliced[position])
+        ceiling = m.scenario["UnmetDemandCost"].get(r, f, y)
+        weight = accounts.weight_of_year(r, y)
+        yield Price(balance, steps, [min(val / weight, math.inf if ceiling is None else ceiling) for val in values])
