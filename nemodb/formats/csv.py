@@ -18,10 +18,7 @@ def read(source: Path, *, table: str | None = None, encoding: str | None = None,
     paths = [source]
     if source.is_dir():
         paths = sorted(path for path in source.iterdir() if not path.name.startswith((".", "~$")))
-        others = [path for path in paths if path.is_dir() or ending(path) not in TEXT_ENDINGS]
-        for path in others:
-            draft.not_used(path.name, "is no CSV file.")
-            paths.remove(path)
+        paths = [path for path in paths if path.is_file() and ending(path) in TEXT_ENDINGS]
     for path in paths:
         if tables_titled(stem(path)) == [OWN_COLUMNS.name]:
             reader.declare_own_columns(files.table(path, OWN_COLUMNS.column_names))

@@ -1,11 +1,16 @@
 """What a format's reader hands over: rows for our tables, and an account of what became of the source."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nemodb.formats.notes import Notes
 from nemodb.tables import INPUTS, PARAMETERS
 from nemodb.tables.declare import ROW_ID, Column
+
+if TYPE_CHECKING:
+    from nemodb.formats.files import Files
 
 Row = tuple[Any, ...]
 Place = tuple[str, int]  # such as ("CapitalCost.csv line", 12)
@@ -32,6 +37,7 @@ class Draft(Notes):
         self.is_whole = False
         # Columns of the user's own, on our tables or on theirs. In a row they follow ours.
         self.own_columns: dict[str, list[Column]] = {}
+        self.readers: list[Files] = []  # they know what of the source has been read
         self._places: dict[str, dict[int, Place]] = {}
 
     def columns(self, table: str) -> list[Column]:

@@ -4,6 +4,7 @@ import codecs
 import csv
 import gzip
 import io
+import logging
 import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -12,6 +13,7 @@ from pathlib import Path
 
 from nemodb.formats.draft import Draft
 from nemodb.formats.sheet import Cell, Line, Sheet, as_text, fold
+from nemodb.formats.unused import note_unused_cells, note_unused_files
 from nemodb.formats.workbooks import read_workbook
 from nemodb.problems import NemodbError
 
@@ -29,6 +31,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _LINES_TO_HEADER = 30
+_log = logging.getLogger(__name__)
 
 
 def ending(path: Path) -> str:
@@ -41,7 +44,7 @@ def stem(path: Path) -> str:
 
 
 class Files:
-    """Opens the files of one source. What it has to assume or leave out goes into the draft's notes.
+    """Opens the files of one source, and notes on the draft what it had to assume and what was never read.
 
     `encoding` and `decimal` are the user's options of those names, which every reader should take and pass on.
     """
@@ -56,11 +59,36 @@ class Files:
         self._draft = draft
         self._encoding = encoding
         self._decimal = _DECIMALS.get(decimal or "")
-        self._sheets: list[Sheet] = []
+        self._sheets: dict[tuple[Path, str], Sheet] = {}
+        self._opened: set[Path] = set()
+        # Folders in which a file that is never opened is reported. The source itself need not be added.
+        self.folders: list[Path] = []
+        draft.readers.append(self)
+
+    def note_unused(self, source: Path, target: Path) -> None:
+        """Report all that was not read. `import_scenario` calls this once the importer is done."""
+        for sheet in self._sheets.values():
+            note_unused_cells(sheet, self._draft)
+        for folder in dict.fromkeys(path.resolve() for path in (source, *self.folders) if path.is_dir()):
+            note_unused_files(folder, {*self._opened, target.resolve()}, self._draft)
+
+    def release(self, sheet: Sheet) -> None:
+        """Report on a sheet now and forget it, for a source whose tables would not fit in memory together."""
+        note_unused_cells(sheet, self._draft)
+        self._sheets = {key: other for key, other in self._sheets.items() if other is not sheet}
+
+    def _bytes(self, path: Path) -> bytes:
+        _log.info("Reading %s", path.name)
+        self._opened.add(path.resolve())
+        try:
+            data = path.read_bytes()
+            return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+        except (OSError, EOFError, zlib.error) as error:
+            raise NemodbError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
 
     def text(self, path: Path) -> str:
         """The file's text, unpacked and decoded."""
-        data = _read_bytes(path)
+        data = self._bytes(path)
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"SQLite format 3")):
             raise NemodbError(f"{path} is a workbook, an archive or a database, not text. Check the format's name.")
         encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -93,7 +121,9 @@ class Files:
             separator, text = declared[1], text[declared.end() :]
         else:
             separator = max(_SEPARATORS, key=lambda separator: _fit(text[:50_000], separator, names))
-        return self._sheet(stem(path), path.name, list(_split(text, separator, path.name)), names, separator)
+        sheet = self._sheet(stem(path), path.name, list(_split(text, separator, path.name)), names, separator)
+        self._sheets[path, ""] = sheet
+        return sheet
 
     def workbook(self, path: Path, expect: Iterable[str] | Callable[[str], Iterable[str] | None] = ()) -> list[Sheet]:
         """Every sheet of a workbook, with the values that its formulas last had.
@@ -101,11 +131,13 @@ class Files:
         `expect` may be a function of the sheet's name. Where that gives None, the sheet comes back empty, unread.
         """
         for_sheet = expect if callable(expect) else lambda title, names=tuple(expect): names
-        book = read_workbook(path, _read_bytes(path), wanted=lambda title: for_sheet(title) is not None)
-        return [
-            self._sheet(title.strip(), f"{path.name} sheet {title}", lines, set(map(fold, for_sheet(title) or ())), "")
-            for title, lines in book.items()
-        ]
+        book = read_workbook(path, self._bytes(path), wanted=lambda title: for_sheet(title) is not None)
+        for title, lines in book.items():
+            names = for_sheet(title)
+            sheet = self._sheet(title.strip(), f"{path.name} sheet {title}", lines, set(map(fold, names or ())), "")
+            sheet.is_loaded = names is not None
+            self._sheets[path, title] = sheet
+        return [self._sheets[path, title] for title in book]
 
     def _sheet(self, name: str, label: str, lines: list[Line], names: set[str], separator: str) -> Sheet:
         start = _find_header(lines, names, name)
@@ -118,19 +150,10 @@ class Files:
         sheet = Sheet(name, label, [as_text(cell) for cell in header], rows, numbers, header_line)
         sheet.decimal, sheet.separator, sheet.marks_nearby = self._decimal, separator, self._decimal_marks
         _square(sheet)
-        self._sheets.append(sheet)
         return sheet
 
     def _decimal_marks(self) -> set[str]:
-        return {mark for sheet in self._sheets for mark in sheet.marks}
-
-
-def _read_bytes(path: Path) -> bytes:
-    try:
-        data = path.read_bytes()
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    except (OSError, EOFError, zlib.error) as error:
-        raise NemodbError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
+        return {mark for sheet in self._sheets.values() for mark in sheet.marks}
 
 
 def _split(text: str, separator: str, label: str) -> Iterator[Line]:

@@ -48,6 +48,8 @@ def import_scenario(
     read: Callable[..., Draft] = import_module(f"nemodb.formats.{format}").read
     with collector_paused():
         draft = read(source, **checked_options(read, format, options))
+        for files in draft.readers:
+            files.note_unused(source, path)
     if replace and path.exists() and not (draft.is_whole or any(map(draft.tables.get, SETS))):
         draft.mapped("--replace", f"changes only values, because {source.name} has no sets and so is no scenario.")
         replace, update = False, True

@@ -14,7 +14,7 @@ from nemodb.tables import INPUTS, PARAMETERS, RESULTS
 from nemodb.tables.declare import ALL, DIMENSIONS, Column
 from nemodb.tables.runs import NEMO_VERSION, VERSION
 
-_SYNONYMS = {"val": ("value",), "desc": ("description",), "tablename": ("table",), "t": ("tech",)}
+_SYNONYMS = {"val": ("value",), "desc": ("description",), "tablename": ("table",), "t": ("tech", "p", "prc", "process")}
 _SET_NOUNS = {dimension.table: dimension.noun for dimension in reversed(DIMENSIONS.values())}
 
 
@@ -88,14 +88,15 @@ class NativeReader:
         self._problems.raise_errors()
 
     def _note_unread(self, unread: Iterable[tuple[str, str]]) -> None:
-        results = []
+        results = {}
         for title, label in unread:
             if tables_titled(title) and self.expect(title) is None:
-                results.append(title)
+                results[label] = title
             else:
                 self._draft.not_used(label, f"is no table of a scenario.{suggest(title, INPUTS)}")
         if results:
-            self._draft.not_used(", ".join(results), "are results, which `nemodb solve` makes anew.")
+            message = "are results, which `nemodb solve` makes anew."
+            self._draft.not_used(", ".join(results.values()), message, covers=results)
 
     def _table_of(self, sheet: Sheet) -> str:
         if own := self._own_titles.get(fold(without_part(sheet.name))):
@@ -143,7 +144,8 @@ class _TableReader:
         spread = (self._year_column, PARAMETERS[self._table].value_column) if self._years else ()
         if not self._has_columns([column for column in self._columns if column.name not in spread]):
             return
-        self._note_other_columns()
+        sheet.why_unused = f"{self._table} has no such column."
+        sheet.mark_read(columns=[at for at, name in enumerate(sheet.header) if fold(name) == "id"])
         cells = [self._cells(column, self._places[column.name]) for column in self._columns]
         before = len(draft.tables.get(self._table, ()))
         if self._years:
@@ -173,28 +175,21 @@ class _TableReader:
             self._problems.error("missing-column", self._table, f"{self._sheet.where()} {found}. {needed}.")
         return not missing
 
-    def _note_other_columns(self) -> None:
-        used = {*self._places.values(), *self._years}
-        for at, name in enumerate(self._sheet.header):
-            if at not in used and fold(name) != "id":
-                hint = suggest(name, [column for column, place in self._places.items() if place is None and name])
-                subject = f"{self._sheet.label} column {name or at + 1}"
-                self._draft.not_used(subject, f"is no column of {self._table}.{hint}")
-
     def _cells(self, column: Column, at: int | None) -> list[Any]:
         if at is None:
             return [ABSENT] * len(self._sheet.rows)
         read = self._text_reader(column) if column.type == "TEXT" else self._number_reader(column)
         seen: dict[Any, Any] = {"": None}
-        for row, cells in enumerate(self._sheet.rows):
-            if (cell := cells[at]) not in seen:
+        cells = self._sheet.cells(at)
+        for row, cell in enumerate(cells):
+            if cell not in seen:
                 try:
                     seen[cell] = read(cell)
                 except ValueError as error:
                     seen[cell] = None
                     found = f"has {cell!r} in column {self._sheet.header[at]}, {error}"
                     self._problems.error("not-a-number", self._table, f"{self._sheet.where(row)} {found}")
-        return [seen[cells[at]] for cells in self._sheet.rows]
+        return [seen[cell] for cell in cells]
 
     def _text_reader(self, column: Column) -> Callable[[Any], str]:
         holds_years = column.dimension.table == "YEAR" if column.dimension else self._table == "YEAR"

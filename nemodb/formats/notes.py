@@ -1,4 +1,4 @@
-"""The account that an import or export gives of itself."""
+"""The report of an import or export: what was mapped, approximated and not used."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -25,6 +25,7 @@ class Notes:
 
     def __init__(self) -> None:
         self._notes: dict[Note, None] = {}
+        self.explained: set[str] = set()  # what a note calls not used already
 
     @property
     def notes(self) -> list[Note]:
@@ -38,9 +39,10 @@ class Notes:
         """`subject` means something a little different here; `message` says how."""
         self._note(Note("approximated", subject, message))
 
-    def not_used(self, subject: str, message: str) -> None:
-        """`subject` has no effect on the scenario; `message` says why."""
+    def not_used(self, subject: str, message: str, *, covers: Iterable[str] = ()) -> None:
+        """`subject` has no effect on the scenario; `message` says why. `covers` are the files or sheets it sums up."""
         self._note(Note("not used", subject, message))
+        self.explained.update((subject, *covers))
 
     def _note(self, note: Note) -> None:
         self._notes[note] = None

@@ -85,8 +85,7 @@ class Inputs:
         return columns
 
     def note_other_columns(self, sheet: Sheet, used: Collection[int | None], why: str) -> None:
-        if others := [heading for at, heading in enumerate(sheet.header) if at not in used]:
-            self.draft.not_used(f"{sheet.label}: {listed(others, 40)}", why)
+        sheet.why_unused = why
 
     def slice_at(self, sheet: Sheet, row: int, column: int) -> str:
         number = amount(sheet, row, column)

@@ -25,7 +25,7 @@ _SECOND_REGION = re.compile(r"region[12r]?|rr|rregion")
 def read_folder(folder: Path, files: Files, source: Source) -> None:
     paths = [path for path in sorted(folder.iterdir()) if ending(path) == ".csv" and stem(path) != _DEFAULTS]
     paths.sort(key=lambda path: set_named(stem(path)) is None)
-    _read_sheets((files.table(path, _HEADINGS) for path in paths if stem(path) != "_REGION"), {}, source)
+    _read_sheets((files.table(path, _HEADINGS) for path in paths if stem(path) != "_REGION"), {}, files, source)
 
 
 def data_folder(folder: Path) -> Path:
@@ -47,10 +47,10 @@ def data_folder(folder: Path) -> Path:
 
 def read_workbook(path: Path, short_names: dict[str, str], files: Files, source: Source) -> None:
     sheets = files.workbook(path, _HEADINGS)
-    _read_sheets(sorted(sheets, key=lambda sheet: set_named(sheet.name) is None), short_names, source)
+    _read_sheets(sorted(sheets, key=lambda sheet: set_named(sheet.name) is None), short_names, files, source)
 
 
-def _read_sheets(sheets: Iterable[Sheet], short_names: dict[str, str], source: Source) -> None:
+def _read_sheets(sheets: Iterable[Sheet], short_names: dict[str, str], files: Files, source: Source) -> None:
     """The sets must come first."""
     for sheet in sheets:
         name = short_names.get(sheet.name, sheet.name)
@@ -60,8 +60,9 @@ def _read_sheets(sheets: Iterable[Sheet], short_names: dict[str, str], source: S
             source.given.append(_entries(sheet, declared, source))
         else:
             source.others[name] = bool(sheet.rows)
+            sheet.mark_read()
         if len(sheet.rows) > _LARGE:
-            sheet.rows.clear()  # `Files` keeps its sheets, and a large model's would not fit in memory together
+            files.release(sheet)
 
 
 def _members(sheet: Sheet, name: str) -> list[str]:
