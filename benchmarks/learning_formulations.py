@@ -13,7 +13,8 @@ import click
 import nemodb
 from benchmarks.generate import Shape, generate
 from nemodb.model.base.algebra import Expr, Var, linear, total
-from nemodb.model.base.model import Model, Relations, Rule, at_least, at_most, equal
+from nemodb.model.base.model import Model
+from nemodb.model.base.rules import Relations, Rule, at_least, at_most, equal
 from nemodb.model.costs import curves
 from nemodb.query.tree import Key
 

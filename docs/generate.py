@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import Path
 
 import nemodb.model.build  # noqa: F401 (importing the topics declares their rules)
-from nemodb.model.base.model import RULES, Rule
+from nemodb.model.base.rules import RULES, Rule
 from nemodb.report.describe import describe_column
 from nemodb.tables import BOOKKEEPING, RESULTS, TOPICS
 from nemodb.tables.declare import ROW_ID, Parameter, Table

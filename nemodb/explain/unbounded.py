@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from nemodb.explain.provenance import Members, Origins, RowId, row_id
+from nemodb.model.base import quantities as q
 from nemodb.model.base.model import Model
 from nemodb.query.param import Row
 from nemodb.solvers.matrix.compile import Compiled
@@ -44,7 +45,7 @@ def find_runaways(model: Model, compiled: Compiled, origins: Origins, request: R
     step = runaway(compiled.problem, request).x
     if step is None:
         return []
-    changes = {key: origins.change(amount, step) for key, amount in model.ledger("discounted cost").items()}
+    changes = {key: origins.change(amount, step) for key, amount in model[q.DISCOUNTED_COST].items()}
     net: dict[tuple[str, str], float] = defaultdict(float)
     for (_, kind, asset, _, _), change in changes.items():
         net[kind, asset] += change

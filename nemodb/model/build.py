@@ -23,6 +23,7 @@ from nemodb.model.policy.limits import add_limits
 from nemodb.model.policy.shares import add_policy
 from nemodb.model.policy.user_constraints import user_constraint
 from nemodb.model.reduce.shortcuts import Reduced, reduce_plants
+from nemodb.model.refinement import Refinement
 from nemodb.model.storage.levels import add_storage_levels
 from nemodb.model.storage.stores import Store, add_storage
 from nemodb.model.technologies.activity import add_activity
@@ -55,12 +56,15 @@ class System:
     balances: list[Balance]
     curves: Curves
     learners: list[Learner]
+    ranges: Ranges
+    refinement: Refinement
 
 
-def build(m: Model) -> System:
+def build(m: Model, refinement: Refinement | None = None) -> System:
     """Fill the model. What is wrong with the data is in `m.problems`, and the model is then of no use."""
+    refinement = refinement or Refinement()
     time, resolution = Time(m.scenario), Resolution(m.scenario)
-    accounts, flows, curves = Accounts(m), Flows(m), Curves(m)
+    accounts, flows = Accounts(m), Flows(m)
     fleet = Fleet(m, resolution)
     assign_owners(m, fleet)
     check_vintages(m, fleet)
@@ -69,26 +73,28 @@ def build(m: Model) -> System:
 
     add_capacity(m, fleet, resolution, sites)
     every_plant = find_plants(m, fleet, resolution, time)
-    reduced = reduce_plants(m, fleet, resolution, time, every_plant)
+    reduced = reduce_plants(m, fleet, resolution, time, every_plant, refinement.shortcuts)
     plants = reduced.plants
     add_activity(m, plants, resolution, flows)
     add_operation(m, plants, time)
     stores = add_storage(m, fleet, plants, resolution, time, accounts)
     add_storage_levels(m, stores, time)
     routes = add_trade(m, resolution, time, flows)
-    transfers = add_network(m, add_lines(m, resolution, accounts), resolution, time, flows, accounts)
+    lines = add_lines(m, resolution, accounts)
+    transfers = add_network(m, lines, resolution, time, flows, accounts, refinement.directed)
     add_demand(m, resolution, time, flows, accounts)
     report_unsupplied_demand(m, flows, resolution)
     balances = add_balances(m, resolution, time, flows, accounts, set(reduced.annual_fuels))
 
-    ranges = Ranges(m, fleet, every_plant, flows)
+    ranges = Ranges(m, fleet, every_plant, flows, refinement.widening)
+    curves = Curves(m, refinement.kinks, ranges)
     m.add(growth, fleet, ranges)
     learners = add_learning(m, fleet, curves, ranges)
     TechnologyCosts(m, fleet, accounts, curves, ranges).add(sites, plants)
     add_emissions(m, fleet, accounts)
     add_preferences(m, accounts)
 
-    add_limits(m, fleet)
+    add_limits(m, fleet, reduced.deferred)
     add_policy(m, flows, resolution, time)
     m.add(user_constraint, plants, flows, stores, time)
     m.pyomo.objective = pyo.Objective(expr=accounts.objective())
@@ -109,4 +115,6 @@ def build(m: Model) -> System:
         balances,
         curves,
         learners,
+        ranges,
+        refinement,
     )

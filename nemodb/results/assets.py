@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.model import NONE
 from nemodb.results.energy import PLACES, has_vintage
 from nemodb.results.plan import Plan
@@ -26,45 +27,45 @@ def _reserve_capacity(plan: Plan, table: Result) -> pd.DataFrame:
     fuels = [f for (f,) in tags.support("f")]
     tagged = (
         ({**at, "f": f}, tag * units(at["r"], at["t"]) * capacity)
-        for at, capacity in entries(plan, "capacity")
+        for at, capacity in entries(plan, q.CAPACITY)
         for f in fuels
         if (tag := tags(at["r"], at["t"], f, at["y"]))
     )
-    return frame(table, sums(table, tagged) | plan.ledgers["reserve capacity"])
+    return frame(table, sums(table, tagged) | plan.ledgers[q.RESERVE_CAPACITY])
 
 
 def _storage_levels() -> Iterator[tuple[str, Maker]]:
     for suffix, where in PLACES.items():
         for direction in ("charge", "discharge"):
             yield f"vrateofstorage{direction}{suffix}", by_slice(direction, where)
-        yield f"vstorageleveltsend{suffix}", from_ledger("level", where=where)
-        yield f"vstoragelevelyearend{suffix}", from_ledger("year-end level", where=where)
+        yield f"vstorageleveltsend{suffix}", from_ledger(q.LEVEL, where=where)
+        yield f"vstoragelevelyearend{suffix}", from_ledger(q.YEAR_END_LEVEL, where=where)
         for group in (1, 2):
             for edge in ("start", "end"):
-                maker = from_ledger("group level", where=_group_edge(where, group, edge))
+                maker = from_ledger(q.GROUP_LEVEL, where=_group_edge(where, group, edge))
                 yield f"vstorageleveltsgroup{group}{edge}{suffix}", maker
 
 
 MAKERS: dict[str, Maker] = {
-    "vnewcapacity": from_ledger("new capacity"),
-    "vtotalcapacityannual": from_ledger("capacity"),
-    "vaccumulatednewcapacity": from_ledger("accumulated capacity"),
-    "vnumberofnewtechnologyunits": from_ledger("units"),
+    "vnewcapacity": from_ledger(q.NEW_CAPACITY),
+    "vtotalcapacityannual": from_ledger(q.CAPACITY),
+    "vaccumulatednewcapacity": from_ledger(q.ACCUMULATED_CAPACITY),
+    "vnumberofnewtechnologyunits": from_ledger(q.NEW_UNITS),
     "vtotalcapacityinreservemargin": _reserve_capacity,
-    "vretiredcapacity": from_ledger("retired capacity"),
-    "vnewcapacitybyagent": from_ledger("new capacity", where=_has_agent),
-    "vtotalcapacitybyagent": from_ledger("capacity", where=_has_agent),
-    "vtotalcapacitybyvintage": from_ledger("capacity", where=has_vintage),
-    "vnewstoragecapacity": from_ledger("new storage capacity"),
-    "vaccumulatednewstoragecapacity": from_ledger("accumulated storage capacity"),
-    "vstorageupperlimit": from_ledger("storage capacity"),
-    "vstoragelowerlimit": from_ledger("lowest level"),
+    "vretiredcapacity": from_ledger(q.RETIRED_CAPACITY),
+    "vnewcapacitybyagent": from_ledger(q.NEW_CAPACITY, where=_has_agent),
+    "vtotalcapacitybyagent": from_ledger(q.CAPACITY, where=_has_agent),
+    "vtotalcapacitybyvintage": from_ledger(q.CAPACITY, where=has_vintage),
+    "vnewstoragecapacity": from_ledger(q.NEW_STORAGE_CAPACITY),
+    "vaccumulatednewstoragecapacity": from_ledger(q.ACCUMULATED_STORAGE_CAPACITY),
+    "vstorageupperlimit": from_ledger(q.STORAGE_CAPACITY),
+    "vstoragelowerlimit": from_ledger(q.LOWEST_LEVEL),
     **dict(_storage_levels()),
-    "vtransmissionbuilt": from_ledger("line built"),
-    "vtransmissionexists": from_ledger("line exists"),
+    "vtransmissionbuilt": from_ledger(q.LINE_BUILT),
+    "vtransmissionexists": from_ledger(q.LINE_EXISTS),
     "vtransmissionbyline": by_slice("line flow"),
     "vtransmissionannual": by_year("line", sign=-1.0),
     "vtransmissionenergyreceived": by_slice("line receipt", amounts=True),
     "vtransmissionlosses": by_slice("line loss", amounts=True),
-    "vvoltageangle": from_ledger("angle"),
+    "vvoltageangle": from_ledger(q.VOLTAGE_ANGLE),
 }

@@ -4,19 +4,28 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from nemodb.model.base import quantities as q
+from nemodb.model.base.ledger import AnyQuantity
 from nemodb.results.plan import Plan
 from nemodb.results.shape import Maker, by_slice, entries, frame, from_ledger, sums
 from nemodb.tables.declare import Result
 
 _INVESTMENT = ("capital", "subsidy", "finance")
 _OPERATION = ("fixed", "variable")
+_ASSETS: dict[tuple[str, ...], AnyQuantity] = {
+    ("r", "t", "y"): q.CAPACITY,
+    ("r", "s", "y"): q.STORAGE_CAPACITY,
+    ("tr", "y"): q.LINE_EXISTS,
+}
 
 
-def _costs(ledger: str, kind: str | None = None, components: tuple[str, ...] = (), sign: float = 1.0) -> Maker:
+def _costs(
+    quantity: AnyQuantity, kind: str | None = None, components: tuple[str, ...] = (), sign: float = 1.0
+) -> Maker:
     def make(plan: Plan, table: Result) -> pd.DataFrame:
         chosen = (
             ({**members, **dict.fromkeys(("t", "s", "tr"), members["asset"])}, sign * val)
-            for members, val in entries(plan, ledger)
+            for members, val in entries(plan, quantity)
             if kind in (None, members["kind"]) and (not components or members["component"] in components)
         )
         return frame(table, {**dict.fromkeys(_index(plan, table), 0.0), **sums(table, chosen)})
@@ -29,36 +38,36 @@ def _index(plan: Plan, table: Result) -> list[tuple]:
     assert plan.horizon is not None
     if table.key == ("r", "y"):
         return [(r, y) for r in plan.scenario.tree("r").leaves for y in plan.horizon.modelled]
-    ledger = {"rty": "capacity", "rsy": "storage capacity", "try": "line exists"}.get("".join(table.key))
-    return list(plan.ledgers[ledger].summed(" ".join(table.key))) if ledger else []
+    assets = _ASSETS.get(table.key)
+    return list(sums(table, entries(plan, assets))) if assets else []
 
 
 def _makers() -> Iterator[tuple[str, Maker]]:
     for suffix, kind in (("", "technology"), ("storage", "storage"), ("transmission", "line")):
-        yield f"vfinancecost{suffix}", _costs("cost", kind, ("finance",))
-        for prefix, ledger in (("v", "cost"), ("vdiscounted", "discounted cost")):
-            yield f"{prefix}capitalinvestment{suffix}", _costs(ledger, kind, _INVESTMENT)
-            yield f"{prefix}salvagevalue{suffix}", _costs(ledger, kind, ("salvage",), sign=-1.0)
+        yield f"vfinancecost{suffix}", _costs(q.COST, kind, ("finance",))
+        for prefix, cost in (("v", q.COST), ("vdiscounted", q.DISCOUNTED_COST)):
+            yield f"{prefix}capitalinvestment{suffix}", _costs(cost, kind, _INVESTMENT)
+            yield f"{prefix}salvagevalue{suffix}", _costs(cost, kind, ("salvage",), sign=-1.0)
             if kind != "storage":
-                yield f"{prefix}operatingcost{suffix}", _costs(ledger, kind, _OPERATION)
+                yield f"{prefix}operatingcost{suffix}", _costs(cost, kind, _OPERATION)
 
 
 MAKERS: dict[str, Maker] = {
     **dict(_makers()),
-    "vtotaldiscountedcost": _costs("discounted cost"),
-    "vcostbreakdown": _costs("discounted cost"),
-    "vmodelperiodcostbyregion": _costs("discounted cost"),
-    "vtotaldiscountedcostbytechnology": _costs("discounted cost", "technology"),
-    "vtotaldiscountedstoragecost": _costs("discounted cost", "storage"),
-    "vtotaldiscountedtransmissioncostbyregion": _costs("discounted cost", "line"),
-    "vannualfixedoperatingcost": _costs("cost", "technology", ("fixed",)),
-    "vannualvariableoperatingcost": _costs("cost", "technology", ("variable",)),
-    "vvariablecosttransmission": _costs("cost", "line", ("variable",)),
+    "vtotaldiscountedcost": _costs(q.DISCOUNTED_COST),
+    "vcostbreakdown": _costs(q.DISCOUNTED_COST),
+    "vmodelperiodcostbyregion": _costs(q.DISCOUNTED_COST),
+    "vtotaldiscountedcostbytechnology": _costs(q.DISCOUNTED_COST, "technology"),
+    "vtotaldiscountedstoragecost": _costs(q.DISCOUNTED_COST, "storage"),
+    "vtotaldiscountedtransmissioncostbyregion": _costs(q.DISCOUNTED_COST, "line"),
+    "vannualfixedoperatingcost": _costs(q.COST, "technology", ("fixed",)),
+    "vannualvariableoperatingcost": _costs(q.COST, "technology", ("variable",)),
+    "vvariablecosttransmission": _costs(q.COST, "line", ("variable",)),
     "vvariablecosttransmissionbyts": by_slice("line cost", amounts=True),
-    "vannualtechnologyemissionpenaltybyemission": from_ledger("penalty"),
-    "vannualtechnologyemissionspenalty": from_ledger("penalty"),
-    "vdiscountedtechnologyemissionspenalty": _costs("discounted cost", "technology", ("emission penalty",)),
-    "vsubsidybytechnology": from_ledger("subsidy"),
-    "vsubsidybyregion": from_ledger("subsidy"),
-    "vagentpreference": from_ledger("preference"),
+    "vannualtechnologyemissionpenaltybyemission": from_ledger(q.EMISSION_PENALTY),
+    "vannualtechnologyemissionspenalty": from_ledger(q.EMISSION_PENALTY),
+    "vdiscountedtechnologyemissionspenalty": _costs(q.DISCOUNTED_COST, "technology", ("emission penalty",)),
+    "vsubsidybytechnology": from_ledger(q.SUBSIDY),
+    "vsubsidybyregion": from_ledger(q.SUBSIDY),
+    "vagentpreference": from_ledger(q.PREFERENCE),
 }

@@ -5,7 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.flows import Kind
+from nemodb.model.base.ledger import AnyQuantity
 from nemodb.model.base.model import NONE
 from nemodb.results.plan import Plan
 from nemodb.results.shape import (
@@ -60,7 +62,7 @@ def _mean_price(side: str, where: Filter) -> Maker:
     return make
 
 
-def _over_horizon(*ledgers: str) -> Maker:
+def _over_horizon(*quantities: AnyQuantity) -> Maker:
     """Yearly amounts are interpolated between the modelled years; those without a year count once."""
 
     def make(plan: Plan, table: Result) -> pd.DataFrame:
@@ -68,8 +70,8 @@ def _over_horizon(*ledgers: str) -> Maker:
         weights = plan.horizon.flow_weights(plan.horizon.calendar)
         weighted = (
             (at, (weights[at["y"]] if "y" in at else 1) * val)
-            for ledger in ledgers
-            for at, val in entries(plan, ledger)
+            for quantity in quantities
+            for at, val in entries(plan, quantity)
         )
         return frame(table, sums(table, weighted))
 
@@ -104,19 +106,19 @@ MAKERS: dict[str, Maker] = {
     "vrateofactivitynodal": by_slice("activity", at_nodes),
     "vrateoftotalactivity": by_slice("activity"),
     "vrateoftotalactivitynodal": by_slice("activity", at_nodes),
-    "vtotalannualtechnologyactivitybymode": from_ledger("activity"),
-    "vtotaltechnologyannualactivity": from_ledger("activity"),
-    "vtotaltechnologymodelperiodactivity": _over_horizon("activity"),
-    "vactivitybyvintage": from_ledger("activity", where=has_vintage),
+    "vtotalannualtechnologyactivitybymode": from_ledger(q.ACTIVITY),
+    "vtotaltechnologyannualactivity": from_ledger(q.ACTIVITY),
+    "vtotaltechnologymodelperiodactivity": _over_horizon(q.ACTIVITY),
+    "vactivitybyvintage": from_ledger(q.ACTIVITY, where=has_vintage),
     "vrateofdemandnn": by_slice("demand", outside_nodes),
-    "vunmetdemand": from_ledger("unmet demand"),
-    "vcurtailment": from_ledger("curtailment"),
+    "vunmetdemand": from_ledger(q.UNMET_DEMAND),
+    "vcurtailment": from_ledger(q.CURTAILMENT),
     "vtrade": by_slice("route", amounts=True),
     "vtradeannual": by_year("route"),
     "vfuelprice": by_slice("price", outside_nodes),
     "vfuelpricenodal": by_slice("price", at_nodes),
-    "vannualemissions": from_ledger("emission", "exogenous emission"),
-    "vannualtechnologyemission": from_ledger("emission"),
-    "vannualtechnologyemissionbymode": from_ledger("emission"),
-    "vmodelperiodemissions": _over_horizon("emission", "exogenous emission", "model period exogenous emission"),
+    "vannualemissions": from_ledger(q.EMISSION, q.EXOGENOUS_EMISSION),
+    "vannualtechnologyemission": from_ledger(q.EMISSION),
+    "vannualtechnologyemissionbymode": from_ledger(q.EMISSION),
+    "vmodelperiodemissions": _over_horizon(q.EMISSION, q.EXOGENOUS_EMISSION, q.MODEL_PERIOD_EXOGENOUS_EMISSION),
 }

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from nemodb.model.base import quantities as q
 from nemodb.model.costs.learning import Learner
 from nemodb.results.plan import Plan
 from nemodb.results.shape import Maker, frame, from_ledger
@@ -23,7 +24,7 @@ def _kinks(plan: Plan, table: Result) -> pd.DataFrame:
 
 def _on_curve(read: Callable[[Learner, float], float]) -> Maker:
     def make(plan: Plan, table: Result) -> pd.DataFrame:
-        cumulative = plan.ledgers["cumulative capacity"]
+        cumulative = plan.ledgers[q.CUMULATIVE_CAPACITY]
         keys = (((each.site.r, each.site.t, y), each) for y, learners in plan.learners.items() for each in learners)
         return frame(table, {key: float(read(learner, cumulative[key])) for key, learner in keys})
 
@@ -32,8 +33,8 @@ def _on_curve(read: Callable[[Learner, float], float]) -> Maker:
 
 MAKERS: dict[str, Maker] = {
     "vlearningcurve": _kinks,
-    "vcumulativecapacity": from_ledger("cumulative capacity"),
-    "vlearninginvestment": from_ledger("learning investment"),
+    "vcumulativecapacity": from_ledger(q.CUMULATIVE_CAPACITY),
+    "vlearninginvestment": from_ledger(q.LEARNING_INVESTMENT),
     "vcumulativecost": _on_curve(lambda learner, x: learner.experience.origin() + learner.curve.on_chords(x)),
     "vlearningsegment": _on_curve(lambda learner, x: learner.curve.segment(x)),
     "vlearningunitcost": _on_curve(lambda learner, x: learner.curve.chord(learner.curve.segment(x))[1]),

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nemodb.model.base.flows import PRODUCTION, Flow, Kind
-from nemodb.model.base.model import Ledger
+from nemodb.model.base.ledger import Ledgers
 from nemodb.model.base.steps import Rates, Steps
 from nemodb.model.base.years import Horizon
 from nemodb.model.build import System
@@ -47,7 +47,7 @@ class Profile:
 class Plan:
     scenario: Scenario
     horizon: Horizon | None = None  # of the last group
-    ledgers: dict[str, Ledger] = field(default_factory=dict)
+    ledgers: Ledgers = field(default_factory=Ledgers)
     profiles: dict[str, list[Profile]] = field(default_factory=lambda: defaultdict(list))
     learners: dict[int, list[Learner]] = field(default_factory=dict)  # by year, as kinks may differ between groups
 
@@ -57,7 +57,7 @@ class Plan:
         reader.read()
         if duals:
             reader.read_prices(duals)
-        self.horizon, self.ledgers = system.model.horizon, system.model.settle()
+        self.horizon, self.ledgers = system.model.horizon, system.model.evaluate()
         self.learners.update(dict.fromkeys(system.model.years, system.learners))
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nemodb.model.base.ledger import AnyQuantity
 from nemodb.model.base.model import NONE
 from nemodb.query.tree import Key
 from nemodb.results.plan import Array, Plan
@@ -39,15 +40,15 @@ def sums(table: Result, entries: Iterable[tuple[Mapping[str, Any], float]]) -> d
     return found
 
 
-def entries(plan: Plan, ledger: str, where: Filter = anywhere) -> Iterable[tuple[Mapping[str, Any], float]]:
-    columns = plan.ledgers[ledger].columns
-    named = ((dict(zip(columns, key, strict=True)), val) for key, val in plan.ledgers[ledger].items())
+def entries(plan: Plan, quantity: AnyQuantity, where: Filter = anywhere) -> Iterable[tuple[Mapping[str, Any], float]]:
+    columns = plan.ledgers[quantity].columns
+    named = ((dict(zip(columns, key, strict=True)), val) for key, val in plan.ledgers[quantity].items())
     return ((members, val) for members, val in named if where(members))
 
 
-def from_ledger(*ledgers: str, where: Filter = anywhere) -> Maker:
+def from_ledger(*quantities: AnyQuantity, where: Filter = anywhere) -> Maker:
     def make(plan: Plan, table: Result) -> pd.DataFrame:
-        return frame(table, sums(table, (entry for ledger in ledgers for entry in entries(plan, ledger, where))))
+        return frame(table, sums(table, (entry for each in quantities for entry in entries(plan, each, where))))
 
     return make
 

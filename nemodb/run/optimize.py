@@ -7,13 +7,15 @@ from functools import partial
 from importlib import import_module
 
 from nemodb.explain.failure import Explanation, explain
-from nemodb.model.base.model import Ledger, Model, Refinement
+from nemodb.model.base.ledger import Ledgers
+from nemodb.model.base.model import Model
 from nemodb.model.base.years import Horizon
 from nemodb.model.build import System, build
+from nemodb.model.costs.curve_fit import fit_curves
 from nemodb.model.costs.learning import warn_of_curves_that_end
 from nemodb.model.network.power_flow import cancel_counterflow, lines_needing_direction
 from nemodb.model.reduce.restore import restore
-from nemodb.model.refine import fit_curves, widen_all_estimates, widen_reached_estimates
+from nemodb.model.refinement import Refinement
 from nemodb.model.warm_start import start_from
 from nemodb.options import SolveOptions
 from nemodb.progress import Progress
@@ -46,11 +48,11 @@ class Optimizer:
     start: Mapping[str, Mapping[Key, float]]
     on_built: Callable[[Model], None]
 
-    def solve(self, horizon: Horizon, past: dict[str, Ledger], deadline: float | None) -> Solved:
+    def solve(self, horizon: Horizon, past: Ledgers, deadline: float | None) -> Solved:
         return self._solve_in_rounds(horizon, past, Refinement(), deadline)
 
     def _solve_in_rounds(
-        self, horizon: Horizon, past: dict[str, Ledger], refinement: Refinement, deadline: float | None
+        self, horizon: Horizon, past: Ledgers, refinement: Refinement, deadline: float | None
     ) -> Solved:
         fallback: Solved | None = None  # a valid plan whose costs are not yet as exact as was asked
         for _ in range(_MOST_ROUNDS):
@@ -80,12 +82,10 @@ class Optimizer:
             return Solved(system, Solution("failed", solution.solver, solution.size, message=f"No plan: {reason}."))
         return self._give_up(fallback, reason)
 
-    def _solve_once(
-        self, horizon: Horizon, past: dict[str, Ledger], refinement: Refinement, deadline: float | None
-    ) -> Solved:
+    def _solve_once(self, horizon: Horizon, past: Ledgers, refinement: Refinement, deadline: float | None) -> Solved:
         scenario, options = self.prepared.scenario, self.prepared.options
         self.progress.stage("build")
-        system = build(Model(scenario, options, horizon, past, refinement))
+        system = build(Model(scenario, options, horizon, past), refinement)
         self.on_built(system.model)
         scenario.problems.raise_errors()
 
@@ -110,17 +110,17 @@ class Optimizer:
 
     def _may_be_to_blame(self, solved: Solved) -> bool:
         """Whether a shortcut of ours may be why there is no solution. If so, it is not taken again."""
-        m = solved.system.model
-        if solved.solution.status == "unbounded" and m.options.reduce and m.refinement.reduce:
-            m.refinement.reduce = False
+        shortcuts = solved.system.refinement.shortcuts
+        if solved.solution.status == "unbounded" and self.prepared.options.reduce and shortcuts.allowed:
+            shortcuts.allowed = False
             return True
-        return solved.solution.status == "infeasible" and widen_all_estimates(m)
+        return solved.solution.status == "infeasible" and solved.system.ranges.widen_all_estimates()
 
     def _refine(self, solved: Solved) -> bool:
         """Whether the model has been told to come closer to the smooth curves, or to allow more."""
         system, objective = solved.system, solved.solution.objective
         assert objective is not None
-        refined = widen_reached_estimates(system.model)
+        refined = system.ranges.widen_reached_estimates()
         if system.curves.points:
             fit = fit_curves(system.model, system.curves, objective, self.prepared.options.curve_tolerance)
             solved.curve_error = fit.error
@@ -135,10 +135,11 @@ class Optimizer:
         solved.solution.message = f"The plan is valid, but {reason} before its cost curves were as exact as was asked."
         return solved
 
-    def explain(self, solved: Solved, past: dict[str, Ledger], deadline: float | None) -> Explanation:
+    def explain(self, solved: Solved, past: Ledgers, deadline: float | None) -> Explanation:
         self.progress.stage("explain")
         model, status = solved.system.model, solved.solution.status
         if any(plant.members or plant.idle for plant in solved.system.plants):
-            apart = replace(model.refinement, every_row=True)
-            model = build(Model(model.scenario, model.options, model.horizon, past, apart)).model
+            refinement = solved.system.refinement
+            apart = replace(refinement, shortcuts=replace(refinement.shortcuts, every_row=True))
+            model = build(Model(model.scenario, model.options, model.horizon, past), apart).model
         return explain(model, self.prepared.options, status, deadline=deadline, seconds_per_solve=solved.seconds)

@@ -10,6 +10,7 @@ from pathlib import Path
 from nemodb.collector import collector_paused
 from nemodb.database.access import prepare_for_results
 from nemodb.database.save import save_run
+from nemodb.model.base import quantities as q
 from nemodb.model.base.model import Model
 from nemodb.problems import NemodbError
 from nemodb.progress import Progress
@@ -130,8 +131,8 @@ def _finish(prepared: Prepared, plan: Plan, solutions: list[Solution], curve_err
     objective = sum(solution.objective or 0.0 for solution in solutions)
     bounds = [solution.bound for solution in solutions if solution.bound is not None]
     solver = ", ".join(dict.fromkeys(solution.solver for solution in solutions))
-    costs = [*plan.ledgers["discounted cost"].values()]
-    booked, problems = math.fsum([*costs, *plan.ledgers["preference"].values()]), list(prepared.scenario.problems)
+    costs = [*plan.ledgers[q.DISCOUNTED_COST].values()]
+    booked, problems = math.fsum([*costs, *plan.ledgers[q.PREFERENCE].values()]), list(prepared.scenario.problems)
     if abs(booked - objective) > 1e-6 * max(math.fsum(map(abs, costs)), abs(objective)) + 1e-9:
         message = f"The costs add up to {booked:.10g}, but the objective is {objective:.10g}. Nothing was saved."
         return Run("failed", solver, message=message, problems=problems)

@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 
 from nemodb.explain.failure import Explanation
 from nemodb.model.base.algebra import number
-from nemodb.model.base.model import Ledger, Refinement
+from nemodb.model.base.ledger import Ledgers
 from nemodb.model.base.years import Horizon
 from nemodb.model.build import System
+from nemodb.model.reduce.shortcuts import Permissions
+from nemodb.model.refinement import Refinement
 from nemodb.options import SolveOptions
 from nemodb.run.optimize import Optimizer, Solved, share_of_time
 from nemodb.solvers.solution import Solution
@@ -31,9 +33,9 @@ class ExtremeOptimizer(Optimizer):
     _searching: bool = False
     _least: Solution | None = None  # of the model that is built next, if known
 
-    def solve(self, horizon: Horizon, past: dict[str, Ledger], deadline: float | None) -> Solved:
+    def solve(self, horizon: Horizon, past: Ledgers, deadline: float | None) -> Solved:
         # Reductions keep the optimum, but not the other plans.
-        refinement = Refinement(reduce=False)
+        refinement = Refinement(shortcuts=Permissions(allowed=False))
         cheapest = self._solve_in_rounds(horizon, past, refinement, share_of_time(deadline, 3))
         if cheapest.solution.objective is None:
             return cheapest
@@ -78,7 +80,7 @@ class ExtremeOptimizer(Optimizer):
             within_budget |= plan.objective is not None
         return _without_plan(plan, "the cheapest plan that reaches the extreme")
 
-    def explain(self, solved: Solved, past: dict[str, Ledger], deadline: float | None) -> Explanation:
+    def explain(self, solved: Solved, past: Ledgers, deadline: float | None) -> Explanation:
         if not (self._searching and solved.solution.status == "unbounded"):
             return super().explain(solved, past, deadline)
         is_production = self.alternative.quantity == "production"

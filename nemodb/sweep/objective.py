@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pyomo.core as pyo
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base import scope
 from nemodb.model.base.algebra import Expr, total
 from nemodb.model.base.flows import PRODUCTION
@@ -50,7 +51,7 @@ def measure(system: System, alternative: Alternative) -> Expr:
             if not fuels or flow.f in fuels
         ]
     else:
-        ledger = m.ledger(alternative.quantity.replace("_", " ")).summed("r t y")
+        ledger = (m[q.CAPACITY] if alternative.quantity == "capacity" else m[q.NEW_CAPACITY]).summed("r", "t", "y")
         parts = [(r, amount) for (r, t, y), amount in ledger.items() if t in technologies and y in years]
     if regions := below("r", alternative.regions):
         if pooled := sorted({r for r, _ in parts}.intersection(scope.above(m, regions))):

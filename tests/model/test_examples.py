@@ -6,8 +6,10 @@ import pytest
 from pytest import approx
 
 import nemodb
-from nemodb.model.base.model import RULES, Model, Refinement
+from nemodb.model.base.model import Model
+from nemodb.model.base.rules import RULES
 from nemodb.model.build import build
+from nemodb.model.refinement import Refinement
 from nemodb.progress import Progress
 from nemodb.run.prepare import prepare
 from nemodb.tables import INPUTS, PARAMETERS, RESULTS
@@ -31,7 +33,7 @@ def test_every_rule_has_an_example(tmp_path):
     for number, example in enumerate(EXAMPLES.values()):
         prepared = prepare(example.make(tmp_path / f"{number}.sqlite").path, example.options, None, Progress())
         refinement = Refinement(directed={("old", 2020)})
-        used |= set(build(Model(prepared.scenario, prepared.options, prepared.horizons[0], {}, refinement)).model.rules)
+        used |= set(build(Model(prepared.scenario, prepared.options, prepared.horizons[0]), refinement).model.rules)
     # Plants that run as one change no optimum: see test_reductions.py.
     assert set(RULES) - used == {"joint_capacity", "joint_capacity_limit", "shared_activity"}
 

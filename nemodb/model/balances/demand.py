@@ -1,5 +1,6 @@
 """Demand, and the part of it that may go unmet."""
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.flows import DEMANDS, Flow, Flows, Kind
 from nemodb.model.base.model import NONE, Model
@@ -51,7 +52,7 @@ def _refuse_parent(m: Model, table: str, r: str, f: str, y: int) -> None:
 def _allow_unmet(m: Model, flows: Flows, accounts: Accounts) -> None:
     """0 <= unmet(l) <= demand(l), at UnmetDemandCost. Each agent goes without for itself."""
     variables = m.variables("unmet_demand", "r n f a demand l y", operational=True)
-    unmet, costs = m.ledger("unmet demand", "r f y"), m.ledger("unmet demand cost", "r f y")
+    unmet, costs = m[q.UNMET_DEMAND], m[q.UNMET_DEMAND_COST]
     for demand in [flow for flow in flows if flow.kind in DEMANDS]:
         r, f, steps = demand.r, demand.f, demand.rates.steps
         if (price := m.scenario["UnmetDemandCost"].get(r, f, steps.y)) is None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.model import Model
 from nemodb.model.technologies.sites import Fleet
@@ -13,17 +14,17 @@ def add_emissions(m: Model, fleet: Fleet, accounts: Accounts) -> None:
     for table in ("EmissionActivityRatio", "EmissionActivityRatioByVintage"):
         for t, e in m.scenario[table].support("t", "e"):
             emitted[t][e] = None
-    emissions, penalties = m.ledger("emission", "r t e m y"), m.ledger("penalty", "r t e y")
-    for (r, _, t, _, v, mode, y), activity in m.ledger("activity").items():
+    emissions, penalties = m[q.EMISSION], m[q.EMISSION_PENALTY]
+    for (r, _, t, _, v, mode, y), activity in m[q.ACTIVITY].items():
         for e in emitted[t] if y in m.years else ():
             if ratio := fleet.of_vintage("EmissionActivityRatio", v, r, t, e, mode, y):
                 emissions.add((r, t, e, mode, y), ratio * activity)
                 if price := m.scenario["EmissionsPenalty"](r, e, y):
                     penalties.add((r, t, e, y), price * ratio * activity)
-    accounts.book_amounts(penalties.summed("r t y"), "technology", "emission penalty")
+    accounts.book_amounts(penalties.summed("r", "t", "y"), "technology", "emission penalty")
 
     yearly, once = m.scenario["AnnualExogenousEmission"], m.scenario["ModelPeriodExogenousEmission"]
-    m.ledger("exogenous emission", "r e y").update(
+    m[q.EXOGENOUS_EMISSION].update(
         {(r, e, y): yearly.own(r, e, y) for r, e in yearly.support("r", "e") for y in m.years}
     )
-    m.ledger("model period exogenous emission", "r e").update({key: once.own(*key) for key in once.support("r", "e")})
+    m[q.MODEL_PERIOD_EXOGENOUS_EMISSION].update({key: once.own(*key) for key in once.support("r", "e")})

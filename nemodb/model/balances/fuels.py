@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import is_number, linear
 from nemodb.model.base.flows import DEMANDS, Flow, Flows, Kind, mean_rates
-from nemodb.model.base.model import NONE, Model, Relations, at_least, equal, rule
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relations, at_least, equal, rule
 from nemodb.model.base.steps import Steps, Time
 from nemodb.model.technologies.agents import agent_shares
 from nemodb.query.resolution import Resolution
@@ -43,8 +45,7 @@ def add_balances(
                 exact, price = bool(m.scenario["ExactBalance"](r, f)), m.scenario["CurtailmentCost"](r, f, y)
                 balances.append(Balance(r, n, f, NONE, steps, parts, exact, price))
                 balances += _of_agents(m, balances[-1])
-    m.ledger("curtailment", "r f y")
-    costs = m.ledger("curtailment cost", "r f y")
+    costs = m[q.CURTAILMENT_COST]
     m.add(fuel_balance, balances)
     m.add(annual_balance, balances)
     accounts.book_amounts(costs, "fuel", "curtailment")
@@ -123,8 +124,8 @@ def annual_balance(m: Model, balances: list[Balance]) -> Relations:
         key = (r, balance.n, f, balance.a, y)
         if balance.curtailment_cost and not balance.exact:
             surplus = m.variables("curtailment", "r n f y", operational=True)((r, balance.n, f, y))
-            m.ledger("curtailment").add((r, f, y), surplus)
-            m.ledger("curtailment cost").add((r, f, y), balance.curtailment_cost * surplus)
+            m[q.CURTAILMENT].add((r, f, y), surplus)
+            m[q.CURTAILMENT_COST].add((r, f, y), balance.curtailment_cost * surplus)
             yield key, equal(body - surplus, need, 1.0)
         elif balance.exact:
             yield key, equal(body, need, 1.0)

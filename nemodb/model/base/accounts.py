@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, is_zero, linear
-from nemodb.model.base.model import Ledger, Model, Relations, at_least, rule
+from nemodb.model.base.model import Model
+from nemodb.model.base.rules import Relations, at_least, rule
 from nemodb.query.tree import Key
 
 # `kind` is technology, storage, line or fuel; `component` is capital, fixed, salvage and so on.
@@ -13,8 +15,8 @@ _COLUMNS = "r kind asset component y"
 class Accounts:
     def __init__(self, m: Model) -> None:
         self._m = m
-        self.costs = m.ledger("cost", _COLUMNS)
-        self.discounted = m.ledger("discounted cost", _COLUMNS)
+        self.costs = m[q.COST]
+        self.discounted = m[q.DISCOUNTED_COST]
         self.by_annuity = m.scenario.setting("cost_convention") == "annuity"
         self.by_year_weight = bool(m.scenario["YearWeight"])
         self.floored: set[Key] = set()
@@ -91,7 +93,7 @@ class Accounts:
 
     def objective(self) -> Expr:
         self._m.add(cost_floor, self)
-        ledgers: tuple[Ledger, ...] = (self.discounted, self._m.ledger("preference"))
+        ledgers = (self.discounted, self._m[q.PREFERENCE])
         return sum(amount for ledger in ledgers for key, amount in ledger.items() if key[-1] in self._m.years)
 
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from nemodb.model.base.algebra import Expr, Var, linear
-from nemodb.model.base.model import NONE, Model, Relations, at_least, at_most, equal, rule
-from nemodb.model.technologies.ranges import Range
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relations, at_least, at_most, equal, rule
+from nemodb.model.technologies.ranges import Range, Ranges
 from nemodb.query.tree import Key
 
 LEARNING = "learning"
@@ -61,8 +62,9 @@ class Point:
 
 
 class Curves:
-    def __init__(self, m: Model) -> None:
-        self._m = m
+    def __init__(self, m: Model, kinks: dict[Key, set[float]], ranges: Ranges) -> None:
+        self._m, self._ranges = m, ranges
+        self.kinks = kinks  # by curve: those that earlier solves have asked for
         self.points: dict[Key, Point] = {}
         self._passed: dict[Key, list[Var]] = {}
 
@@ -70,7 +72,7 @@ class Curves:
         """Chords through these kinks, and through those that earlier solves have asked for."""
         first, *_, last = ordered = sorted(kinks)
         distinct = [first]
-        for kink in sorted([*ordered, *self._m.refinement.kinks.get(key, ())]):
+        for kink in sorted([*ordered, *self.kinks.get(key, ())]):
             if min(kink - distinct[-1], last - kink) > _CLOSEST_KINKS * (last - first):
                 distinct.append(kink)
         return Curve(key, height, [*distinct, last])
@@ -81,7 +83,7 @@ class Curves:
         if point in self.points:
             return self.points[point].value
         span = find_range()
-        top, _ = span.top(self._m, point)
+        top, _ = self._ranges.top(span, point)
         if math.isinf(top):
             message = (
                 f"{table} needs a finite range for {key[1]!r} in {key[0]!r}, and neither a limit nor a demand for its "
@@ -91,13 +93,13 @@ class Curves:
         if math.isinf(top) or top == 0:
             return 0.0
         if exponent > 1:
-            tangents = {0.0, *(top * share for share in _FIRST_TANGENTS), *self._m.refinement.kinks.get(point, ())}
+            tangents = {0.0, *(top * share for share in _FIRST_TANGENTS), *self.kinks.get(point, ())}
             curve = Curve(point, lambda q: q**exponent, sorted(tangents), lambda q: exponent * q ** (exponent - 1))
         else:
             end = min(span.limit, _BEYOND_ESTIMATE * top)
             curve = self.curve(point, lambda q: q**exponent, [*(top * share for share in _FIRST_KINKS), end])
             if end < span.limit:
-                self._m.estimates[point] = (x, end)
+                self._ranges.note_estimate(point, x, end)
         return self.place(curve, point, x)
 
     def place(self, curve: Curve, key: Key, x: Expr, most: float = math.inf) -> Var:

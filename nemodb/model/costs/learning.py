@@ -5,8 +5,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, linear, number, total
-from nemodb.model.base.model import NONE, Model, Relations, at_most, equal, rule
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relations, at_most, equal, rule
 from nemodb.model.costs.curves import LEARNING, Curve, Curves, Point
 from nemodb.model.technologies.ranges import Ranges
 from nemodb.model.technologies.sites import Fleet, Site
@@ -63,8 +65,6 @@ def experience_of(m: Model, site: Site) -> Experience | None:
 
 
 def add_learning(m: Model, fleet: Fleet, curves: Curves, ranges: Ranges) -> list[Learner]:
-    m.ledger("cumulative capacity", "r t y")
-    m.ledger("learning investment", "r t y")
     m.add(cluster, fleet)
     learners = []
     for site in fleet.sites.values() if m.scenario["TL_SC0"] else ():
@@ -78,11 +78,11 @@ def add_learning(m: Model, fleet: Fleet, curves: Curves, ranges: Ranges) -> list
 def _learner(m: Model, site: Site, experience: Experience, curves: Curves, ranges: Ranges) -> Learner:
     """investment(y) = C(X(y)) - C(X(previous y)) along the segments, where X(y) = TL_CCAP0 + new capacity so far"""
     r, t = site.r, site.t
-    cumulative, key = m.ledger("cumulative capacity"), (LEARNING, r, t, NONE)
+    cumulative, key = m[q.CUMULATIVE_CAPACITY], (LEARNING, r, t, NONE)
     before = m.horizon.previous(m.years[0])
     x: Expr = experience.start if before is None else cumulative[r, t, before]
     if m.options.curve_tolerance is not None:
-        m.refinement.kinks.setdefault(key, set()).add(x)
+        curves.kinks.setdefault(key, set()).add(x)
     curve = curves.curve(key, experience.spent, experience.kinks())
     # A ratio of 1 is one straight line, whatever its kinks, and needs no binary.
     drawn = curve if experience.progress_ratio < 1 else Curve(key, curve.height, [experience.start, experience.end])
@@ -92,9 +92,9 @@ def _learner(m: Model, site: Site, experience: Experience, curves: Curves, range
     curves.points[*key, before or "start"] = Point(drawn, x, spent)
     ceilings = accumulate((ranges.new_capacity(site, y).limit for y in m.years), initial=x)
     for y, most in zip(m.years, list(ceilings)[1:], strict=True):
-        x = cumulative[r, t, y] = x + total(m.ledger("new capacity")[r, t, a, y] for a in site.owners)
+        x = cumulative[r, t, y] = x + total(m[q.NEW_CAPACITY][r, t, a, y] for a in site.owners)
         earlier, spent = spent, curves.place(drawn, (*key, y), x, most)
-        m.ledger("learning investment")[r, t, y] = spent - earlier
+        m[q.LEARNING_INVESTMENT][r, t, y] = spent - earlier
         curves.never_back((*key, m.horizon.previous(y)), (*key, y))
     return Learner(site, experience, curve)
 
@@ -104,7 +104,7 @@ def end_of_curve(m: Model, learners: list[Learner]) -> Relations:
     """TL_CCAP0 + all new capacity so far, retired or not <= TL_CCAPM"""
     for learner in learners:
         key = (learner.site.r, learner.site.t)
-        yield key, at_most(m.ledger("cumulative capacity")[*key, m.years[-1]], learner.experience.end, 1.0)
+        yield key, at_most(m[q.CUMULATIVE_CAPACITY][*key, m.years[-1]], learner.experience.end, 1.0)
 
 
 @rule("r teg y")
@@ -130,7 +130,7 @@ def cluster(m: Model, fleet: Fleet) -> Relations:
                 message = f"TL_CLUSTER and TL_MRCLUST give {t!r} in {reg!r} different weights in {teg!r}. Keep one."
                 m.problems.error("ambiguous-rows", across.name, message)
             members[key][member] = weight or members[key].get(member, 0.0)
-    new = m.ledger("new capacity").summed("r t y")
+    new = m[q.NEW_CAPACITY].summed("r", "t", "y")
     for key, weights in members.items():
         for y in m.years if any(weights.values()) else ():
             needed = linear((weight, new[member.r, member.t, y]) for member, weight in weights.items())
@@ -140,7 +140,7 @@ def cluster(m: Model, fleet: Fleet) -> Relations:
 def warn_of_curves_that_end(m: Model, learners: list[Learner]) -> None:
     for learner in learners:
         site, end = learner.site, learner.experience.end
-        if number(m.ledger("cumulative capacity")[site.r, site.t, m.years[-1]]) >= end * (1 - 1e-6):
+        if number(m[q.CUMULATIVE_CAPACITY][site.r, site.t, m.years[-1]]) >= end * (1 - 1e-6):
             row = m.scenario["TL_CCAPM"].source(site.r, site.t).rows[0]
             message = (
                 f"{row} binds: {site.t!r} reaches {end:g}, the end of its curve, and can grow no further. Raise it."

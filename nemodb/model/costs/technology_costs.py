@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import Expr, is_number, is_zero, linear
-from nemodb.model.base.model import Model, Relations, at_most, rule
+from nemodb.model.base.model import Model
+from nemodb.model.base.rules import Relations, at_most, rule
 from nemodb.model.costs.curves import Curves
 from nemodb.model.costs.investment import Investment, book_investment
 from nemodb.model.costs.learning import experience_of
@@ -23,9 +25,8 @@ class TechnologyCosts:
         self._priced_by_slice = set(by_slice.support("t", "m", zeros=True))
 
     def add(self, sites: list[Site], plants: list[Plant]) -> None:
-        learning = self._m.ledger("learning investment")
-        new, capacity = self._m.ledger("new capacity").summed("r t y"), self._m.ledger("capacity").summed("r t y")
-        self._m.ledger("subsidy", "r t y")
+        learning = self._m[q.LEARNING_INVESTMENT]
+        new, capacity = self._m[q.NEW_CAPACITY].summed("r", "t", "y"), self._m[q.CAPACITY].summed("r", "t", "y")
         for site in sites:
             for y in self._m.years:
                 key = (site.r, site.t, y)
@@ -51,7 +52,7 @@ class TechnologyCosts:
             self._m.problems.error("no-meaning", "CapitalCostExponent", message)
         subsidy = 0.0
         if (rate := scenario["TechnologySubsidy"](*key)) > 0:
-            subsidy = self._m.ledger("subsidy")[key] = self._m.variables("subsidy", "r t y")(key)
+            subsidy = self._m[q.SUBSIDY][key] = self._m.variables("subsidy", "r t y")(key)
             on_curve = learnt is not None or scenario["CapitalCostExponent"].get(*key) != 1
             self._m.add(subsidy_limit, key, subsidy, rate, new, capital if on_curve else None)
         interest = scenario["InterestRateTechnology"].get(*key)
@@ -89,9 +90,9 @@ class TechnologyCosts:
         self._accounts.book_running((r, "technology", t, "fixed", y), unit, scaled(y), before)
 
     def _variable(self) -> None:
-        by_vintage = self._m.ledger("activity").summed("r t v m y")
+        by_vintage = self._m[q.ACTIVITY].summed("r", "t", "v", "m", "y")
         exponents = self._scenario["VariableCostExponent"]
-        by_mode = self._m.ledger("activity").summed("r t m y") if exponents else {}
+        by_mode = self._m[q.ACTIVITY].summed("r", "t", "m", "y") if exponents else {}
         curved = set()
         for r, t, v, mode in dict.fromkeys(key[:-1] for key in by_vintage):
             for y in () if (t, mode) in self._priced_by_slice else self._m.years:
@@ -122,7 +123,7 @@ class TechnologyCosts:
         return next(own, years[0])
 
     def _variable_by_slice(self, plants: list[Plant]) -> None:
-        table, costs = self._scenario["VariableCostBySlice"], self._m.ledger("variable cost by slice", "r t y")
+        table, costs = self._scenario["VariableCostBySlice"], self._m[q.VARIABLE_COST_BY_SLICE]
         for plant in plants if self._priced_by_slice else ():
             r, t, y = plant.r, plant.t, plant.y
             for mode, rates in plant.modes.items():

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import Expr, linear, number, total
-from nemodb.model.base.model import Model, Relations, at_least, at_most, rule
+from nemodb.model.base.model import Model
+from nemodb.model.base.rules import Relations, at_least, at_most, rule
 from nemodb.model.costs.investment import Investment, book_investment
 from nemodb.query.resolution import Resolution
 from nemodb.query.scenario import Record
@@ -31,7 +33,7 @@ class Line:
 def add_lines(m: Model, resolution: Resolution, accounts: Accounts) -> list[Line]:
     _check_networks(m, resolution)
     lines = [line for record in m.scenario.records["TransmissionLine"] if (line := _line(m, resolution, record))]
-    built, exists = m.ledger("line built", "tr y"), m.ledger("line exists", "tr y")
+    built, exists = m[q.LINE_BUILT], m[q.LINE_EXISTS]
     whole = not m.options.continuous_transmission
     for line in lines:
         for y in m.years:
@@ -76,10 +78,10 @@ def _line(m: Model, resolution: Resolution, record: Record) -> Line | None:
 
 
 def _book_costs(m: Model, accounts: Accounts, line: Line, y: int) -> None:
-    record, r, exists = line.record, line.regions[0], m.ledger("line exists")
+    record, r, exists = line.record, line.regions[0], m[q.LINE_EXISTS]
     gradual = m.options.continuous_transmission
     if line.is_candidate:
-        capital = linear([(record["capitalcost"] or 0.0, m.ledger("line built")[line.tr, y])])
+        capital = linear([(record["capitalcost"] or 0.0, m[q.LINE_BUILT][line.tr, y])])
         life, interest = record["operationallife"], record["interestrate"]
         book_investment(m, accounts, Investment(r, "line", line.tr, y, capital, life, interest, gradual=gradual))
 
@@ -88,7 +90,8 @@ def _book_costs(m: Model, accounts: Accounts, line: Line, y: int) -> None:
         if not line.is_candidate:
             return float(line.alive(record["yconstruction"], year))
         share = m.horizon.own_share(y, year) if gradual else float(year >= y)
-        return linear([(share, exists[line.tr, y]), (1 - share, exists[line.tr, m.horizon.previous(y)])])
+        before = 0.0 if (previous := m.horizon.previous(y)) is None else exists[line.tr, previous]
+        return linear([(share, exists[line.tr, y]), (1 - share, before)])
 
     if y in line.types and (fixed := record["fixedcost"]):
         weighted = linear((weight, in_service(year)) for year, weight in accounts.year_weights(r, y).items())
@@ -99,7 +102,7 @@ def _book_costs(m: Model, accounts: Accounts, line: Line, y: int) -> None:
 def line_built_once(m: Model, lines: list[Line]) -> Relations:
     """sum over y of built <= 1"""
     for line in lines:
-        yield (line.tr,), at_most(total(m.ledger("line built")[line.tr, y] for y in m.horizon.so_far), 1)
+        yield (line.tr,), at_most(total(m[q.LINE_BUILT][line.tr, y] for y in m.horizon.so_far), 1)
 
 
 @rule("tr y", "TransmissionAnnualMaxCapacityInvestment")
@@ -108,14 +111,14 @@ def line_investment_ceiling(m: Model, lines: list[Line]) -> Relations:
     for line in lines:
         for y in m.years:
             if (most := m.scenario["TransmissionAnnualMaxCapacityInvestment"].get(line.tr, y)) is not None:
-                years, built = len(m.horizon.interval(y)), m.ledger("line built")[line.tr, y]
+                years, built = len(m.horizon.interval(y)), m[q.LINE_BUILT][line.tr, y]
                 yield (line.tr, y), at_most(line.record["maxflow"] * built, years * most, years)
 
 
 @rule("tr y", "TransmissionAnnualMinCapacityInvestment")
 def line_investment_floor(m: Model, lines: list[Line]) -> Relations:
     """maxflow * built >= TransmissionAnnualMinCapacityInvestment, unless an earlier group of years finished the line"""
-    built = m.ledger("line built")
+    built = m[q.LINE_BUILT]
     for line in lines:
         finished = sum(number(built[line.tr, y]) for y in m.horizon.so_far if y < m.years[0]) >= 1 - 1e-9
         for y in m.years:

@@ -5,14 +5,17 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base import scope
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import Expr, Var, is_number, is_zero, linear, number
 from nemodb.model.base.flows import Flow, Flows, Kind
-from nemodb.model.base.model import Model, Relations, at_least, at_most, equal, rule
+from nemodb.model.base.model import Model
+from nemodb.model.base.rules import Relations, at_least, at_most, equal, rule
 from nemodb.model.base.steps import Rates, Steps, Time
 from nemodb.model.network.lines import Line
 from nemodb.query.resolution import Resolution
+from nemodb.query.tree import Key
 
 _PIPELINE = 3
 # NEMO's constant. For a share of a line it is part of the model's meaning, not just a bound: it frees the line from
@@ -43,24 +46,32 @@ class Transfer:
 
 
 def add_network(
-    m: Model, lines: list[Line], resolution: Resolution, time: Time, flows: Flows, accounts: Accounts
+    m: Model,
+    lines: list[Line],
+    resolution: Resolution,
+    time: Time,
+    flows: Flows,
+    accounts: Accounts,
+    directed: set[Key],
 ) -> list[Transfer]:
     limited = {table: {key for key, _ in m.scenario[table].limits(m.years)} for table in _NODE_LIMITS}
     transfers = [
         _transfer(m, line, time.steps(resolution.slice_level(line.record["f"]), y), limited)
         for line in lines
         for y in m.years
-        if y in line.types and not is_zero(m.ledger("line exists")[line.tr, y])
+        if y in line.types and not is_zero(m[q.LINE_EXISTS][line.tr, y])
     ]
-    costs = m.ledger("line variable cost", "r tr y")
+    costs = m[q.LINE_VARIABLE_COST]
     for transfer in transfers:
         _add_flows(transfer, flows)
         if transfer.backward and (unit := transfer.line.record["variablecost"]):
             sent = transfer.units[0] * (transfer.forward.total + transfer.backward.total)
             costs[transfer.line.regions[0], transfer.line.tr, transfer.steps.y] = max(unit, 0) * sent
     accounts.book_amounts(costs, "line", "variable")
-    m.ledger("angle", "n l y")
-    for declared in (line_flow_limit, power_flow, flow_direction, *_NODE_RULES):
+    m.add(line_flow_limit, transfers)
+    m.add(power_flow, transfers)
+    m.add(flow_direction, [each for each in transfers if (each.line.tr, each.steps.y) in directed])
+    for declared in _NODE_RULES:
         m.add(declared, transfers)
     return transfers
 
@@ -86,7 +97,7 @@ def _transfer(m: Model, line: Line, steps: Steps, limited: dict[str, set[tuple]]
     return Transfer(
         line,
         steps,
-        m.ledger("line exists")[line.tr, y],
+        m[q.LINE_EXISTS][line.tr, y],
         [record["maxflow"] * _availability(m, line, label, y) for label in steps.labels],
         efficiency,
         (first, second),
@@ -162,8 +173,8 @@ def power_flow(m: Model, transfers: list[Transfer]) -> Relations:
                 yield (line.tr, label, y, "lower"), at_least(gap - slack * transfer.exists, -slack)
 
 
-def _angle(m: Model, *key: str | int) -> Var:
-    angles = m.ledger("angle")
+def _angle(m: Model, n: str, label: str, y: int) -> Var:
+    angles, key = m[q.VOLTAGE_ANGLE], (n, label, y)
     if key not in angles:
         angles[key] = m.variables("angle", "n l y", operational=True)(key, -math.pi, math.pi)
     return angles[key]
@@ -174,7 +185,7 @@ def flow_direction(m: Model, transfers: list[Transfer]) -> Relations:
     """forward <= limit * z and backward <= limit * (1 - z), z binary: only where a solve without it sent both ways"""
     for transfer in transfers:
         tr, y = transfer.line.tr, transfer.steps.y
-        if transfer.backward is None or (tr, y) not in m.refinement.directed:
+        if transfer.backward is None:
             continue
         for i, (label, limit) in enumerate(zip(transfer.steps.labels, transfer.limits, strict=True)):
             ahead = m.variables("flows_forward", "tr l y", operational=True, integer=True)((tr, label, y), upper=1)

@@ -6,35 +6,37 @@ from pathlib import Path
 
 import pyomo.core as pyo
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.flows import PRODUCTION, Flows, Kind
+from nemodb.model.base.ledger import AnyQuantity, Column
 from nemodb.model.base.model import Model
 from nemodb.model.technologies.plants import Plant
 from nemodb.problems import NemodbError, suggest
 from nemodb.query.tree import Key
 
-# What the file finds on the model, under the name and index of the result table: (ledger, index).
-QUANTITIES = {
-    "vnewcapacity": ("new capacity", "r t y"),
-    "vtotalcapacityannual": ("capacity", "r t y"),
-    "vtotaltechnologyannualactivity": ("activity", "r t y"),
-    "vtotalannualtechnologyactivitybymode": ("activity", "r t m y"),
-    "vproductionbytechnologyannual": ("production", "r t f y"),
-    "vusebytechnologyannual": ("use", "r t f y"),
-    "vannualtechnologyemission": ("emission", "r t e y"),
-    "vrateofactivity": ("rate of activity", "r l t m y"),
-    "vnewstoragecapacity": ("new storage capacity", "r s y"),
-    "vstorageupperlimit": ("storage capacity", "r s y"),
-    "vtransmissionbuilt": ("line built", "tr y"),
-    "vtotaldiscountedcost": ("discounted cost", "r y"),
+# What the file finds on the model, under the name and index of the result table.
+QUANTITIES: dict[str, tuple[AnyQuantity, tuple[Column, ...]]] = {
+    "vnewcapacity": (q.NEW_CAPACITY, ("r", "t", "y")),
+    "vtotalcapacityannual": (q.CAPACITY, ("r", "t", "y")),
+    "vtotaltechnologyannualactivity": (q.ACTIVITY, ("r", "t", "y")),
+    "vtotalannualtechnologyactivitybymode": (q.ACTIVITY, ("r", "t", "m", "y")),
+    "vproductionbytechnologyannual": (q.PRODUCTION, ("r", "t", "f", "y")),
+    "vusebytechnologyannual": (q.USE, ("r", "t", "f", "y")),
+    "vannualtechnologyemission": (q.EMISSION, ("r", "t", "e", "y")),
+    "vrateofactivity": (q.RATE_OF_ACTIVITY, ("r", "l", "t", "m", "y")),
+    "vnewstoragecapacity": (q.NEW_STORAGE_CAPACITY, ("r", "s", "y")),
+    "vstorageupperlimit": (q.STORAGE_CAPACITY, ("r", "s", "y")),
+    "vtransmissionbuilt": (q.LINE_BUILT, ("tr", "y")),
+    "vtotaldiscountedcost": (q.DISCOUNTED_COST, ("r", "y")),
 }
 
 
 class _Quantity(dict):
     """Gives 0 where the model has no such quantity, but refuses a name that is no member."""
 
-    def __init__(self, m: Model, ledger: str, index: str) -> None:
-        super().__init__(m.ledger(ledger).summed(index))
-        self._m, self._columns = m, index.split()
+    def __init__(self, m: Model, quantity: AnyQuantity, index: tuple[Column, ...]) -> None:
+        super().__init__(m[quantity].summed(*index))
+        self._m, self._columns = m, index
 
     def __missing__(self, key: Key) -> object:
         if not isinstance(key, tuple) or len(key) != len(self._columns):
@@ -50,20 +52,20 @@ class _Quantity(dict):
 
 def add_custom_constraints(m: Model, plants: list[Plant], flows: Flows, path: Path) -> None:
     """Run the file with `model` defined. If it defines `add_constraints(model)`, call that too."""
-    production, use = m.ledger("production", "r t f y"), m.ledger("use", "r t f y")
+    production, use = m[q.PRODUCTION], m[q.USE]
     for flow in flows:
         key = (flow.r, flow.t, flow.f, flow.rates.steps.y)
         if flow.kind in PRODUCTION:
             production.add(key, flow.total)
         elif flow.kind is Kind.USE:
             use.add(key, -flow.total)
-    rates = m.ledger("rate of activity", "r l t m y")
+    rates = m[q.RATE_OF_ACTIVITY]
     for plant in plants:
         for mode, activity in plant.modes.items():
             for label, rate in zip(plant.steps.labels, activity.items, strict=True):
                 rates.add((plant.r, label, plant.t, mode, plant.y), rate)
-    for name, (ledger, index) in QUANTITIES.items():
-        setattr(m.pyomo, name, _Quantity(m, ledger, index))
+    for name, (quantity, index) in QUANTITIES.items():
+        setattr(m.pyomo, name, _Quantity(m, quantity, index))
     m.pyomo.years = tuple(m.years)
 
     before = _fingerprint(m)

@@ -1,13 +1,17 @@
 """Every limit on a sum of one quantity: capacity, additions, activity, emissions and subsidies."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
 from functools import partial
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base import scope
 from nemodb.model.base.algebra import Expr, is_number, linear
-from nemodb.model.base.model import NONE, Model, Relation, Relations, Rule, at_least, at_most, rule
+from nemodb.model.base.ledger import AnyQuantity, Column
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relation, Relations, Rule, at_least, at_most, rule
 from nemodb.model.technologies.agents import residual_capacity
 from nemodb.model.technologies.sites import Fleet
 from nemodb.query.tree import Key, Member
@@ -15,9 +19,11 @@ from nemodb.tables import PARAMETERS
 
 
 @dataclass(frozen=True)
-class Quantity:
-    ledger: str
-    item: str  # the column that says whose it is
+class Bounded:
+    """What a limit bounds."""
+
+    quantity: AnyQuantity
+    item: Column  # the column that says whose it is
     # How it adds up over years. A stock does not; a flow is interpolated; a lump falls in its interval.
     nature: str
     limit_is_yearly: bool = False  # a limit on a year counts once for each year that it stands for
@@ -27,17 +33,17 @@ class Quantity:
 @dataclass(frozen=True)
 class Limit:
     table: str
-    quantity: Quantity
+    bounded: Bounded
     upper: bool
 
 
-CAPACITY = Quantity("capacity", "t", "stock", shared_by_agents=True)
-ADDITIONS = Quantity("new capacity", "t", "lump", limit_is_yearly=True, shared_by_agents=True)
-STORAGE = Quantity("storage capacity", "s", "stock")
-STORAGE_ADDITIONS = Quantity("new storage capacity", "s", "lump", limit_is_yearly=True)
-ACTIVITY = Quantity("activity", "t", "flow")
-EMISSIONS = Quantity("emission", "e", "flow")
-SUBSIDIES = Quantity("subsidy", "t", "lump")
+CAPACITY = Bounded(q.CAPACITY, "t", "stock", shared_by_agents=True)
+ADDITIONS = Bounded(q.NEW_CAPACITY, "t", "lump", limit_is_yearly=True, shared_by_agents=True)
+STORAGE = Bounded(q.STORAGE_CAPACITY, "s", "stock")
+STORAGE_ADDITIONS = Bounded(q.NEW_STORAGE_CAPACITY, "s", "lump", limit_is_yearly=True)
+ACTIVITY = Bounded(q.ACTIVITY, "t", "flow")
+EMISSIONS = Bounded(q.EMISSION, "e", "flow")
+SUBSIDIES = Bounded(q.SUBSIDY, "t", "lump")
 
 LIMITS = (
     *(
@@ -70,43 +76,56 @@ class _Part:
     y: int
 
 
+@dataclass
+class Deferred:
+    """Upper limits on activity that are checked after the solve, as one of 99999 is a dense row for nothing."""
+
+    wide: float = math.inf  # a yearly activity that looks out of reach
+    enforced: Collection[str] = ()  # tables whose limits must be in the model all the same
+    limits: list[tuple[str, Relation]] = field(default_factory=list)  # each with its table
+
+    def is_wide(self, table: str, yearly: float) -> bool:
+        return yearly >= self.wide and table not in self.enforced
+
+
 Index = dict[tuple[str, str, int], list[tuple[str, Expr]]]  # (r, item, y) -> (agent, amount)
 
 
-def add_limits(m: Model, fleet: Fleet) -> None:
-    indexes: dict[Quantity, Index] = {}
+def add_limits(m: Model, fleet: Fleet, deferred: Deferred) -> None:
+    indexes: dict[Bounded, Index] = {}
     for limit, declared in _RULES.items():
         if m.scenario[limit.table]:
-            if limit.quantity not in indexes:
-                indexes[limit.quantity] = _index(m, limit.quantity)
-            m.add(declared, fleet, indexes[limit.quantity])
+            if limit.bounded not in indexes:
+                indexes[limit.bounded] = _index(m, limit.bounded)
+            m.add(declared, fleet, indexes[limit.bounded], deferred)
 
 
-def _index(m: Model, quantity: Quantity) -> Index:
-    owned = quantity.shared_by_agents
+def _index(m: Model, bounded: Bounded) -> Index:
+    owned = bounded.shared_by_agents
+    columns: list[Column] = ["r", bounded.item, "y", "a"] if owned else ["r", bounded.item, "y"]
     index: Index = defaultdict(list)
-    for (r, item, y, *a), amount in m.ledger(quantity.ledger).summed(f"r {quantity.item} y {'a' * owned}").items():
+    for (r, item, y, *a), amount in m[bounded.quantity].summed(*columns).items():
         index[r, item, y].append((a[0] if owned else NONE, amount))
     return index
 
 
-def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index) -> Relations:
+def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Deferred) -> Relations:
     param = m.scenario[limit.table]
     too_fine: dict[Key, list[tuple[Key, float, list[str]]]] = defaultdict(list)
     for key, val in param.limits(scope.years_and_periods(m)):
         members = dict(zip(param.table.index, key, strict=True))
         if (val <= 0 and not limit.upper) or not (weights := _weights(m, limit, key, members.get("y"))):
             continue
-        regions, items = scope.covered(m, "r", members), scope.covered(m, limit.quantity.item, members)
+        regions, items = scope.covered(m, "r", members), scope.covered(m, limit.bounded.item, members)
         parts = list(_parts(index, regions, items, weights))
         pooled = next(_parts(index, scope.above(m, regions), items, weights), None)
-        if limit.quantity.shared_by_agents and parts and _without_capacity(fleet, parts):
+        if limit.bounded.shared_by_agents and parts and _without_capacity(fleet, parts):
             if any(row.key.get("t") == parts[0].item for row in param.source(*key).rows):
                 scope.refuse(m, param, key, "limits capacity, which an unlimited technology has none of. Delete it.")
         elif pooled is None:
             relation = _bound(m, limit, members, parts, val, weights)
-            if _is_wide(m, limit, val / sum(weights.values())):
-                m.deferred.append((limit.table, relation))
+            if limit.upper and limit.bounded is ACTIVITY and deferred.is_wide(limit.table, val / sum(weights.values())):
+                deferred.limits.append((limit.table, relation))
                 continue
             yield (*key, NONE), relation
             yield from _agents_shares(m, fleet, limit, key, members, parts, val)
@@ -130,14 +149,9 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index) -> Relations:
         members = dict(zip(param.table.index, pooled_key, strict=True))
         weights = _weights(m, limit, first, members.get("y"))
         parts = list(
-            _parts(index, scope.covered(m, "r", members), scope.covered(m, limit.quantity.item, members), weights)
+            _parts(index, scope.covered(m, "r", members), scope.covered(m, limit.bounded.item, members), weights)
         )
         yield (*first, NONE), _bound(m, limit, members, parts, sum(val for _, val, _ in rows), weights)
-
-
-def _is_wide(m: Model, limit: Limit, yearly: float) -> bool:
-    """A placeholder such as 99999 on activity would add a dense row for nothing."""
-    return limit.upper and limit.quantity is ACTIVITY and yearly >= m.wide and limit.table not in m.refinement.enforced
 
 
 def _without_capacity(fleet: Fleet, parts: list[_Part]) -> bool:
@@ -148,13 +162,13 @@ def _weights(m: Model, limit: Limit, key: Key, when: Member) -> dict[int, float]
     """The weight of each year in the sum; nothing if the limit cannot be judged in this group of years."""
     if isinstance(when, int):
         return {when: 1.0}
-    if limit.quantity.nature == "stock":
+    if limit.bounded.nature == "stock":
         reason = "is for a period, but capacities of several years have no sum. Give it for years, or for `all`."
         scope.refuse(m, m.scenario[limit.table], key, reason)
         return {}
     horizon = m.horizon
     years = horizon.calendar if when is None else scope.calendar_years(m, when)
-    weights = horizon.flow_weights(years) if limit.quantity.nature == "flow" else horizon.addition_weights(years)
+    weights = horizon.flow_weights(years) if limit.bounded.nature == "flow" else horizon.addition_weights(years)
     # Earlier groups count as spent, and later ones as nothing yet. A minimum is due only when its last year has come.
     due = limit.upper or max(weights, default=0) <= m.years[-1]
     return weights if due and any(y in weights for y in m.years) else {}
@@ -170,7 +184,7 @@ def _parts(index: Index, regions: list[str], items: list[str], weights: dict[int
 
 def _scale(m: Model, limit: Limit, members: dict[str, Member]) -> float:
     when = members.get("y")
-    return len(m.horizon.interval(when)) if limit.quantity.limit_is_yearly and isinstance(when, int) else 1.0
+    return len(m.horizon.interval(when)) if limit.bounded.limit_is_yearly and isinstance(when, int) else 1.0
 
 
 def _bound(
@@ -178,7 +192,7 @@ def _bound(
 ) -> Relation:
     scale = _scale(m, limit, members)
     bound = scale * val
-    if limit.quantity is EMISSIONS:
+    if limit.bounded is EMISSIONS:
         r, e = members["r"], members["e"]
         bound -= sum(weight * m.scenario["AnnualExogenousEmission"](r, e, y) for y, weight in weights.items())
         bound -= 0.0 if "y" in members else m.scenario["ModelPeriodExogenousEmission"](r, e)
@@ -199,20 +213,20 @@ def _agents_shares(
         own = [(part, site) for part, site in zip(parts, sites, strict=True) if part.a == a]
         body, scale = linear((part.weight, part.amount) for part, _ in own), share * _scale(m, limit, members)
         if limit.upper:
-            held = sum(residual_capacity(m, site, a, part.y) for part, site in own) if limit.quantity is CAPACITY else 0
+            held = sum(residual_capacity(m, site, a, part.y) for part, site in own) if limit.bounded is CAPACITY else 0
             yield (*key, a), at_most(body, max(scale * val, held), scale)
-        elif not all(is_number(m.ledger("new capacity")[part.r, part.item, a, part.y]) for part, _ in own):
+        elif not all(is_number(m[q.NEW_CAPACITY][part.r, part.item, a, part.y]) for part, _ in own):
             # An agent that may not build it cannot be asked to.
             yield (*key, a), at_least(body, scale * val, scale)
 
 
 def _declare(limit: Limit) -> Rule:
     table = PARAMETERS[limit.table]
-    scaled = " * the number of years that y stands for" if limit.quantity.limit_is_yearly else ""
+    scaled = " * the number of years that y stands for" if limit.bounded.limit_is_yearly else ""
     years = "" if "y" in table.index else " over all years"
-    equation = f"sum of {limit.quantity.ledger}{years} {'<=' if limit.upper else '>='} {table.name}{scaled}"
+    equation = f"sum of {limit.bounded.quantity.name}{years} {'<=' if limit.upper else '>='} {table.name}{scaled}"
     inputs = [table.name]
-    if limit.quantity is EMISSIONS:
+    if limit.bounded is EMISSIONS:
         inputs.append(table.name.replace("EmissionLimit", "ExogenousEmission"))
     return rule(" ".join((*table.index, "a")), *inputs, name=table.name, equation=equation)(partial(_relations, limit))
 

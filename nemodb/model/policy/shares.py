@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base import scope
 from nemodb.model.base.algebra import Expr, linear, total
 from nemodb.model.base.flows import PRODUCTION, Flow, Flows, Kind, mean_rates
-from nemodb.model.base.model import Model, Relations, Rule, at_least, at_most, equal, rule
+from nemodb.model.base.model import Model
+from nemodb.model.base.rules import Relations, Rule, at_least, at_most, equal, rule
 from nemodb.model.base.steps import Time
 from nemodb.query.param import Param
 from nemodb.query.resolution import Resolution
@@ -18,7 +20,6 @@ from nemodb.tables.declare import ALL
 
 
 def add_policy(m: Model, flows: Flows, resolution: Resolution, time: Time) -> None:
-    m.ledger("reserve capacity", "r f y")
     margins = list(_production(m, flows, "ReserveMargin", lambda margin: margin > 1))
     m.add(reserve_capacity, margins)
     m.add(reserve_margin, margins, resolution, time)
@@ -76,7 +77,7 @@ def _production(m: Model, flows: Flows, table: str, applies: Callable[[float], b
 def reserve_capacity(m: Model, margins: list[_Covered]) -> Relations:
     """reserve capacity = sum over t of capacity * ReserveMarginTagTechnology * CapacityToActivityUnit"""
     capacities = defaultdict(list)
-    for (r, t, y), capacity in m.ledger("capacity").summed("r t y").items() if margins else ():
+    for (r, t, y), capacity in m[q.CAPACITY].summed("r", "t", "y").items() if margins else ():
         capacities[r, y].append((t, capacity))
     tags, units = m.scenario["ReserveMarginTagTechnology"], m.scenario["CapacityToActivityUnit"]
     for margin in margins:
@@ -88,7 +89,7 @@ def reserve_capacity(m: Model, margins: list[_Covered]) -> Relations:
             for t, capacity in capacities[r, y]
             if (tag := max(tags(r, t, fuel, y) for fuel in fuels.leaves_below(f)))
         ]
-        tagged = m.ledger("reserve capacity")[margin.key] = linear(terms)
+        tagged = m[q.RESERVE_CAPACITY][margin.key] = linear(terms)
         yield margin.key, equal(m.variables("reserve", "r f y")(margin.key) - tagged)
 
 

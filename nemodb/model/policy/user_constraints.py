@@ -3,10 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import cast
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term, linear
 from nemodb.model.base.flows import PRODUCTION, Flow, Flows, Kind, mean_rates
-from nemodb.model.base.model import NONE, Model, Relation, Relations, at_least, at_most, equal, rule
+from nemodb.model.base.ledger import AnyQuantity, Column
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relation, Relations, at_least, at_most, equal, rule
 from nemodb.model.base.steps import Rates, Time
 from nemodb.model.storage.stores import Store
 from nemodb.model.technologies.plants import Plant
@@ -14,13 +18,13 @@ from nemodb.query.scenario import Record
 from nemodb.query.tree import Key
 
 _SENSES = {"<=": at_most, ">=": at_least, "=": equal}
-# Table suffix -> the ledger that it weighs, and how that adds up over the horizon.
-_YEARLY = {
-    "Capacity": ("capacity", "interpolated"),
-    "NewCapacity": ("new capacity", "summed"),
-    "Emission": ("emission", "interpolated"),
-    "StorageCapacity": ("storage capacity", "interpolated"),
-    "NewStorageCapacity": ("new storage capacity", "summed"),
+# Table suffix -> the quantity that it weighs, and how that adds up over the horizon.
+_YEARLY: dict[str, tuple[AnyQuantity, str]] = {
+    "Capacity": (q.CAPACITY, "interpolated"),
+    "NewCapacity": (q.NEW_CAPACITY, "summed"),
+    "Emission": (q.EMISSION, "interpolated"),
+    "StorageCapacity": (q.STORAGE_CAPACITY, "interpolated"),
+    "NewStorageCapacity": (q.NEW_STORAGE_CAPACITY, "summed"),
 }
 
 
@@ -39,7 +43,7 @@ def user_constraint(m: Model, plants: list[Plant], flows: Flows, stores: list[St
         return
     sides = _sides(m, plants, flows)
     _add_levels(m, stores, sides)
-    totals = m.ledger("user constraint", "uc nature y")
+    totals = m[q.USER_CONSTRAINT_TOTAL]
     for record in m.scenario.records["UserConstraint"]:
         uc, compare = record["val"], _SENSES[record["sense"]]
         for y in m.years:
@@ -76,7 +80,7 @@ def _over_horizon(m: Model, record: Record) -> Relation | None:
     sense = record["sense"] if m.horizon.is_last_group else "<=" if record["sense"] != ">=" else None
     if sense is None or record["rhs"] is None:
         return None
-    totals, uc = m.ledger("user constraint"), record["val"]
+    totals, uc = m[q.USER_CONSTRAINT_TOTAL], record["val"]
     terms = [
         (weight, totals[uc, "interpolated", y]) for y, weight in m.horizon.flow_weights(m.horizon.calendar).items()
     ]
@@ -86,9 +90,9 @@ def _over_horizon(m: Model, record: Record) -> Relation | None:
 
 def _sides(m: Model, plants: list[Plant], flows: Flows) -> dict[tuple[str, int], _Side]:
     sides: dict[tuple[str, int], _Side] = defaultdict(_Side)
-    for suffix, (ledger, nature) in _YEARLY.items():
+    for suffix, (quantity, nature) in _YEARLY.items():
         if (weigh := _Coefficients(m, suffix)).table:
-            for key, amount in m.ledger(ledger).summed(" ".join(weigh.table.table.index[1:])).items():
+            for key, amount in m[quantity].summed(*cast(tuple[Column, ...], weigh.table.table.index[1:])).items():
                 for uc, coefficient in weigh(key) if key[-1] in m.years else ():
                     sides[uc, key[-1]].yearly[nature].append((coefficient, amount))
 
@@ -110,7 +114,7 @@ def _add_levels(m: Model, stores: list[Store], sides: dict[tuple[str, int], _Sid
     if not (weigh := _Coefficients(m, "StorageLevel")).table:
         return
     levels: dict[Key, dict[str, Expr]] = defaultdict(dict)
-    for (r, n, s, name, y), level in m.ledger("level").items():
+    for (r, n, s, name, y), level in m[q.LEVEL].items():
         levels[r, n, s, y][name] = level
     for (r, n, s, y), steps in {(each.r, each.n, each.s, each.y): each.steps for each in stores}.items():
         at_end = {steps.position[name]: level for name, level in levels[r, n, s, y].items()}

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import number
 from nemodb.model.base.flows import Flow, Kind
 from nemodb.model.base.model import NONE, Model
@@ -21,9 +22,9 @@ def restore(system: System) -> bool:
     _spread_yearly_activity(system)
     changed = _build_free_capacity(system) | _share_out_activity(system)
     culprits = _breaking_limits(m, changed) if changed else set()
-    broken = {table for table, limit in m.deferred if number(limit.body) > (limit.upper or 0.0)}
-    m.refinement.unreduced |= culprits
-    m.refinement.enforced |= broken
+    broken = {table for table, limit in system.reduced.deferred.limits if number(limit.body) > (limit.upper or 0.0)}
+    system.refinement.shortcuts.in_full |= culprits
+    system.refinement.shortcuts.enforced |= broken
     return not culprits and not broken
 
 
@@ -67,7 +68,7 @@ def _build_free_capacity(system: System) -> set[str]:
         share = m.scenario["AnnualAvailabilityFactor"].get(plant.r, plant.t, plant.y) or 1.0
         yearly = np.dot(activity, plant.steps.widths) / (share * np.dot(potential, plant.steps.widths))
         needs[fleet.pools[plant.r, plant.t][0]][plant.y] = float(max((activity / potential).max(), yearly))
-    new, capacity = m.ledger("new capacity"), m.ledger("capacity")
+    new, capacity = m[q.NEW_CAPACITY], m[q.CAPACITY]
     for site, by_year in needs.items():
         owner = (site.r, site.t, NONE)
         for y in m.years:
@@ -95,7 +96,7 @@ def _share_out_activity(system: System) -> set[str]:
                 member.modes[mode] = Rates(plant.steps, (share * values).tolist())
                 parts[rates].append((member, member.modes[mode]))
                 yearly = float((share * values) @ plant.steps.widths)
-                m.ledger("activity")[*member.key, mode, plant.y].set_value(yearly, skip_validation=True)
+                m[q.ACTIVITY][*member.key, mode, plant.y].set_value(yearly, skip_validation=True)
 
     def of_members(flow: Flow) -> list[Flow]:
         return [replace(flow, t=member.t, rates=rates) for member, rates in parts.get(flow.rates, ())] or [flow]
@@ -108,7 +109,7 @@ def _share_out_activity(system: System) -> set[str]:
 def _breaking_limits(m: Model, changed: set[str]) -> set[str]:
     technologies, culprits = m.scenario.tree("t"), set()
     for limit in LIMITS:
-        if limit.table not in m.rules or limit.quantity not in (CAPACITY, ADDITIONS, ACTIVITY):
+        if limit.table not in m.rules or limit.bounded not in (CAPACITY, ADDITIONS, ACTIVITY):
             continue
         by_group = "tg" in m.rules[limit.table].columns
         for (_, item, *_), constraint in m.pyomo.component(limit.table).items():

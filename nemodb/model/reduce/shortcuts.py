@@ -17,9 +17,12 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import linear
-from nemodb.model.base.model import NONE, Model, Relations, equal, rule
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relations, equal, rule
 from nemodb.model.base.steps import Time
+from nemodb.model.policy.limits import Deferred
 from nemodb.model.technologies.plants import Plant
 from nemodb.model.technologies.ranges import tightest_limit
 from nemodb.model.technologies.sites import Fleet, Site
@@ -106,30 +109,43 @@ Place = tuple[str, str, int]  # (r, f, y)
 
 
 @dataclass
+class Permissions:
+    """Which shortcuts a round may take. What a solution shows to be wrong is ruled out for the next."""
+
+    allowed: bool = True
+    in_full: set[str] = field(default_factory=set)  # technologies that get none
+    enforced: set[str] = field(default_factory=set)  # tables whose wide limits must be in the model
+    every_row: bool = False  # no plant is merged or left idle, so that each of its rows can be named
+
+
+@dataclass
 class Reduced:
     plants: list[Plant]  # those that the model runs
     unbound: dict[Plant, Plant] = field(default_factory=dict)  # each with the plant that it stands for
     steady: dict[Plant, Plant] = field(default_factory=dict)  # yearly, and to be spread like its availability
     following: dict[Plant, Plant] = field(default_factory=dict)  # yearly, and to be spread like the need for its output
     annual_fuels: list[Place] = field(default_factory=list)  # each before the fuels that it is made from
+    deferred: Deferred = field(default_factory=Deferred)
 
 
-def reduce_plants(m: Model, fleet: Fleet, resolution: Resolution, time: Time, plants: list[Plant]) -> Reduced:
+def reduce_plants(
+    m: Model, fleet: Fleet, resolution: Resolution, time: Time, plants: list[Plant], permissions: Permissions
+) -> Reduced:
     # A model that is shown to the user, or that the user adds to, must be the whole one.
-    if not (m.options.reduce and m.refinement.reduce) or m.options.write_model or m.options.constraints:
+    if not (m.options.reduce and permissions.allowed) or m.options.write_model or m.options.constraints:
         return Reduced(plants)
-    reducer = _Reducer(m, fleet, resolution, time)
+    reducer = _Reducer(m, fleet, resolution, time, permissions)
     reduced = reducer.reduce(plants)
     m.add(joint_capacity, reduced.plants)
     return reduced
 
 
 class _Reducer:
-    def __init__(self, m: Model, fleet: Fleet, resolution: Resolution, time: Time) -> None:
-        self._m, self._scenario = m, m.scenario
+    def __init__(self, m: Model, fleet: Fleet, resolution: Resolution, time: Time, permissions: Permissions) -> None:
+        self._m, self._scenario, self._permissions = m, m.scenario, permissions
         self._fleet, self._resolution, self._time = fleet, resolution, time
         self._linked = {t for row in m.scenario.records["TechnologyLink"] for t in m.scenario.tree("t").below(row["t"])}
-        self._timed = self._named("t", _TIMED) | self._linked | m.refinement.unreduced
+        self._timed = self._named("t", _TIMED) | self._linked | permissions.in_full
         self._tied, self._distinct = self._named("t", _TIED_CAPACITY), self._named("t", _OWN_ACTIVITY)
         self._timed_fuels = self._named("f", _TIMED_FUELS)
         for table in _NEEDS:
@@ -138,7 +154,7 @@ class _Reducer:
             self._timed_fuels.update(f for written in negative for f in m.scenario.named("f", written))
         demands = [m.scenario[table] for table in ("SpecifiedAnnualDemand", "AccumulatedAnnualDemand")]
         totals = (sum(abs(each.own(*key, y)) for each in demands for key in each.support("r", "f")) for y in m.years)
-        self._wide = m.wide = _WIDE * max(totals) or math.inf
+        self._wide = _WIDE * max(totals) or math.inf
         self._barred_years: dict[Site, set[int]] = {}
         self._emitted = defaultdict(list)
         for t, e in m.scenario["EmissionActivityRatio"].support("t", "e"):
@@ -166,7 +182,7 @@ class _Reducer:
         by_site = defaultdict(list)
         for plant in plants:
             by_site[self._site(plant)].append(plant)
-        reduced, stand_ins = Reduced([]), {}
+        reduced, stand_ins = Reduced([], deferred=Deferred(self._wide, self._permissions.enforced)), {}
         for site, its_plants in by_site.items():
             if all(map(self._can_follow, its_plants)) and self._is_free(site):
                 for plant in its_plants:
@@ -185,7 +201,7 @@ class _Reducer:
             most = sum(width * (rate or 0) for width, rate in zip(plant.steps.widths, plant.potential, strict=True))
             stand_ins[plant] = replace(plant, steps=yearly(0, plant.y), potential=[most])
             reduced.steady[stand_ins[plant]] = plant
-        rest = [] if self._m.refinement.every_row else [plant for plant in plain if plant not in stand_ins]
+        rest = [] if self._permissions.every_row else [plant for plant in plain if plant not in stand_ins]
         for plant in filter(self._is_dead, rest):
             self._signature(plant), self._yearly_share(plant)  # read, so that its rows are not reported as overlooked
             stand_ins[plant] = replace(plant, idle=True, potential=[None] * len(plant.steps))
@@ -218,7 +234,7 @@ class _Reducer:
         return all(
             not self._scenario["CapitalCost"](r, t, y)
             and not self._scenario["FixedCost"](r, t, y)
-            and hasattr(m.ledger("new capacity")[r, t, NONE, y], "domain")
+            and hasattr(m[q.NEW_CAPACITY][r, t, NONE, y], "domain")
             and self._fleet.life(site, y) > 0
             and unit * tightest_limit(m, "TotalAnnualMaxCapacity", r, t, y) >= self._wide
             and unit * tightest_limit(m, "TotalAnnualMaxCapacityInvestment", r, t, y) >= self._wide

@@ -7,8 +7,10 @@ for two days: the one that ends the first week, and the one that starts the last
 from collections import defaultdict
 from itertools import pairwise
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term, linear
-from nemodb.model.base.model import NONE, Model, Relations, at_least, at_most, equal, rule
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relations, at_least, at_most, equal, rule
 from nemodb.model.storage.stores import Store
 from nemodb.model.storage.year import POINT, StoreYear, storage_lower_bound, storage_upper_bound
 from nemodb.query.tree import Key
@@ -90,7 +92,7 @@ class _Year(StoreYear):
             yield key, equal(linear([(1.0, after), (-1.0, levels[-1]), *flow]))
             levels.append(after)
             for l, _ in rates:
-                m.ledger("level").add((store.r, store.n, store.s, l, store.y), after)
+                m[q.LEVEL].add((store.r, store.n, store.s, l, store.y), after)
 
     def season(self, ls: str, start: Expr, end: Expr) -> Relations:
         m, store, calendar = self.m, self.store, self.calendar
@@ -157,7 +159,7 @@ def calendar_level(m: Model, year: _Year) -> Relations:
         yield from year.season(ls, start, level)
         year.changes["netzerotg1"].append((year.key("season", ls), level - start))
         for edge, at_edge in (("start", start), ("end", level)):
-            m.ledger("group level").add((store.r, store.n, store.s, edge, ls, NONE, store.y), at_edge)
+            m[q.GROUP_LEVEL].add((store.r, store.n, store.s, edge, ls, NONE, store.y), at_edge)
     key, end = year.end()
     year.changes["netzeroyear"].append((key, end - first))
     yield key, equal(end - level)

@@ -2,8 +2,10 @@
 
 from itertools import groupby
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term, linear
-from nemodb.model.base.model import NONE, Model, Relations, equal, rule
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relations, equal, rule
 from nemodb.model.base.steps import HOURS_PER_YEAR, Block, Time
 from nemodb.model.storage.calendar import add_calendar_levels
 from nemodb.model.storage.stores import Store
@@ -11,9 +13,6 @@ from nemodb.model.storage.year import POINT, StoreYear, storage_lower_bound, sto
 
 
 def add_storage_levels(m: Model, stores: list[Store], time: Time) -> None:
-    m.ledger("level", "r n s l y")
-    m.ledger("group level", "r n s edge tg1 tg2 y")
-    m.ledger("year-end level", "r n s a y")
     stores = sorted(stores, key=lambda store: store.y)
     if stores and m.scenario.records["SliceCalendar"]:
         add_calendar_levels(m, stores)
@@ -49,7 +48,7 @@ class _Year(StoreYear):
             flow = [(-factor * hours / HOURS_PER_YEAR, item) for factor, item in self.net_rates[step]]
             yield key, equal(linear([(1.0, after), (-kept, level), *flow]))
             self.losses.append(((1 - kept) * repetitions, level))
-            self.m.ledger("level").add((store.r, store.n, store.s, names[-1], store.y), after)
+            self.m[q.LEVEL].add((store.r, store.n, store.s, names[-1], store.y), after)
             level = after
 
     def repeat(self, flag: str, tg1: str, tg2: str, start: Expr, multiplier: float) -> Relations:
@@ -61,7 +60,7 @@ class _Year(StoreYear):
             yield key, equal(linear([(1.0, end), (-multiplier, once), (multiplier - 1, start)]))
         self.changes[flag].append(((*store.key, point, label, store.y), self.bounded[-1][1] - start))
         for edge, level in (("start", start), ("end", self.bounded[-1][1])) if tg1 != NONE else ():
-            self.m.ledger("group level").add((store.r, store.n, store.s, edge, tg1, tg2, store.y), level)
+            self.m[q.GROUP_LEVEL].add((store.r, store.n, store.s, edge, tg1, tg2, store.y), level)
 
 
 @rule(POINT, "StorageLevelStart", "StorageInitialLevel")

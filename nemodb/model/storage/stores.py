@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base import scope
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import Expr, Term, linear, total
-from nemodb.model.base.model import NONE, Model, Relations, at_most, equal, rule
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relations, at_most, equal, rule
 from nemodb.model.base.steps import HOURS_PER_YEAR, Rates, Steps, Time
 from nemodb.model.costs.investment import Investment, book_investment
 from nemodb.model.technologies.plants import Plant
@@ -44,7 +46,7 @@ class Store:
     connections: dict[str, list[Connection]] = field(default_factory=dict)  # by "charge" and "discharge"
 
     @property
-    def key(self) -> Key:
+    def key(self) -> tuple[str, str, str, str]:
         return self.r, self.n, self.s, self.a
 
     def rates(self, direction: str, steps: Steps | None = None) -> list[list[Term]]:
@@ -61,7 +63,7 @@ def add_storage(
     m: Model, fleet: Fleet, plants: list[Plant], resolution: Resolution, time: Time, accounts: Accounts
 ) -> list[Store]:
     sites = _sites(m, resolution)
-    new, variables = m.ledger("new storage capacity", "r s y"), m.variables("new_storage_capacity", "r s y")
+    new, variables = m[q.NEW_STORAGE_CAPACITY], m.variables("new_storage_capacity", "r s y")
     new.update({(r, s, y): variables((r, s, y)) for r, s in sites for y in m.years})
     m.add(total_storage_capacity, sites)
     m.add(full_load_hours, fleet, sites)
@@ -73,7 +75,7 @@ def add_storage(
     if m.scenario.records["SliceCalendar"]:  # there a level is kept, and needs room, while nothing moves it
         unlinked: dict[str, list[Connection]] = {direction: [] for direction in _LINKS}
         for r, s, y in ((r, s, y) for r, s in sites for y in m.years if (r, s, y) not in linked):
-            whole = m.ledger("storage capacity")[r, s, y]
+            whole = m[q.STORAGE_CAPACITY][r, s, y]
             stores.append(Store(r, NONE, s, NONE, y, 1.0, whole, time.steps(time.tree.depth, y), unlinked))
     m.add(storage_ownership, stores)
     for direction, declared in _RATE_RULES.items():
@@ -116,14 +118,12 @@ def _life(m: Model, r: str, s: str) -> float:
 @rule("r s y", "ResidualStorageCapacity")
 def total_storage_capacity(m: Model, sites: list[tuple[str, str]]) -> Relations:
     """storage capacity(y) = residual(y) + sum of new storage capacity(v) for 0 <= y - v < life"""
-    capacity, variables = m.ledger("storage capacity", "r s y"), m.variables("storage_capacity", "r s y")
-    accumulated, lowest = m.ledger("accumulated storage capacity", "r s y"), m.ledger("lowest level", "r s y")
+    capacity, variables = m[q.STORAGE_CAPACITY], m.variables("storage_capacity", "r s y")
+    accumulated, lowest = m[q.ACCUMULATED_STORAGE_CAPACITY], m[q.LOWEST_LEVEL]
     for r, s in sites:
         for y in m.years:
             key, life = (r, s, y), _life(m, r, s)
-            accumulated[key] = total(
-                m.ledger("new storage capacity")[r, s, v] for v in m.horizon.so_far if 0 <= y - v < life
-            )
+            accumulated[key] = total(m[q.NEW_STORAGE_CAPACITY][r, s, v] for v in m.horizon.so_far if 0 <= y - v < life)
             capacity[key] = variables(key)
             lowest[key] = m.scenario["MinStorageCharge"](*key) * capacity[key]
             yield key, equal(capacity[key] - accumulated[key], m.scenario["ResidualStorageCapacity"](*key), 1.0)
@@ -135,7 +135,7 @@ def full_load_hours(m: Model, fleet: Fleet, sites: list[tuple[str, str]]) -> Rel
     hours = m.scenario["StorageFullLoadHours"]
     if not hours:
         return
-    new, linked = m.ledger("new capacity").summed("r t y"), _link_support(m, "discharge", "t", "s", "m")
+    new, linked = m[q.NEW_CAPACITY].summed("r", "t", "y"), _link_support(m, "discharge", "t", "s", "m")
     for r, s in sites:
         technologies = dict.fromkeys(
             t for t, store, mode in linked if store == s and link_factor(m, "discharge", r, t, s, mode)
@@ -149,19 +149,19 @@ def full_load_hours(m: Model, fleet: Fleet, sites: list[tuple[str, str]]) -> Rel
         for y in m.years if units else ():
             if (duration := hours.get(r, s, y)) is not None:
                 hourly = linear((unit / HOURS_PER_YEAR, new[site.r, site.t, y]) for site, unit in units.items())
-                yield (r, s, y), equal(m.ledger("new storage capacity")[r, s, y] - duration * hourly, 0, hourly)
+                yield (r, s, y), equal(m[q.NEW_STORAGE_CAPACITY][r, s, y] - duration * hourly, 0, hourly)
 
 
 def _book_costs(m: Model, accounts: Accounts, r: str, s: str, y: int) -> None:
     scenario, key = m.scenario, (r, s, y)
     if (unit := scenario["CapitalCostStorage"](*key)) < 0:
         accounts.note_negative((r, "storage", s, "capital", y), "CapitalCostStorage")
-    capital = linear([(unit, m.ledger("new storage capacity")[key])])
+    capital = linear([(unit, m[q.NEW_STORAGE_CAPACITY][key])])
     interest = scenario["InterestRateStorage"].get(*key)
     paid_over = scenario["EconomicLifeStorage"].get(*key) if accounts.by_annuity else None
     book_investment(m, accounts, Investment(r, "storage", s, y, capital, _life(m, r, s), interest, paid_over))
 
-    capacity, previous = m.ledger("storage capacity"), m.horizon.previous(y)
+    capacity, previous = m[q.STORAGE_CAPACITY], m.horizon.previous(y)
     before: Expr = capacity[r, s, previous] if previous else scenario["ResidualStorageCapacity"](r, s, m.horizon.first)
     accounts.book_running((r, "storage", s, "fixed", y), scenario["FixedCostStorage"](*key), capacity[key], before)
 
@@ -222,7 +222,7 @@ def _stores(
                 for direction, each in linked.items()
             }
             if any(connections.values()):
-                capacity = linear([(share * owned, m.ledger("storage capacity")[key])])
+                capacity = linear([(share * owned, m[q.STORAGE_CAPACITY][key])])
                 # A minimum charge arrives by these shares, so under one the capacity must follow them too.
                 if a != NONE and not m.scenario["MinStorageCharge"](*key):
                     capacity = m.variables("owned_storage", "r s a y")((r, s, a, y))
@@ -237,7 +237,7 @@ def storage_ownership(m: Model, stores: list[Store]) -> Relations:
         if store.a != NONE and not m.scenario["MinStorageCharge"](store.r, store.s, store.y):
             owned[store.r, store.s, store.y].append(store.capacity)
     for key, parts in owned.items():
-        yield key, equal(total(parts) - m.ledger("storage capacity")[key])
+        yield key, equal(total(parts) - m[q.STORAGE_CAPACITY][key])
 
 
 def _rate_limit(m: Model, stores: list[Store], direction: str) -> Relations:

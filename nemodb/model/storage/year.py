@@ -1,7 +1,9 @@
 """What every chronology of storage shares: a store's net charge, the levels that are bounded, and its start."""
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term, is_zero, linear
-from nemodb.model.base.model import NONE, Model, Relations, at_least, at_most, rule
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relations, at_least, at_most, rule
 from nemodb.model.storage.stores import Store
 from nemodb.query.tree import Key
 
@@ -46,20 +48,20 @@ class StoreYear:
         Across a gap between modelled years, all capacity starts at its minimum charge.
         """
         m, store, (r, s, y) = self.m, self.store, self.site
-        residual, new = m.scenario["ResidualStorageCapacity"], m.ledger("new storage capacity")[r, s, y]
+        residual, new = m.scenario["ResidualStorageCapacity"], m[q.NEW_STORAGE_CAPACITY][r, s, y]
         if m.horizon.previous(y) is None:
             given = m.scenario["StorageLevelStart"](r, s) * residual(r, s, y) + m.scenario["StorageInitialLevel"](r, s)
             return linear([(store.share * arriving, new)]) + store.share * given
-        if m.horizon.previous(y) != y - 1 or (*store.key, y - 1) not in m.ledger("year-end level"):
+        if m.horizon.previous(y) != y - 1 or (*store.key, y - 1) not in m[q.YEAR_END_LEVEL]:
             return linear([(m.scenario["MinStorageCharge"](r, s, y), self.capacity)])
         rise, charged = max(0.0, residual(r, s, y) - residual(r, s, y - 1)), store.share * arriving
-        return linear([(1.0, m.ledger("year-end level")[*store.key, y - 1]), (charged, new), (charged, rise)])
+        return linear([(1.0, m[q.YEAR_END_LEVEL][*store.key, y - 1]), (charged, new), (charged, rise)])
 
     def end(self) -> tuple[Key, Expr]:
         """The level that the next year inherits."""
         store = self.store
         end = self.m.variables("year_end_level", "r n s a y")((*store.key, store.y))
-        self.m.ledger("year-end level")[*store.key, store.y] = end
+        self.m[q.YEAR_END_LEVEL][*store.key, store.y] = end
         return (*store.key, "year", NONE, store.y), end
 
 

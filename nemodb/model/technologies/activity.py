@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import total
 from nemodb.model.base.flows import Flow, Flows, Kind
-from nemodb.model.base.model import NONE, Model, Relations, equal, rule
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relations, equal, rule
 from nemodb.model.base.steps import Rates
 from nemodb.model.technologies.plants import Plant
 from nemodb.model.technologies.sites import Ratio
@@ -15,7 +17,7 @@ _YEARLY = "r n t a v m y"
 
 
 def add_activity(m: Model, plants: list[Plant], resolution: Resolution, flows: Flows) -> None:
-    variables, yearly = m.variables("activity", "r n t a v m l y", operational=True), m.ledger("activity", _YEARLY)
+    variables, yearly = m.variables("activity", "r n t a v m l y", operational=True), m[q.ACTIVITY]
     connector = _Connector(m, resolution, flows)
     for plant in plants:
         for mode in plant.recipe:
@@ -35,8 +37,8 @@ def shared_activity(m: Model, plants: list[Plant]) -> Relations:
         for mode, rates in plant.modes.items() if plant.members else ():
             variables = m.variables("member_activity", _YEARLY, operational=True)
             parts = [(*member.key, mode, plant.y) for member in plant.members]
-            m.ledger("activity").update({key: variables(key) for key in parts})
-            yield (*plant.key, mode, plant.y), equal(total(m.ledger("activity")[key] for key in parts) - rates.total)
+            m[q.ACTIVITY].update({key: variables(key) for key in parts})
+            yield (*plant.key, mode, plant.y), equal(total(m[q.ACTIVITY][key] for key in parts) - rates.total)
 
 
 class _Connector:

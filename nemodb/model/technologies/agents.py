@@ -1,5 +1,6 @@
 """Agents: who owns what, what they may build, and what they prefer."""
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import total
 from nemodb.model.base.model import NONE, Model
@@ -86,8 +87,8 @@ def add_preferences(m: Model, accounts: Accounts) -> None:
     for record in sorted(m.scenario.records["AgentObjective"], key=lambda row: row["a"] in m.scenario.tree("a")):
         for a in m.scenario.named("a", record["a"]):
             weights.setdefault(a, {})[record["objective"]] = record["val"]
-    preference = m.ledger("preference", "r t a y")
-    activity = m.ledger("activity").summed("r t a y") if weights else {}
+    preference = m[q.PREFERENCE]
+    activity = m[q.ACTIVITY].summed("r", "t", "a", "y") if weights else {}
     for r, t, a in dict.fromkeys(key[:3] for key in activity):
         for y in m.years if a in weights else ():
             unit = total(weight * (1 - m.scenario[_SCORES[name]](r, t, y)) for name, weight in weights[a].items())

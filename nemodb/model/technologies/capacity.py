@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, is_number, is_zero, total
-from nemodb.model.base.model import NONE, Model, Relations, at_most, equal, rule
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relations, at_most, equal, rule
 from nemodb.model.technologies.agents import may_build, residual_capacity
 from nemodb.model.technologies.sites import RESIDUAL, Fleet, Site
 from nemodb.query.resolution import Resolution
@@ -13,11 +15,7 @@ _AS_ONE_POOL = 2  # the code in EarlyRetirement
 
 
 def add_capacity(m: Model, fleet: Fleet, resolution: Resolution, sites: list[Site]) -> None:
-    new = m.ledger("new capacity", "r t a y")
-    m.ledger("accumulated capacity", "r t a y")
-    m.ledger("capacity", "r t a v y")
-    m.ledger("kept capacity", "r t a v y")
-    m.ledger("retired capacity", "r t a y")
+    new = m[q.NEW_CAPACITY]
     for site in sites:
         for a in site.owners:
             buildable = site.is_buildable and may_build(m, fleet, site, a)
@@ -50,7 +48,7 @@ def _decisions(m: Model, site: Site, a: str, resolution: Resolution) -> dict[int
 @rule("r t a v y", "ResidualCapacity")
 def total_capacity(m: Model, fleet: Fleet, sites: list[Site]) -> Relations:
     """capacity(y) = residual(y) + sum of new capacity(v) for 0 <= y - v < life, less what has been closed"""
-    variables, capacity = m.variables("capacity", "r t a v y"), m.ledger("capacity")
+    variables, capacity = m.variables("capacity", "r t a v y"), m[q.CAPACITY]
     for site in sites:
         for y in m.years:
             vintages = fleet.vintages(site, y)
@@ -66,8 +64,8 @@ def total_capacity(m: Model, fleet: Fleet, sites: list[Site]) -> Relations:
 def _cohorts(m: Model, site: Site, a: str, y: int, vintages: list[int]) -> dict[Member, Expr]:
     """Capacity in service by build year."""
     owner = (site.r, site.t, a)
-    installed: dict[Member, Expr] = {v: m.ledger("new capacity")[*owner, v] for v in vintages}
-    m.ledger("accumulated capacity")[*owner, y] = total(installed.values())
+    installed: dict[Member, Expr] = {v: m[q.NEW_CAPACITY][*owner, v] for v in vintages}
+    m[q.ACCUMULATED_CAPACITY][*owner, y] = total(installed.values())
     installed[RESIDUAL] = residual_capacity(m, site, a, y)
     installed = {v: amount for v, amount in installed.items() if not is_zero(amount)}
     if not (retirement := m.scenario["EarlyRetirement"](site.r, site.t)):
@@ -75,8 +73,8 @@ def _cohorts(m: Model, site: Site, a: str, y: int, vintages: list[int]) -> dict[
     if retirement == _AS_ONE_POOL and site.type != "emerging" and installed:
         installed = {NONE: total(installed.values())}
     kept = {v: m.variables("kept_capacity", "r t a v y")((*owner, v, y)) for v in installed}
-    m.ledger("kept capacity").update({(*owner, v, y): amount for v, amount in kept.items()})
-    m.ledger("retired capacity")[*owner, y] = total(installed.values()) - total(kept.values())
+    m[q.KEPT_CAPACITY].update({(*owner, v, y): amount for v, amount in kept.items()})
+    m[q.RETIRED_CAPACITY][*owner, y] = total(installed.values()) - total(kept.values())
     m.add(early_retirement, site, a, y, installed)
     return kept
 
@@ -86,13 +84,13 @@ def early_retirement(m: Model, site: Site, a: str, y: int, installed: dict[Membe
     """For each build year, or for the pool: kept(y) <= installed(y)
     kept(y) <= kept(previous y) + its new capacity(y) + any rise in its residual capacity
     """
-    kept, before = m.ledger("kept capacity"), m.horizon.previous(y)
+    kept, before = m[q.KEPT_CAPACITY], m.horizon.previous(y)
     for v, amount in installed.items():
         key = (site.r, site.t, a, v)
         if v in (y, RESIDUAL, NONE):
             yield (*key, y, "installed"), at_most(kept[*key, y] - amount, 0)
         if v != y and before is not None:
-            new = m.ledger("new capacity")[site.r, site.t, a, y] if v == NONE else 0.0
+            new = m[q.NEW_CAPACITY][site.r, site.t, a, y] if v == NONE else 0.0
             rise = residual_capacity(m, site, a, y) - residual_capacity(m, site, a, before)
             allowed = max(rise, 0.0) if v in (RESIDUAL, NONE) else 0.0
             yield (*key, y, "closed"), at_most(kept[*key, y] - kept[*key, before] - new, allowed)
@@ -101,10 +99,10 @@ def early_retirement(m: Model, site: Site, a: str, y: int, installed: dict[Membe
 @rule("r t a y", "CapacityOfOneTechnologyUnit")
 def whole_units(m: Model, sites: list[Site]) -> Relations:
     """new capacity = CapacityOfOneTechnologyUnit * a whole number"""
-    sizes, units = m.scenario["CapacityOfOneTechnologyUnit"], m.ledger("units", "r t a y")
+    sizes, units = m.scenario["CapacityOfOneTechnologyUnit"], m[q.NEW_UNITS]
     for site in sites if sizes else ():
         for key in ((site.r, site.t, a, y) for a in site.owners for y in m.years):
-            new = m.ledger("new capacity")[key]
+            new = m[q.NEW_CAPACITY][key]
             if not is_number(new) and (size := sizes(site.r, site.t, key[-1])):
                 units[key] = m.variables("new_units", "r t a y", integer=True)(key)
                 yield key, equal(new - size * units[key])

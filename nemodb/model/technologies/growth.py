@@ -2,8 +2,10 @@
 
 import math
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, is_number, total
-from nemodb.model.base.model import Model, Relations, at_most, rule
+from nemodb.model.base.model import Model
+from nemodb.model.base.rules import Relations, at_most, rule
 from nemodb.model.technologies.agents import residual_capacity
 from nemodb.model.technologies.ranges import Ranges
 from nemodb.model.technologies.sites import Fleet, Site
@@ -18,7 +20,7 @@ def growth(m: Model, fleet: Fleet, ranges: Ranges) -> Relations:
     """
     if not m.scenario["MaxCapacityGrowth"]:
         return
-    capacity = m.ledger("capacity").summed("r t a y")
+    capacity = m[q.CAPACITY].summed("r", "t", "a", "y")
     for site in fleet.sites.values():
         for a in site.owners:
             yield from _Path(m, fleet, ranges, site, a, capacity).relations()
@@ -40,7 +42,7 @@ class _Path:
         least = most = before
         for y in m.years:
             key = (site.r, site.t, a, y)
-            now, new = self._capacity[key], m.ledger("new capacity")[key]
+            now, new = self._capacity[key], m[q.NEW_CAPACITY][key]
             earlier, residual = residual, residual_capacity(m, site, a, y)
             rate = m.scenario["MaxCapacityGrowth"].get(site.r, site.t, y)
             ceiling = math.inf
@@ -57,7 +59,7 @@ class _Path:
             most = now if is_number(now) else min(ceiling, self._ranges.capacity(site, y).limit)
 
     def _surviving(self, y: int) -> Expr:
-        site, new = self._site, self._m.ledger("new capacity")
+        site, new = self._site, self._m[q.NEW_CAPACITY]
         earlier = (new[site.r, site.t, self._a, v] for v in self._fleet.vintages(site, y) if v < y)
         return residual_capacity(self._m, site, self._a, y) + total(earlier)
 
@@ -102,7 +104,7 @@ class _Path:
         """A bound on the previous stock that is small enough for a solver to use."""
         m, site = self._m, self._site
         span = self._ranges.capacity(site, m.horizon.previous(key[-1]) or key[-1])
-        top, estimated = span.top(m, ("growth", *key))
+        top, estimated = self._ranges.top(span, ("growth", *key))
         if is_number(before) or most <= top < math.inf or (math.isinf(top) and most < math.inf):
             return most
         if math.isinf(top):
@@ -113,5 +115,5 @@ class _Path:
             m.problems.error("no-range", "MaxCapacityGrowth", message)
             return 1.0
         if estimated:
-            m.estimates["growth", *key] = (before, top)
+            self._ranges.note_estimate(("growth", *key), before, top)
         return top

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from nemodb.model.base.algebra import Expr, linear
-from nemodb.model.base.model import NONE, Model, Relations, at_least, at_most, rule
+from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.rules import Relations, at_least, at_most, rule
 from nemodb.model.base.steps import Time
 from nemodb.model.technologies.plants import Plant
 from nemodb.query.tree import Key

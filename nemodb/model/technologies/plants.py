@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.steps import Rates, Steps, Time
@@ -33,7 +34,7 @@ class Plant:
     parts: list["Plant"] = field(default_factory=list)  # those members, pooled by availability if it differs
 
     @property
-    def key(self) -> Key:
+    def key(self) -> tuple[str, str, str, str, Member]:
         return self.r, self.n, self.t, self.a, self.v
 
     def capacity_terms(self, factor: float) -> list[Term]:
@@ -46,7 +47,7 @@ class Plant:
 def find_plants(m: Model, fleet: Fleet, resolution: Resolution, time: Time) -> list[Plant]:
     """A plant runs at the finest level of its fuels."""
     pooled: dict[Key, list[Expr]] = defaultdict(list)
-    for (r, t, a, v, y), capacity in m.ledger("capacity").items():
+    for (r, t, a, v, y), capacity in m[q.CAPACITY].items():
         if y in m.years:
             pooled[fleet.sites[r, t].runs_in, t, a, v, y].append(capacity)
     plants = []

@@ -5,7 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from nemodb.model.base.algebra import number
+from nemodb.model.base import quantities as q
+from nemodb.model.base.algebra import Expr, number
 from nemodb.model.base.flows import DEMANDS, PRODUCTION, Flows, Kind
 from nemodb.model.base.model import Model
 from nemodb.model.technologies.plants import Plant
@@ -15,6 +16,8 @@ from nemodb.query.tree import Key
 # Room for storage losses, reserve margins and the like, which the estimate from demand leaves out.
 _MARGIN = 2.0
 _PLACEHOLDER = 100.0
+_WIDENING = 8.0
+_LAST_WIDENING = 1e4
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,6 @@ class Range:
     limit: float
     estimate: float
     remedy: str  # the table that would set a limit
-
-    def top(self, m: Model, key: Key) -> tuple[float, bool]:
-        """The upper end, and whether it is only an estimate."""
-        estimate = self.estimate * m.refinement.widening.get(key, 1.0)
-        return (estimate, True) if estimate < self.limit else (self.limit, False)
 
 
 def tightest_limit(m: Model, table: str, r: str, t: str, *y: int) -> float:
@@ -51,9 +49,32 @@ def tightest_limit(m: Model, table: str, r: str, t: str, *y: int) -> float:
 
 
 class Ranges:
-    def __init__(self, m: Model, fleet: Fleet, plants: list[Plant], flows: Flows) -> None:
+    def __init__(self, m: Model, fleet: Fleet, plants: list[Plant], flows: Flows, widening: dict[Key, float]) -> None:
         self._m, self._fleet, self._plants, self._flows = m, fleet, plants, flows
         self._useful: dict[str, float] = {}
+        self._widening = widening
+        self._estimated: dict[Key, tuple[Expr, float]] = {}
+
+    def top(self, span: Range, key: Key) -> tuple[float, bool]:
+        """The upper end of a range, and whether it is only an estimate."""
+        estimate = span.estimate * self._widening.get(key, 1.0)
+        return (estimate, True) if estimate < span.limit else (span.limit, False)
+
+    def note_estimate(self, key: Key, quantity: Expr, top: float) -> None:
+        """The model holds `quantity` below `top`, although no row of the scenario says so."""
+        self._estimated[key] = (quantity, top)
+
+    def widen_reached_estimates(self) -> bool:
+        """A solution at the top of an estimated range may have wanted more."""
+        return self._widen([key for key, (x, top) in self._estimated.items() if number(x) >= 0.999 * top], _WIDENING)
+
+    def widen_all_estimates(self) -> bool:
+        """Before a model is called infeasible, the estimates must be cleared of blame."""
+        return self._widen([key for key in self._estimated if self._widening.get(key, 1.0) < _LAST_WIDENING], 100.0)
+
+    def _widen(self, keys: list[Key], factor: float) -> bool:
+        self._widening.update({key: self._widening.get(key, 1.0) * factor for key in keys})
+        return bool(keys)
 
     def capacity(self, site: Site, y: int) -> Range:
         residual = self._m.scenario["ResidualCapacity"](site.r, site.t, y)
@@ -80,7 +101,7 @@ class Ranges:
     def _new_limit(self, site: Site, y: int) -> float:
         m = self._m
         if y < m.years[0]:
-            return sum(number(m.ledger("new capacity")[site.r, site.t, a, y]) for a in site.owners)
+            return sum(number(m[q.NEW_CAPACITY][site.r, site.t, a, y]) for a in site.owners)
         yearly = tightest_limit(self._m, "TotalAnnualMaxCapacityInvestment", site.r, site.t, y)
         may_retire = m.scenario["EarlyRetirement"](site.r, site.t)
         total = math.inf if may_retire else tightest_limit(self._m, "TotalAnnualMaxCapacity", site.r, site.t, y)

@@ -1,4 +1,4 @@
-"""Judges a solution against what the model left out, and says what to add before solving again."""
+"""Measures how far a solution's segments are from the smooth cost curves, and adds kinks where that is too far."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,8 +11,6 @@ from nemodb.model.costs.curves import LEARNING, Curve, Curves, Point
 
 DEFAULT_EXPONENT_TOLERANCE = 1e-3
 _NOISE = 1e-8
-_WIDENING = 8.0
-_LAST_WIDENING = 1e4
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,7 @@ def fit_curves(m: Model, curves: Curves, objective: float, tolerance: float | No
         return CurveFit(error, False)
     for doubt, curve, places in doubts:
         if doubt > allowed / len(doubts):
-            m.refinement.kinks.setdefault(curve.key, set()).update(places)
+            curves.kinks.setdefault(curve.key, set()).update(places)
     return CurveFit(error, True)
 
 
@@ -58,19 +56,3 @@ def _position(point: Point) -> float:
 
 def _gap(curve: Curve, x: float) -> float:
     return curve.height(x) - curve.on_chords(x)
-
-
-def widen_reached_estimates(m: Model) -> bool:
-    """A solution at the top of an estimated range may have wanted more."""
-    reached = [key for key, (x, top) in m.estimates.items() if number(x) >= 0.999 * top]
-    for key in reached:
-        m.refinement.widening[key] = m.refinement.widening.get(key, 1.0) * _WIDENING
-    return bool(reached)
-
-
-def widen_all_estimates(m: Model) -> bool:
-    """Before a model is called infeasible, the estimates must be cleared of blame."""
-    narrow = [key for key in m.estimates if m.refinement.widening.get(key, 1.0) < _LAST_WIDENING]
-    for key in narrow:
-        m.refinement.widening[key] = m.refinement.widening.get(key, 1.0) * 100
-    return bool(narrow)
