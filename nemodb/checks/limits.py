@@ -83,7 +83,7 @@ PAIRS: tuple[tuple[str, str, _Certain], ...] = (
         for span in ("Annual", "ModelPeriod")
     ),
     ("MinShareProduction", "MaxShareProduction", _must_generate),
-    ("MinimumAnnualUtilization", "AnnualAvailabilityFactor", _must_run),
+    ("MinimumAnnualUtilization", "MaximumAnnualUtilization", _must_run),
     ("MinAnnualTransmissionNodes", "MaxAnnualTransmissionNodes", _joined),
     ("TransmissionAnnualMinCapacityInvestment", "TransmissionAnnualMaxCapacityInvestment", _candidate),
 )

@@ -33,7 +33,7 @@ _ALSO_READ_BY = {
         "MinAnnualTransmissionNodes",
     ),
     "MinAnnualTransmissionNodes": ("MinAnnualTransmissionNodes",),  # direction binaries may yet be added
-    "AvailabilityFactor": ("annual_availability", "minimum_annual_utilization"),
+    "AvailabilityFactor": ("maximum_annual_utilization", "minimum_annual_utilization"),
 }
 
 

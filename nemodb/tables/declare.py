@@ -153,6 +153,7 @@ class Parameter(Table):
     initial: float | None = None  # the DefaultParams row that `init` writes
     adds_over: tuple[str, ...] = ()  # columns in which a rate behaves as an amount
     exact: tuple[str, ...] = field(default=())  # columns in which a node stands for itself alone
+    formerly: str = ""  # its name in earlier releases, which still takes rows
 
     @property
     def index(self) -> tuple[str, ...]:
@@ -177,6 +178,7 @@ def parameter(
     exact: str = "",
     value: Column | None = None,
     nemo: bool = False,
+    formerly: str = "",
 ) -> Parameter:
     key = tuple(index.split())
     columns = (ROW_ID, *map(member, key), value or Column("val", "REAL", "Value.", required=True, range=range))
@@ -194,6 +196,7 @@ def parameter(
         initial=initial,
         adds_over=tuple(adds_over.split()),
         exact=tuple(exact.split()),
+        formerly=formerly,
     )
 
 

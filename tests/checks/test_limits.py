@@ -50,7 +50,7 @@ def test_contradictory_shares_are_no_error_where_nothing_need_be_generated(case)
 
 
 def test_contradictory_utilization_is_no_error_without_residual_capacity(case):
-    case.add(MinimumAnnualUtilization=[("R", "coal", 2020, 0.6)], AnnualAvailabilityFactor=[("R", "coal", 2020, 0.5)])
+    case.add(MinimumAnnualUtilization=[("R", "coal", 2020, 0.6)], MaximumAnnualUtilization=[("R", "coal", 2020, 0.5)])
     only(case, "warning", "minimum-above-maximum")
 
 

@@ -61,7 +61,7 @@ def random_system(path, seed):
         "crude",
         1,
         EmissionActivityRatio=[("co2", "run", A, 0.3)],
-        AnnualAvailabilityFactor=sometimes(0.5, (A, 0.7)),
+        MaximumAnnualUtilization=sometimes(0.5, (A, 0.7)),
     )
     technology(
         "refinery", "oil", 0.5, "crude", 1.2, TotalAnnualMaxCapacity=sometimes(0.5, (A, rng.choice([12, 99999])))
@@ -80,7 +80,7 @@ def random_system(path, seed):
             TotalAnnualMaxCapacity=[(A, rng.uniform(2, 6))],
             TotalAnnualMaxCapacityInvestment=sometimes(0.3, (A, 0)),
             ResidualCapacity=sometimes(0.5, (A, rng.uniform(0, 2))),
-            AnnualAvailabilityFactor=sometimes(0.3, (A, 0.8)),
+            MaximumAnnualUtilization=sometimes(0.3, (A, 0.8)),
             TotalTechnologyAnnualActivityUpperLimit=sometimes(0.4, (A, rng.choice([2, 99999]))),
         )
     technology("solar", "power", 0, CapitalCost=[(A, 2)], AvailabilityFactor=[(slices[-1], A, 0), (slices[0], A, 0.6)])

@@ -99,8 +99,8 @@ def _availability(target: Target) -> None:
     yearly = target.data["AvailabilityFactor"]
     default = yearly.default if yearly.default < 1 else None
     entries = ((key, min(val, 1)) for key, val in yearly.entries.items() if val < 1 or default is not None)
-    target.write("AnnualAvailabilityFactor", entries, default)
-    target.report("AvailabilityFactor", "AnnualAvailabilityFactor")
+    target.write("MaximumAnnualUtilization", entries, default)
+    target.report("AvailabilityFactor", "MaximumAnnualUtilization")
 
 
 def _accumulated_demand(target: Target) -> None:

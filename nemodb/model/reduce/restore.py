@@ -65,7 +65,7 @@ def _build_free_capacity(system: System) -> set[str]:
     needs: dict[Site, dict[int, float]] = defaultdict(dict)
     for run, plant in system.reduced.unbound.items():
         activity, potential = sum(map(Rates.solved, run.modes.values())), np.array(plant.potential, dtype=float)
-        share = m.scenario["AnnualAvailabilityFactor"].get(plant.r, plant.t, plant.y) or 1.0
+        share = m.scenario["MaximumAnnualUtilization"].get(plant.r, plant.t, plant.y) or 1.0
         yearly = np.dot(activity, plant.steps.widths) / (share * np.dot(potential, plant.steps.widths))
         needs[fleet.pools[plant.r, plant.t][0]][plant.y] = float(max((activity / potential).max(), yearly))
     new, capacity = m[q.NEW_CAPACITY], m[q.CAPACITY]

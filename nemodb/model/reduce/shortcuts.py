@@ -219,7 +219,7 @@ class _Reducer:
         return simple and positive and plant.steps.level > 0 and len(plant.steps) > 1 and plant.t not in self._timed
 
     def _yearly_share(self, plant: Plant) -> float:
-        share = self._scenario["AnnualAvailabilityFactor"].get(plant.r, plant.t, plant.y)
+        share = self._scenario["MaximumAnnualUtilization"].get(plant.r, plant.t, plant.y)
         return 1.0 if share is None else share
 
     def _can_follow(self, plant: Plant) -> bool:

@@ -20,7 +20,7 @@ def add_operation(m: Model, plants: list[Plant], time: Time) -> None:
     m.add(joint_capacity_limit, plants)
     m.add(regional_capacity_limit, plants)
     m.add(minimum_utilization, plants)
-    m.add(annual_availability, plants)
+    m.add(maximum_annual_utilization, plants)
     m.add(minimum_annual_utilization, plants)
     m.add(ramping, plants, time)
 
@@ -82,10 +82,10 @@ def _yearly(m: Model, plants: list[Plant], table: str) -> Iterator[tuple[Key, fl
             yield (*plant.key, plant.y), share, activity, linear(plant.capacity_terms(most))
 
 
-@rule(_YEAR, "AnnualAvailabilityFactor")
-def annual_availability(m: Model, plants: list[Plant]) -> Relations:
-    """yearly activity <= AnnualAvailabilityFactor * capacity * CAU * sum over l of AvailabilityFactor * YearSplit"""
-    for key, share, activity, most in _yearly(m, plants, "AnnualAvailabilityFactor"):
+@rule(_YEAR, "MaximumAnnualUtilization")
+def maximum_annual_utilization(m: Model, plants: list[Plant]) -> Relations:
+    """yearly activity <= MaximumAnnualUtilization * capacity * CAU * sum over l of AvailabilityFactor * YearSplit"""
+    for key, share, activity, most in _yearly(m, plants, "MaximumAnnualUtilization"):
         if share < 1:
             yield key, at_most(activity - share * most, 0, most)
 

@@ -118,7 +118,7 @@ class Ranges:
         found: dict[str, tuple[float, float]] = defaultdict(lambda: (math.inf, 0.0))
         for plant in self._plants:
             rates = [rate for rate in plant.potential if rate]
-            yearly = self._m.scenario["AnnualAvailabilityFactor"].source(plant.r, plant.t, plant.y).val or 1.0
+            yearly = self._m.scenario["MaximumAnnualUtilization"].source(plant.r, plant.t, plant.y).val or 1.0
             low = max(min(rates), max(rates) / 20) * yearly * plant.share if rates else math.inf
             high = math.inf if None in plant.potential else max(rates, default=0.0)
             found[plant.t] = min(found[plant.t][0], low), max(found[plant.t][1], high)

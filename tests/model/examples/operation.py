@@ -47,7 +47,7 @@ example(
     MinimumUtilization=[(A, "gas", A, A, 0.5)],
     AvailabilityFactor=[(A, "gas", A, A, 0.4)],
 )
-example("yearly ceiling", 6 + 4 * 4, stock("coal", 10), AnnualAvailabilityFactor=[(A, "coal", A, 0.6)])
+example("yearly ceiling", 6 + 4 * 4, stock("coal", 10), MaximumAnnualUtilization=[(A, "coal", A, 0.6)])
 example("yearly floor", 3 * 4 + 7, stock("gas", 10), MinimumAnnualUtilization=[(A, "gas", A, 0.3)])
 
 HEAT = {"FUEL": ["heat"], "AccumulatedAnnualDemand": [("R", "heat", A, 4)]}

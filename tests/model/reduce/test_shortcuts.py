@@ -20,7 +20,7 @@ OVERLOAD = """
     LEFT JOIN vtotalcapacityannual k USING (r, t, y) LEFT JOIN AvailabilityFactor af ON af.t = a.t AND af.l = a.l"""
 YEARLY_OVERLOAD = """
     SELECT total(max(0, a.val - coalesce(k.val, 0) * af.val)) FROM vtotaltechnologyannualactivity a
-    LEFT JOIN vtotalcapacityannual k USING (r, t, y) JOIN AnnualAvailabilityFactor af ON af.t = a.t"""
+    LEFT JOIN vtotalcapacityannual k USING (r, t, y) JOIN MaximumAnnualUtilization af ON af.t = a.t"""
 UNACCOUNTED = """
     SELECT max(abs(y.val - (SELECT total(a.val * s.val) FROM vrateoftotalactivity a JOIN YearSplit s ON s.l = a.l
                             WHERE (a.r, a.t, a.y) = (y.r, y.t, y.y)))) FROM vtotaltechnologyannualactivity y"""
