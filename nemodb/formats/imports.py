@@ -1,5 +1,6 @@
 """Makes a scenario from another tool's files, or adds tables to one."""
 
+import inspect
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from nemodb.formats.store import store, stored_rows
 from nemodb.problems import NemodbError, suggest
 
 # Each is a module of this package with `read(source: Path, *, options...) -> Draft`.
+# A reader that needs the scenario that it adds to also declares `target: Path | None`, without a default.
+# One that declares `replace: bool` gives that flag its own meaning, and the scenario is then never overwritten.
 FORMATS = ("csv", "xlsx", "osemosys", "muse", "anymod", "times")
 # These hold tables, which may be added to a scenario. The others hold a whole model.
 _ADDABLE = ("csv", "xlsx", "times")
@@ -46,8 +49,13 @@ def import_scenario(
     source, path = Path(source), Path(path)
     _check_request(format, source, path, replace, update)
     read: Callable[..., Draft] = import_module(f"nemodb.formats.{format}").read
+    declared, context = inspect.signature(read).parameters, dict[str, object]()
+    if "replace" in declared:
+        context["replace"], replace, update = replace, False, update or replace
+    if "target" in declared:
+        context["target"] = path if path.exists() and not replace else None
     with collector_paused():
-        draft = read(source, **checked_options(read, format, options))
+        draft = read(source, **context, **checked_options(read, format, options))
         for files in draft.readers:
             files.note_unused(source, path)
     if replace and path.exists() and not (draft.is_whole or any(map(draft.tables.get, SETS))):
