@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass, field
-from enum import Enum
-from typing import Literal
+from enum import Enum, Flag, auto
+from typing import Any, Literal
 
 ALL = "all"
 
@@ -107,6 +107,22 @@ def member(name: str, description: str = "") -> Column:
     return Column(name, "TEXT", description or f"{dimension.noun.capitalize()}.", dimension, required=True)
 
 
+class Shortcut(Flag):
+    """The ways in which the model is made smaller. A table declares those that stay exact for what its rows name."""
+
+    YEARLY_BALANCE = auto()  # a supply chain that can follow any demand runs once a year
+    FREE_CAPACITY = auto()  # capacity that costs nothing does not bound activity
+    MERGED_PLANTS = auto()  # plants whose activity is alike run as one
+    IDLE_PLANTS = auto()  # a plant that can have no capacity gets no variables
+
+
+HARMLESS = ~Shortcut(0)
+TIES_CAPACITY = ~Shortcut.FREE_CAPACITY  # its capacity matters for more than what it can make
+TELLS_APART = ~Shortcut.MERGED_PLANTS  # its activity matters apart from that of similar technologies
+NEEDS_SLICES = ~Shortcut.YEARLY_BALANCE  # the fuel's balance matters in each slice
+OWN_TIMING = Shortcut(0)  # the technology has rules of its own in time
+
+
 @dataclass(frozen=True)
 class Table:
     """A table. No two rows share the `key` columns; `primary` is the primary key in SQL, if it has one."""
@@ -117,6 +133,7 @@ class Table:
     key: tuple[str, ...] = ()
     primary: str | None = None
     nemo: bool = False  # NEMO has it too
+    shortcuts: Shortcut | None = field(default=None, kw_only=True)  # if None, any row switches all of them off
 
     @property
     def column_names(self) -> tuple[str, ...]:
@@ -125,12 +142,14 @@ class Table:
 
 def set_table(name: str, description: str, *more: Column, key: str = "val", nemo: bool = False) -> Table:
     columns = (Column(key, "TEXT", "Name.", required=True), Column("desc", "TEXT", "Description."), *more)
-    return Table(name, description, columns, (key,), key, nemo)
+    return Table(name, description, columns, (key,), key, nemo, shortcuts=HARMLESS)
 
 
-def record_table(name: str, description: str, key: str, *columns: Column, nemo: bool = False) -> Table:
+def record_table(
+    name: str, description: str, key: str, *columns: Column, nemo: bool = False, shortcuts: Shortcut | None = None
+) -> Table:
     """A table of numbered rows that is no parameter: it has no default, and may have several values a row."""
-    return Table(name, description, (ROW_ID, *columns), tuple(key.split()), "id", nemo)
+    return Table(name, description, (ROW_ID, *columns), tuple(key.split()), "id", nemo, shortcuts=shortcuts)
 
 
 class Kind(Enum):
@@ -140,6 +159,25 @@ class Kind(Enum):
     FACT = "fact"  # passes down, but has no mean: a parent's children must agree
     AMOUNT = "amount"  # adds up, and never passes down
     LIMIT = "limit"  # bounds the sum below its node
+
+
+class Pooling(Enum):
+    """The value of a rate or a fact for regions that are modelled as one. Only those where its subject exists count."""
+
+    MEAN = "the mean of its regions"
+    MEAN_IF_ALL = "the mean of its regions, which must all have one or all lack it"
+    SAME = "the value of its regions, which must agree"
+    SUM = "the sum over its regions"
+
+
+class Coverage(Enum):
+    """Where a thing that has rows in a table is expected to have them. `check` warns of the gaps."""
+
+    EVERYWHERE = "every year and slice, in every region that has the technology or storage"
+    EVERY_YEAR = "every year and slice"
+    FROM_A_YEAR = "every year from its first row on"
+    A_SPAN = "every year between its first row and its last"
+    ANY = "any years and slices"
 
 
 @dataclass(frozen=True)
@@ -153,6 +191,12 @@ class Parameter(Table):
     initial: float | None = None  # the DefaultParams row that `init` writes
     adds_over: tuple[str, ...] = ()  # columns in which a rate behaves as an amount
     exact: tuple[str, ...] = field(default=())  # columns in which a node stands for itself alone
+    neutral: float | None = None  # where `absent` is None: a value that asks for nothing, as having no row does
+    pooling: Pooling = Pooling.MEAN
+    weighted_by: tuple[str, ...] = ()  # it is a share of these tables' values, which therefore weigh its means
+    overrides: str = ""  # the table whose value holds where this one has none
+    needs_capacity: bool = False  # a row can ask for capacity of something that has no process
+    coverage: Coverage = Coverage.EVERY_YEAR
     formerly: str = ""  # its name in earlier releases, which still takes rows
 
     @property
@@ -172,31 +216,30 @@ def parameter(
     description: str,
     *,
     range: Range = ANY,
-    absent: float | None = None,
-    initial: float | None = None,
     adds_over: str = "",
     exact: str = "",
+    weighted_by: str = "",
     value: Column | None = None,
-    nemo: bool = False,
-    formerly: str = "",
+    **traits: Any,
 ) -> Parameter:
+    """`traits` are further fields of `Parameter`. A fact must be the same in a pool unless it says otherwise."""
     key = tuple(index.split())
     columns = (ROW_ID, *map(member, key), value or Column("val", "REAL", "Value.", required=True, range=range))
+    traits.setdefault("pooling", Pooling.SAME if kind is Kind.FACT else Pooling.MEAN)
+    traits.setdefault("coverage", Coverage.ANY if kind is Kind.LIMIT else Coverage.EVERY_YEAR)
     return Parameter(
         name,
         description,
         columns,
         key,
         "id",
-        nemo,
         kind=kind,
         unit=unit,
         range=range,
-        absent=absent,
-        initial=initial,
         adds_over=tuple(adds_over.split()),
         exact=tuple(exact.split()),
-        formerly=formerly,
+        weighted_by=tuple(weighted_by.split()),
+        **traits,
     )
 
 

@@ -1,6 +1,16 @@
 """Endogenous technology learning, under TIMES' names."""
 
-from nemodb.tables.declare import NOT_NEGATIVE, POSITIVE, Kind, Range, member, record_table
+from nemodb.tables.declare import (
+    HARMLESS,
+    NOT_NEGATIVE,
+    POSITIVE,
+    TIES_CAPACITY,
+    Kind,
+    Pooling,
+    Range,
+    member,
+    record_table,
+)
 from nemodb.tables.declare import parameter as p
 
 # The five that make a curve.
@@ -8,20 +18,23 @@ CURVE = ("TL_SC0", "TL_CCAP0", "TL_CCAPM", "TL_PRAT", "TL_SEG")
 
 # fmt: off
 TABLES = (
-    p("TL_SC0", "r t", Kind.FACT, "cost/power", "Unit cost at the start of the learning curve.", range=POSITIVE),
-    p("TL_CCAP0", "r t", Kind.FACT, "power", "Cumulative capacity at the start of the curve.", range=POSITIVE),
-    p("TL_CCAPM", "r t", Kind.FACT, "power", "The greatest cumulative capacity: the end of the curve.", range=POSITIVE),
+    p("TL_SC0", "r t", Kind.FACT, "cost/power", "Unit cost at the start of the learning curve.", range=POSITIVE,
+      shortcuts=TIES_CAPACITY),
+    p("TL_CCAP0", "r t", Kind.FACT, "power", "Cumulative capacity at the start of the curve.", range=POSITIVE,
+      pooling=Pooling.SUM, shortcuts=HARMLESS),
+    p("TL_CCAPM", "r t", Kind.FACT, "power", "The greatest cumulative capacity: the end of the curve.", range=POSITIVE,
+      pooling=Pooling.SUM, shortcuts=HARMLESS),
     p("TL_PRAT", "r t", Kind.FACT, "ratio",
       "Progress ratio: the share of unit cost that is left after cumulative capacity doubles, such as 0.8.",
-      range=Range(0, 1, above_low=True)),
+      range=Range(0, 1, above_low=True), shortcuts=HARMLESS),
     p("TL_SEG", "r t", Kind.FACT, "count", "The number of straight segments that stand in for the curve.",
-      range=Range(1, whole=True)),
-    record_table("TEG", "If it has rows, only these technologies learn.", "t", member("t")),
+      range=Range(1, whole=True), shortcuts=HARMLESS),
+    record_table("TEG", "If it has rows, only these technologies learn.", "t", member("t"), shortcuts=HARMLESS),
     p("TL_CLUSTER", "r teg t", Kind.FACT, "power/power",
       "New capacity of the key technology teg that each unit of new capacity of t needs.",
-      range=NOT_NEGATIVE, absent=0),
+      range=NOT_NEGATIVE, absent=0, shortcuts=TIES_CAPACITY),
     p("TL_MRCLUST", "r teg reg t", Kind.FACT, "power/power",
       "New capacity of the key technology teg in r that each unit of new capacity of t in reg needs.",
-      range=NOT_NEGATIVE, absent=0),
+      range=NOT_NEGATIVE, absent=0, shortcuts=TIES_CAPACITY),
 )
 # fmt: on

@@ -1,8 +1,18 @@
 """Limits on capacity, additions and activity."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from nemodb.tables.declare import USUALLY_NOT_NEGATIVE, Kind, Parameter, parameter
+from nemodb.tables.declare import (
+    HARMLESS,
+    TELLS_APART,
+    TIES_CAPACITY,
+    USUALLY_NOT_NEGATIVE,
+    Coverage,
+    Kind,
+    Parameter,
+    parameter,
+)
 
 _SCOPES = (
     ("", "r t y", "power", "a technology"),
@@ -12,26 +22,35 @@ _SCOPES = (
 )
 
 
-def _limit(name: str, index: str, unit: str, description: str) -> Parameter:
-    return parameter(name, index, Kind.LIMIT, unit, description, range=USUALLY_NOT_NEGATIVE, nemo=True)
+def _limit(name: str, index: str, unit: str, description: str, **traits: Any) -> Parameter:
+    return parameter(name, index, Kind.LIMIT, unit, description, range=USUALLY_NOT_NEGATIVE, nemo=True, **traits)
+
+
+_CEILING = {"shortcuts": HARMLESS}  # the shortcuts mind these, and their solution is checked against them
+_YEARLY_CEILING = {**_CEILING, "coverage": Coverage.A_SPAN}
+_CAPACITY_FLOOR = {"shortcuts": TIES_CAPACITY, "neutral": 0, "needs_capacity": True}
+_ACTIVITY_FLOOR = {"shortcuts": TELLS_APART, "neutral": 0}
 
 
 def _limits() -> Iterator[Parameter]:
     for suffix, index, unit, whose in _SCOPES:
-        for side, word in (("Max", "most"), ("Min", "least")):
+        for side, word, total, new in (
+            ("Max", "most", _YEARLY_CEILING, _CEILING),
+            ("Min", "least", _CAPACITY_FLOOR, _CAPACITY_FLOOR),
+        ):
             name = f"TotalAnnual{side}Capacity"
-            yield _limit(name + suffix, index, unit, f"The {word} total capacity of {whose}, residual included.")
-            yield _limit(
-                f"{name}Investment{suffix}",
-                index,
-                f"{unit}/year",
-                f"The {word} new capacity a year of {whose}. It counts once for each year that y stands for.",
-            )
-    for side, word in (("Upper", "most"), ("Lower", "least")):
-        yield _limit(f"TotalTechnologyAnnualActivity{side}Limit", "r t y", "energy", f"The {word} activity in a year.")
-        yield _limit(
-            f"TotalTechnologyModelPeriodActivity{side}Limit", "r t", "energy", f"The {word} activity over all years."
-        )
+            description = f"The {word} total capacity of {whose}, residual included."
+            yield _limit(name + suffix, index, unit, description, **total)
+            description = f"The {word} new capacity a year of {whose}. It counts once for each year that y stands for."
+            yield _limit(f"{name}Investment{suffix}", index, f"{unit}/year", description, **new)
+    for side, word, yearly, overall in (
+        ("Upper", "most", _YEARLY_CEILING, _CEILING),
+        ("Lower", "least", _ACTIVITY_FLOOR, _ACTIVITY_FLOOR),
+    ):
+        name = f"TotalTechnologyAnnualActivity{side}Limit"
+        yield _limit(name, "r t y", "energy", f"The {word} activity in a year.", **yearly)
+        name = f"TotalTechnologyModelPeriodActivity{side}Limit"
+        yield _limit(name, "r t", "energy", f"The {word} activity over all years.", **overall)
 
 
 TABLES = tuple(_limits())

@@ -1,41 +1,57 @@
 """Emissions, reserve margins, renewable targets and production shares."""
 
-from nemodb.tables.declare import USUALLY_FRACTION, USUALLY_NOT_NEGATIVE, Kind
+from nemodb.tables.declare import (
+    HARMLESS,
+    NEEDS_SLICES,
+    TELLS_APART,
+    TIES_CAPACITY,
+    USUALLY_FRACTION,
+    USUALLY_NOT_NEGATIVE,
+    Coverage,
+    Kind,
+)
 from nemodb.tables.declare import parameter as p
 from nemodb.tables.technologies import by_vintage
 
 # fmt: off
 EMISSION_RATIO = p("EmissionActivityRatio", "r t e m y", Kind.RATE, "emission/energy",
-                   "Emission per unit of activity. Negative for removals.", absent=0, nemo=True)
+                   "Emission per unit of activity. Negative for removals.", absent=0, nemo=True,
+                   coverage=Coverage.EVERYWHERE, shortcuts=HARMLESS)
 
 TABLES = (
     EMISSION_RATIO,
     by_vintage(EMISSION_RATIO),
     p("EmissionsPenalty", "r e y", Kind.RATE, "cost/emission", "The price of technologies' emissions.",
-      absent=0, nemo=True),
+      absent=0, nemo=True, coverage=Coverage.FROM_A_YEAR, shortcuts=HARMLESS),
     p("AnnualExogenousEmission", "r e y", Kind.AMOUNT, "emission",
-      "Emissions from outside the model. They count against limits and pay no penalty.", absent=0, nemo=True),
+      "Emissions from outside the model. They count against limits and pay no penalty.", absent=0, nemo=True,
+      shortcuts=HARMLESS),
     p("ModelPeriodExogenousEmission", "r e", Kind.AMOUNT, "emission",
       "Further emissions from outside the model, which count against ModelPeriodEmissionLimit only.",
-      absent=0, nemo=True),
-    p("AnnualEmissionLimit", "r e y", Kind.LIMIT, "emission", "The most emissions in a year.", nemo=True),
-    p("ModelPeriodEmissionLimit", "r e", Kind.LIMIT, "emission", "The most emissions over all years.", nemo=True),
+      absent=0, nemo=True, shortcuts=HARMLESS),
+    p("AnnualEmissionLimit", "r e y", Kind.LIMIT, "emission", "The most emissions in a year.", nemo=True,
+      coverage=Coverage.FROM_A_YEAR, shortcuts=HARMLESS),
+    p("ModelPeriodEmissionLimit", "r e", Kind.LIMIT, "emission", "The most emissions over all years.", nemo=True,
+      shortcuts=HARMLESS),
     p("ReserveMargin", "r f y", Kind.LIMIT, "ratio",
       "Tagged capacity must be this many times the production in every slice, such as 1.15. Ignored up to 1.",
-      range=USUALLY_NOT_NEGATIVE, nemo=True),
+      range=USUALLY_NOT_NEGATIVE, nemo=True, neutral=0, coverage=Coverage.FROM_A_YEAR, shortcuts=NEEDS_SLICES),
     p("ReserveMarginTagTechnology", "r t f y", Kind.RATE, "share",
       "The share of a technology's capacity that counts towards the fuel's reserve margin.",
-      range=USUALLY_FRACTION, absent=0, nemo=True),
+      range=USUALLY_FRACTION, absent=0, nemo=True, needs_capacity=True, shortcuts=TIES_CAPACITY),
     p("RETagTechnology", "r t y", Kind.RATE, "share", "The share of a technology's output that is renewable.",
-      range=USUALLY_FRACTION, absent=0, nemo=True),
+      range=USUALLY_FRACTION, absent=0, nemo=True, shortcuts=HARMLESS),
     p("REMinProductionTarget", "r f y", Kind.LIMIT, "share",
       "The least renewable share of generation, which is production without storage discharge.",
-      range=USUALLY_FRACTION, nemo=True),
+      range=USUALLY_FRACTION, nemo=True, neutral=0, coverage=Coverage.FROM_A_YEAR, shortcuts=HARMLESS),
     p("REMinProductionTargetRG", "rg f y", Kind.LIMIT, "share",
-      "The least renewable share of generation over a group of regions.", range=USUALLY_FRACTION, nemo=True),
+      "The least renewable share of generation over a group of regions.", range=USUALLY_FRACTION, nemo=True, neutral=0,
+      coverage=Coverage.FROM_A_YEAR, shortcuts=HARMLESS),
     p("MinShareProduction", "r t f y", Kind.LIMIT, "share",
-      "The least production by a technology, as a share of the fuel's generation.", range=USUALLY_FRACTION, nemo=True),
+      "The least production by a technology, as a share of the fuel's generation.", range=USUALLY_FRACTION, nemo=True,
+      neutral=0, shortcuts=TELLS_APART),
     p("MaxShareProduction", "r t f y", Kind.LIMIT, "share",
-      "The most production by a technology, as a share of the fuel's generation.", range=USUALLY_FRACTION, nemo=True),
+      "The most production by a technology, as a share of the fuel's generation.", range=USUALLY_FRACTION, nemo=True,
+      coverage=Coverage.A_SPAN, shortcuts=TELLS_APART),
 )
 # fmt: on

@@ -1,6 +1,7 @@
 """Sets, their groups and trees, and the tables that say how to read the rest."""
 
 from nemodb.tables.declare import (
+    HARMLESS,
     POSITIVE,
     SWITCH,
     TREE_SETS,
@@ -44,6 +45,7 @@ TABLES = (
         member("tg2"),
         member("tg1"),
         nemo=True,
+        shortcuts=HARMLESS,
     ),
     set_table(
         "FUEL",
@@ -55,9 +57,13 @@ TABLES = (
     set_table("MODE_OF_OPERATION", "Ways to run a technology. Modes share its capacity freely.", nemo=True),
     set_table("EMISSION", "Pollutants and other by-products that can be limited or priced.", nemo=True),
     set_table("REGIONGROUP", "Groups of regions, for joint limits and targets.", nemo=True),
-    record_table("RRGroup", "The regions in each group.", "rg r", member("rg"), member("r"), nemo=True),
+    record_table(
+        "RRGroup", "The regions in each group.", "rg r", member("rg"), member("r"), nemo=True, shortcuts=HARMLESS
+    ),
     set_table("TECHNOLOGYGROUP", "Groups of technologies, for joint limits.", nemo=True),
-    record_table("TTGroup", "The technologies in each group.", "tg t", member("tg"), member("t"), nemo=True),
+    record_table(
+        "TTGroup", "The technologies in each group.", "tg t", member("tg"), member("t"), nemo=True, shortcuts=HARMLESS
+    ),
     record_table(
         "DefaultParams",
         "The value of a parameter wherever no row gives one. A default on a limit is a real limit.",
@@ -65,6 +71,7 @@ TABLES = (
         Column("tablename", "TEXT", "The parameter's table.", required=True),
         Column("val", "REAL", "Its default.", required=True),
         nemo=True,
+        shortcuts=HARMLESS,
     ),
     record_table(
         "Setting",
@@ -72,6 +79,7 @@ TABLES = (
         "name",
         Column("name", "TEXT", "The setting.", required=True),
         Column("val", "TEXT", "Its value.", required=True),
+        shortcuts=HARMLESS,
     ),
     record_table(
         "Interpolation",
@@ -79,6 +87,7 @@ TABLES = (
         "tablename",
         Column("tablename", "TEXT", "The parameter's table, or `all`.", required=True),
         Column("method", "TEXT", "How to fill.", required=True, choices=("linear", "previous")),
+        shortcuts=HARMLESS,
     ),
     record_table(
         "SetTree",
@@ -87,6 +96,7 @@ TABLES = (
         Column("dimension", "TEXT", "The set.", required=True, choices=TREE_SETS),
         Column("node", "TEXT", "A member, or a parent of members.", required=True),
         Column("parent", "TEXT", "The node above it; empty for a node at the top."),
+        shortcuts=HARMLESS,
     ),
     record_table(
         "FuelResolution",
@@ -97,6 +107,7 @@ TABLES = (
         _level("timestep_invest", "Level in time of investment: the year, or a period above it."),
         _level("region_dispatch", "Level in space of its balance."),
         _level("region_invest", "Level in space of investment."),
+        shortcuts=HARMLESS,
     ),
     record_table(
         "TechnologyType",
@@ -112,5 +123,6 @@ TABLES = (
         ),
         Column("region_disaggregate", "INTEGER", "1: it runs where it is built.", default=0, range=SWITCH),
         _level("region_invest", "Level in space at which it is built; empty for the finest of its fuels."),
+        shortcuts=HARMLESS,
     ),
 )
