@@ -28,6 +28,7 @@ class SolveOptions:
     constraints: Path | None = None
     warm_start: Path | None = None  # an earlier result to start from
     warm_start_tables: tuple[str, ...] = ()  # empty means all that it has
+    capacity_from: Path | None = None  # an earlier result, whose capacity is run as it is
     def_views: bool = False
     reduce: bool = True
 
