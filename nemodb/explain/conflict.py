@@ -98,7 +98,8 @@ def least_miss(problem: Problem, rows: Indices, prices: Vector, request: Request
     """The least sum of price * the amount by which each of these rows stays below its lower bound, which is above 0."""
     count = len(rows)
     slack = sparse.csc_array((np.ones(count), (rows, np.arange(count))), shape=(len(problem.row_lower), count))
-    return quick_solve(with_columns(problem, slack, prices, problem.row_lower[rows]), request).objective
+    least = quick_solve(with_columns(problem, slack, prices / prices.max(), problem.row_lower[rows]), request).objective
+    return None if least is None else least * float(prices.max())
 
 
 def with_columns(problem: Problem, columns: sparse.csc_array, cost: Vector, upper: Vector) -> Problem:

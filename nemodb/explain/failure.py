@@ -14,8 +14,8 @@ from nemodb.options import SolveOptions
 from nemodb.query.param import Row, describe_key
 from nemodb.solvers.backends.choose import FREE_SOLVERS
 from nemodb.solvers.matrix.compile import Compiled, compile_model
+from nemodb.solvers.matrix.presolve import Presolved
 from nemodb.solvers.matrix.problem import Request
-from nemodb.solvers.matrix.reshaped import Reshaped
 from nemodb.solvers.solution import Status
 
 SOLVES_ALLOWED = 2.5
@@ -58,7 +58,7 @@ def explain(
     solvers = [each for name, each in FREE_SOLVERS.items() if each.missing() is None and wanted in (name, "auto")]
     seconds = max(LEAST_SECONDS_ALLOWED, SOLVES_ALLOWED * seconds_per_solve)
     finding = find_conflict(
-        model, compiled, origins, [*map(Reshaped, solvers), FREE_SOLVERS["highs"]], request, seconds
+        model, compiled, origins, [*map(Presolved, solvers), FREE_SOLVERS["highs"]], request, seconds
     )
     return _of_conflict(model, compiled, origins, finding) if finding else _unexplained(status, request)
 

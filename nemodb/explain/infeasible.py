@@ -16,6 +16,7 @@ from nemodb.model.base.model import Model
 from nemodb.query.param import Row
 from nemodb.solvers.matrix.compile import Compiled
 from nemodb.solvers.matrix.problem import Indices, Problem, Request, Solver
+from nemodb.solvers.matrix.scaling import Scaling, scale
 from nemodb.tables import PARAMETERS
 from nemodb.tables.declare import ALL, Kind
 
@@ -70,7 +71,8 @@ def find_conflict(
     model: Model, compiled: Compiled, origins: Origins, solvers: Sequence[Solver], request: Request, seconds: float
 ) -> Finding | None:
     """The search may take until the request's deadline. Trimming and measuring what it finds get about `seconds`."""
-    problem = compiled.problem
+    scaling = scale(compiled.problem)
+    problem = scaling.problem
     began = time.monotonic()
     years = origins.years_apart() if len(model.years) > 1 else ()
     year = next((rows for rows in years if conflict.is_infeasible(problem, rows, request)), None)
@@ -80,16 +82,24 @@ def find_conflict(
         return None
     seconds = max(seconds - (time.monotonic() - began), seconds / 3)
     budget = request.within(min(seconds, request.seconds_left))
-    return _Study(model, compiled, origins, scope, proof, budget).finding()
+    return _Study(model, compiled, scaling, origins, scope, proof, budget).finding()
 
 
 class _Study:
     def __init__(
-        self, model: Model, compiled: Compiled, origins: Origins, scope: Indices, proof: Proof | None, request: Request
+        self,
+        model: Model,
+        compiled: Compiled,
+        scaling: Scaling,
+        origins: Origins,
+        scope: Indices,
+        proof: Proof | None,
+        request: Request,
     ) -> None:
         """`scope` is the year, or the whole, that is infeasible."""
         self._scenario, self._origins, self._proof, self._request = model.scenario, origins, proof, request
-        self._whole, self._scope, self._rules = compiled.problem, scope, model.rules
+        self._whole, self._scope, self._rules = scaling.problem, scope, model.rules
+        self._scaling = scaling
         self._variables = compiled.variables
         rows = scope if proof is None else proof.rows
         problem = self._whole.relaxed() if proof else self._whole
@@ -166,8 +176,9 @@ class _Study:
     def _is_demand(self, i: int) -> bool:
         return self._origins.rules[i] in BALANCES and self._whole.row_lower[i] > 0
 
-    def _lever(self, cause: Cause) -> Lever | None:
-        return self._origins.lever(cause.row, np.array(cause.constraints))
+    def _lever(self, cause: Cause, rows: Indices | None = None) -> Lever | None:
+        lever = self._origins.lever(cause.row, np.array(cause.constraints) if rows is None else rows)
+        return lever and lever.scaled(self._scaling)
 
     def _is_bystander(self, cause: Cause) -> bool:
         """A balance may be needed without its demand, say. Such an amount is taken away for the rest of the study."""
@@ -208,7 +219,7 @@ class _Study:
         """The row may bind in other slices and years too, and other limits may take over from it."""
         if not cause.move or not self._request.seconds_left or self._rules.keys() & _ALSO_READ_BY.get(cause.table, ()):
             return
-        if (lever := self._origins.lever(cause.row, np.arange(len(self._origins.rules)))) is not None:
+        if (lever := self._lever(cause, np.arange(len(self._origins.rules)))) is not None:
             with suppress(OutOfTime):
                 if (by := least_move(self._whole.costless(), lever, self._request, cause.move).by) is not None:
                     cause.move, cause.enough = by, True
@@ -229,7 +240,8 @@ class _Study:
                 return None
             members = map(origins.members, missed)
             widths = [self._scenario["YearSplit"](each["l"], each["y"]) if "l" in each else 1.0 for each in members]
-            return conflict.least_miss(problem, np.searchsorted(rows, missed), np.array(widths), self._request)
+            energies = np.array(widths) / self._scaling.rows[missed]
+            return conflict.least_miss(problem, np.searchsorted(rows, missed), energies, self._request)
 
         if len(concerned(demands, "f")) != 1:
             return None, False

@@ -9,6 +9,7 @@ from nemodb.model.base.model import Model
 from nemodb.query.param import Row
 from nemodb.solvers.matrix.compile import Compiled
 from nemodb.solvers.matrix.problem import Request
+from nemodb.solvers.matrix.scaling import scale
 from nemodb.solvers.retry import runaway
 
 # By kind of asset and of cost, the tables that can make it negative.
@@ -42,7 +43,8 @@ class Runaway:
 
 def find_runaways(model: Model, compiled: Compiled, origins: Origins, request: Request) -> list[Runaway]:
     """The assets whose costs fall along a direction without end, the greatest gain first."""
-    step = runaway(compiled.problem, request).x
+    scaling = scale(compiled.problem)
+    step = scaling.restore(runaway(scaling.problem, request)).x
     if step is None:
         return []
     changes = {key: origins.change(amount, step) for key, amount in model[q.DISCOUNTED_COST].items()}

@@ -20,6 +20,7 @@ from nemodb.model.warm_start import start_from
 from nemodb.options import SolveOptions
 from nemodb.progress import Progress
 from nemodb.query.tree import Key
+from nemodb.run.outcome import share_of
 from nemodb.run.prepare import Prepared
 from nemodb.solvers.matrix.problem import DEFAULT_MIP_GAP
 from nemodb.solvers.solution import Solution
@@ -120,12 +121,13 @@ class Optimizer:
         """Whether the model has been told to come closer to the smooth curves, or to allow more."""
         system, objective = solved.system, solved.solution.objective
         assert objective is not None
-        refined = system.ranges.widen_reached_estimates()
+        if refined := system.ranges.widen_reached_estimates():
+            solved.solution.bound = None  # it holds only within ranges that have proved too narrow
         if system.curves.points:
             fit = fit_curves(system.model, system.curves, objective, self.prepared.options.curve_tolerance)
             solved.curve_error = fit.error
             if fit.refined:
-                share = abs(fit.error) / max(abs(objective), 1e-10)
+                share = share_of(abs(fit.error), objective)
                 self.progress.note(f"The segments are {share:.2e} off the smooth curves: adding kinks.")
             refined |= fit.refined
         return refined

@@ -1,5 +1,6 @@
 """What a run returns."""
 
+import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +20,7 @@ class Run:
     objective: float | None = None
     """What was minimised: `cost`, plus agents' preferences."""
     bound: float | None = None
-    """No solution has a lower objective."""
+    """No solution has a lower objective. None if no solver proved that, as under limited foresight."""
     cost: float | None = None
     """Total discounted cost."""
     curve_error: float | None = None
@@ -37,4 +38,10 @@ class Run:
         """How far the objective may lie above the optimum, as a share of itself."""
         if self.objective is None or self.bound is None:
             return None
-        return max(self.objective - self.bound, 0.0) / max(abs(self.objective), 1e-10)
+        return share_of(max(self.objective - self.bound, 0.0), self.objective)
+
+
+def share_of(amount: float, objective: float) -> float:
+    if not amount:
+        return 0.0
+    return amount / abs(objective) if objective else math.copysign(math.inf, amount)

@@ -18,7 +18,7 @@ from nemodb.results.plan import Plan
 from nemodb.run.check import audit
 from nemodb.run.earlier import earlier_results
 from nemodb.run.optimize import Optimizer, share_of_time
-from nemodb.run.outcome import Run
+from nemodb.run.outcome import Run, share_of
 from nemodb.run.prepare import Prepared, prepare
 from nemodb.run.record import StageClock, run_row
 from nemodb.solvers.matrix.write import write_model
@@ -129,20 +129,20 @@ def _finish(prepared: Prepared, plan: Plan, solutions: list[Solution], curve_err
     from nemodb.results.tables import result_tables  # with pandas, which is loaded while the solver runs
 
     objective = sum(solution.objective or 0.0 for solution in solutions)
-    bounds = [solution.bound for solution in solutions if solution.bound is not None]
     solver = ", ".join(dict.fromkeys(solution.solver for solution in solutions))
     costs = [*plan.ledgers[q.DISCOUNTED_COST].values()]
     booked, problems = math.fsum([*costs, *plan.ledgers[q.PREFERENCE].values()]), list(prepared.scenario.problems)
-    if abs(booked - objective) > 1e-6 * max(math.fsum(map(abs, costs)), abs(objective)) + 1e-9:
+    if abs(booked - objective) > sum(solution.tolerance for solution in solutions) + 1e-6 * math.fsum(map(abs, costs)):
         message = f"The costs add up to {booked:.10g}, but the objective is {objective:.10g}. Nothing was saved."
         return Run("failed", solver, message=message, problems=problems)
     return Run(
         "optimal" if all(solution.status == "optimal" for solution in solutions) else "stopped",
         solver,
         objective,
-        sum(bounds) if len(bounds) == len(solutions) else None,
+        # A group's bound holds only given the groups before it, so their sum bounds nothing.
+        solutions[0].bound if len(solutions) == 1 else None,
         math.fsum(costs),
-        sum(curve_errors) / max(abs(objective), 1e-10) if curve_errors else None,
+        share_of(sum(curve_errors), objective) if curve_errors else None,
         " ".join(dict.fromkeys(solution.message for solution in solutions if solution.message)),
         problems=problems,
         tables=result_tables(plan, prepared.options),

@@ -20,12 +20,11 @@ _MOST_BRANCHES = 40
 def solve_problem(problem: Problem, solvers: Sequence[Solver], request: Request) -> Answer:
     """Try the solvers in turn, and then each again with more care, until one gives an answer that passes.
 
-    The status is never `undecided`. Where there is an `x`, it is feasible, whole where it must be, and has `objective`.
+    The problem must be scaled. The status is never `undecided`. Where there is an `x`, it is feasible, whole where it
+    must be, and has `objective`.
     """
     if _has_crossed_bounds(problem):
         return Answer("infeasible", solver=solvers[0].name)
-    factor = _cost_factor(problem)
-    scaled = replace(problem, cost=problem.cost * factor, offset=problem.offset * factor)
     careful = replace(request, presolve=False, tight=True, start=None)
     failures: dict[str, str] = {}
     for attempt in (request, careful):
@@ -36,9 +35,9 @@ def solve_problem(problem: Problem, solvers: Sequence[Solver], request: Request)
             if failures:
                 how = " again, with tight tolerances and no presolve" if attempt is careful else ""
                 request.progress.note(f"{[*failures.values()][-1]} Trying {solver.name}{how}.")
-            answer = (_solve_mip if problem.is_mip else _checked)(scaled, solver, attempt)
+            answer = (_solve_mip if problem.is_mip else _checked)(problem, solver, attempt)
             if answer.status != "failed":
-                return replace(_divided(answer, factor), solver=solver.name)
+                return replace(answer, solver=solver.name)
             failures.pop(solver.name, None)
             failures[solver.name] = f"The solver {solver.name} failed. {answer.message}"
     return Answer("failed", message=" ".join(failures.values()), solver=solvers[0].name)
@@ -65,19 +64,6 @@ def _has_crossed_bounds(problem: Problem) -> bool:
     return bool((no_whole_number | (problem.lower > problem.upper)).any())
 
 
-def _cost_factor(problem: Problem) -> float:
-    """Solvers take a saving below 1e-7 a unit for none, so tiny costs are scaled up, exactly, by a power of two."""
-    costs = np.abs(problem.cost[problem.cost != 0])
-    if not costs.size or (typical := float(np.median(costs))) >= 1e-2:
-        return 1.0
-    return 2.0 ** max(0, math.floor(-math.log2(max(typical, costs.max() / 1e3))))
-
-
-def _divided(answer: Answer, factor: float) -> Answer:
-    money = {name: getattr(answer, name) for name in ("objective", "bound", "duals")}
-    return replace(answer, **{name: value / factor for name, value in money.items() if value is not None})
-
-
 def _checked(problem: Problem, solver: Solver, request: Request) -> Answer:
     """One solve, with its claim tested."""
     try:
@@ -94,8 +80,8 @@ def _checked(problem: Problem, solver: Solver, request: Request) -> Answer:
         return Answer("failed", message=f"It called a solution optimal that {found}.")
     x = tidied(problem, answer.x)
     objective = problem.objective(x)
-    if answer.status == "optimal" and answer.bound is None:
-        answer = replace(answer, bound=objective - request.mip_gap * abs(objective) * problem.is_mip)
+    if answer.status == "optimal" and answer.bound is None and not problem.is_mip:
+        answer = replace(answer, bound=objective)
     return replace(answer, x=x, objective=objective)
 
 

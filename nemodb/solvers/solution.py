@@ -26,5 +26,6 @@ class Solution:
     bound: float | None = None
     method: str = "direct"
     message: str = ""
+    tolerance: float = 0.0  # a difference in the objective that is only rounding
     # Pyomo constraint -> rise of the objective per unit rise of its bound, with integer variables fixed.
     duals: Mapping[Any, float] = field(default_factory=dict)

@@ -11,16 +11,19 @@ from nemodb.progress import Progress
 from nemodb.solvers import auto
 from nemodb.solvers.backends.choose import usable_solvers
 from nemodb.solvers.backends.highs import Highs
-from nemodb.solvers.backends.process import waiting_python
+from nemodb.solvers.backends.process import OUT_OF_TIME, waiting_python
 from nemodb.solvers.decompose.attempt import decomposed
 from nemodb.solvers.first_plan import with_first_plan
-from nemodb.solvers.matrix.compile import compile_model
-from nemodb.solvers.matrix.problem import DEFAULT_MIP_GAP, SMALL_NONZEROS, Request
+from nemodb.solvers.matrix.compile import Compiled, compile_model, require_numbers
+from nemodb.solvers.matrix.feasibility import objective_tolerance
+from nemodb.solvers.matrix.problem import DEFAULT_MIP_GAP, SMALL_NONZEROS, Answer, Request, Solver
+from nemodb.solvers.matrix.scaling import scale
 from nemodb.solvers.matrix.write import require_model_path
 from nemodb.solvers.retry import solve_problem
 from nemodb.solvers.solution import Solution, Status
 
 _NONZEROS_IN_A_ROW = 4
+_LARGEST_NUMBER = 1e20  # that solvers take
 
 
 def require_solver(options: SolveOptions) -> None:
@@ -53,25 +56,47 @@ def solve_model(
             with suppress(OSError):  # it will come up again, and be reported, if the process is needed
                 request.pythons.append(stack.enter_context(waiting_python(Highs.__module__)))
         compiled = compile_model(model)
-        problem, request = compiled.problem, replace(request, start=compiled.start() if warm else None)
-        method, answer = "decompose", decomposed(model, compiled, options, solvers, request)
-        if answer is None:
-            if options.solver.lower() == "auto":
-                progress.note(f"Solving {auto.kind_of(problem)} with {solvers[0].name}.")
-            method, answer = "direct", solve_problem(problem, with_first_plan(solvers, model, compiled), request)
+        scaling, start = scale(compiled.problem), compiled.start() if warm else None
+        while True:
+            scaled = replace(compiled, problem=scaling.problem)
+            request = replace(request, money=scaling.money, start=None if start is None else scaling.start(start))
+            method, answer = _solve_scaled(model, scaled, options, solvers, request)
+            rescaled = None if answer.x is None else scaling.for_costs_paid(answer.x)
+            answer = scaling.restore(answer)
+            if rescaled is None:
+                break
+            if answer.status == "stopped" or not request.seconds_left:
+                answer = replace(answer, status="stopped", bound=None, duals=None, message=OUT_OF_TIME)
+                break
+            scaling, start = rescaled, answer.x if scaled.problem.is_mip else None
     for solver in configured:
         if solver.name == answer.solver and solver.passed_over:
             progress.note(f"Passed over as unknown to {solver.name}: {', '.join(solver.passed_over)}.")
 
-    solution = Solution(cast(Status, answer.status), answer.solver, problem.size, answer.objective, answer.bound)
+    solution = Solution(
+        cast(Status, answer.status), answer.solver, compiled.problem.size, answer.objective, answer.bound
+    )
     solution.method, solution.message = method, answer.message
     if answer.x is not None:
         compiled.load(answer.x)
+        solution.tolerance = scaling.money * objective_tolerance(scaling.problem, scaling.start(answer.x))
         if duals and answer.duals is not None:
             solution.duals = compiled.by_constraint(answer.duals)
         elif duals:
             progress.note(f"There are no prices, as {answer.solver} gave no duals for this solution.")
     return solution
+
+
+def _solve_scaled(
+    model: Model, compiled: Compiled, options: SolveOptions, solvers: list[Solver], request: Request
+) -> tuple[str, Answer]:
+    """The method that was used, and its answer."""
+    require_numbers(compiled, below=_LARGEST_NUMBER)
+    if answer := decomposed(model, compiled, options, solvers, request):
+        return "decompose", answer
+    if options.solver.lower() == "auto":
+        request.progress.note(f"Solving {auto.kind_of(compiled.problem)} with {solvers[0].name}.")
+    return "direct", solve_problem(compiled.problem, with_first_plan(solvers, model, compiled), request)
 
 
 def _is_large(model: Model) -> bool:

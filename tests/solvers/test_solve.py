@@ -1,5 +1,6 @@
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pyomo.core as pyo
@@ -7,10 +8,13 @@ import pytest
 
 from nemodb.options import SolveOptions
 from nemodb.problems import NemodbError
+from nemodb.solvers.backends.cbc import Cbc
 from nemodb.solvers.matrix import problem as problem_module
+from nemodb.solvers.matrix.problem import Request
+from nemodb.solvers.retry import solve_problem
 from nemodb.solvers.solve import require_solver, solve_model
-from tests.solvers.support import Notes, bare_model, two_plants
-from tests.support import need_program
+from tests.solvers.support import Notes, bare_model, market_split, two_plants
+from tests.support import need_program, power_system
 
 
 def solve(model, solver="auto", *, duals=False, warm=False, progress=None, **options):
@@ -116,10 +120,10 @@ def test_ranged_row_has_the_dual_of_the_side_that_binds(solver, cost, value):
     assert x.value == pytest.approx(value)
 
 
-@pytest.mark.parametrize(("bound", "status"), [(1, "infeasible"), (1e-15, "optimal"), (-1, "optimal")])
+@pytest.mark.parametrize(("bound", "status"), [(1, "infeasible"), (0.1 + 0.2, "optimal"), (-1, "optimal")])
 def test_row_whose_variables_cancel(solver, bound, status):
     model, cheap, _ = two_plants()
-    model.pyomo.odd = pyo.Constraint(expr=cheap - cheap >= bound)
+    model.pyomo.odd = pyo.Constraint(expr=cheap - cheap + 0.3 >= bound)
     assert solve(model, solver).status == status
 
 
@@ -146,8 +150,8 @@ def test_what_no_solver_can_take_is_named():
     model.pyomo.mine = pyo.Constraint(expr=cheap * dear <= 1)
     with pytest.raises(NemodbError, match=r"(?s)mine.*must be linear"):
         solve(model)
-    model.pyomo.mine.set_value(1e25 * cheap <= 1)
-    with pytest.raises(NemodbError, match=r"Constraint mine .* beyond 1e\+20"):
+    model.pyomo.mine.set_value(cheap <= 1e25 * model.variables("built", "", integer=True)(()))
+    with pytest.raises(NemodbError, match=r"Constraint mine .* too large"):
         solve(model)
     model.pyomo.mine.deactivate()
     model.pyomo.second = pyo.Objective(expr=cheap)
@@ -219,3 +223,15 @@ def test_threads_may_differ_within_a_process(solver):
 def test_no_time_left(solver):
     solution = solve_model(two_plants()[0], SolveOptions(solver=solver), deadline=time.monotonic() - 1)
     assert (solution.status, solution.objective) == ("stopped", None)
+
+
+def test_cbc_without_its_log_gives_no_bound_within_a_gap():
+    need_program("cbc")
+    request = Request(mip_gap=0.2, options={"logLevel": "0"}).within(60)
+    answer = solve_problem(replace(market_split(), offset=1000.0), [Cbc()], request)
+    assert (answer.status, answer.bound) == ("optimal", None)
+
+
+def test_limited_foresight_has_no_bound(path):
+    run = power_system(path, years=(2020, 2021)).solve(years=[[2020], [2021]])
+    assert (run.status, run.objective, run.bound, run.gap) == ("optimal", pytest.approx(20), None, None)

@@ -50,8 +50,8 @@ def fit_curves(m: Model, curves: Curves, objective: float, tolerance: float | No
 
 def _position(point: Point) -> float:
     """A concave curve starts vertically, so it would make much of a solver's noise around 0."""
-    x, start = number(point.x), point.curve.kinks[0]
-    return start if x < start + _NOISE else x
+    x, (start, first_kink, *_) = number(point.x), point.curve.kinks
+    return start if x < start + _NOISE * (first_kink - start) else x
 
 
 def _gap(curve: Curve, x: float) -> float:

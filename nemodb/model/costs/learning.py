@@ -14,6 +14,8 @@ from nemodb.model.technologies.ranges import Ranges
 from nemodb.model.technologies.sites import Fleet, Site
 from nemodb.tables.learning import CURVE
 
+_MOST_SEGMENTS = 64  # any further ones would be too narrow to tell apart
+
 
 @dataclass(frozen=True)
 class Experience:
@@ -46,7 +48,7 @@ class Experience:
 
     def kinks(self) -> list[float]:
         """TIMES' kinks: each segment spans twice the cost of the one before."""
-        count = int(self.segments)
+        count = min(int(self.segments), _MOST_SEGMENTS)
         shares = ((2.0 ** (k - count) - 2.0**-count) / (1 - 2.0**-count) for k in range(1, count))
         return [self.start, *(self.reached(share * self.spent(self.end)) for share in shares), self.end]
 

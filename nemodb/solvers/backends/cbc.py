@@ -57,6 +57,9 @@ class Cbc:
             if code or not (folder / "solution.txt").exists():
                 return crashed(folder, code)
             answer = _read(problem, folder)
+        # With an increment, the search passes over plans that are better by less than that, and calls the rest optimal.
+        if answer.bound is not None and any(option.lower().startswith("inc") for option in request.options):
+            answer = replace(answer, bound=None)
         # Out of time in its preprocessing, CBC says "infeasible".
         if answer.status in ("stopped", "undecided") and not request.seconds_left:
             return replace(answer, status="stopped", message=OUT_OF_TIME)
@@ -126,7 +129,7 @@ def _read(problem: Problem, folder: Path) -> Answer:
     if (saved := _read_binary(problem, folder / "solution.bin")) is None:
         return Answer("failed", message="Its solution file is missing or damaged.")
     objective, duals, x = saved
-    bound = _bound(log_tail(folder), objective, optimal) if problem.is_mip else None
+    bound = _bound(log_tail(folder), objective, verdict) if problem.is_mip else None
     if not optimal:
         return Answer("stopped", x, objective, bound, message=message)
     return Answer("optimal", x, objective, bound, None if problem.is_mip else duals)
@@ -142,9 +145,11 @@ def _read_binary(problem: Problem, path: Path) -> tuple[float, Vector, Vector] |
     return float(objective[0]), duals, x[:-1]
 
 
-def _bound(log: str, objective: float, optimal: bool) -> float | None:
-    if optimal:
-        gaps = re.findall(rf"Exiting as integer gap of {_NUMBER}", log)
-        return objective - max(0.0, float(gaps[-1])) if gaps else objective
+def _bound(log: str, objective: float, verdict: str) -> float | None:
+    """Unless the search ran to its end, only the log has the bound, and the user may have turned that off."""
+    if gaps := re.findall(rf"Exiting as integer gap of {_NUMBER}", log):
+        return objective - max(0.0, float(gaps[-1]))
+    if verdict == "Optimal":
+        return objective
     bounds = re.findall(rf"Lower bound:\s+{_NUMBER}", log)
     return min(objective, float(bounds[-1]) - 0.0005) if bounds else None  # it is printed with three decimals

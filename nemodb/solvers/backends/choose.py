@@ -1,6 +1,8 @@
 """From the options of a run to the solvers that can serve it, each with the options that it takes."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -12,6 +14,10 @@ from nemodb.solvers.backends.pyomo_solver import PyomoSolver
 from nemodb.solvers.matrix.problem import Answer, Backend, Problem, Request
 
 FREE_SOLVERS: dict[str, Backend] = {"highs": Highs(), "cbc": Cbc()}
+# As HiGHS, CBC (which takes abbreviations), Gurobi, CPLEX, Xpress and SCIP name them.
+_OPTIONS_IN_MONEY = re.compile(
+    r"(?i)abs.*(gap|stop)|gapabs|(?<!rel)cutoff$|^(cuto|allow|inc)[a-z]*$|^objective_(bound|target)$|^best(obj|bd)stop$"
+)
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,15 @@ class Configured:
         return self.solver.name
 
     def solve(self, problem: Problem, request: Request) -> Answer:
-        return self.solver.solve(problem, replace(request, options={**request.options, **self.options}))
+        options = {name: _in_money(name, value, request.money) for name, value in self.options.items()}
+        return self.solver.solve(problem, replace(request, options={**request.options, **options}))
+
+
+def _in_money(option: str, value: str, money: float) -> str:
+    """The user gives an absolute gap or a cutoff in the scenario's unit, and the solver sees scaled costs."""
+    with suppress(ValueError):
+        return repr(float(value) / money) if _OPTIONS_IN_MONEY.search(option) else value
+    return value
 
 
 def usable_solvers(options: SolveOptions) -> list[Configured]:

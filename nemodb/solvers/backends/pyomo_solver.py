@@ -111,7 +111,9 @@ def _run(name: str, problem: Problem, request: Request, until: float, report: Ca
         for j in np.flatnonzero(~np.isnan(request.start)).tolist():
             model.x[j].set_value(float(request.start[j]), skip_validation=True)
     results = solver.solve(model, load_solutions=False, **keywords)
-    return _answer(problem, model, results, getattr(solver, "_log", None) or "")
+    answer = _answer(problem, model, results, getattr(solver, "_log", None) or "")
+    # For a solver that reports no bound, Pyomo may fill in the objective.
+    return answer if any(_option_names(name)) else replace(answer, bound=None)
 
 
 def _typed(value: object) -> object:

@@ -1,7 +1,7 @@
 """Integer variables in the master: learning, whole units, lines that are built or not."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -77,6 +77,7 @@ class IntegerSearch:
         if self.best is not None:
             start = np.append(self.best.x, [operation.cost for operation in self.best.operations])
         request = Request(self.request.deadline, gap, self.request.threads, start=start, tight=self.request.tight)
+        request = replace(request, money=self.request.money)
         answer = self.solver.solve(master.with_cuts(list(self._cuts)), request)
         if answer.status in ("optimal", "stopped") and answer.bound is not None:
             self.bound = max(self.bound, answer.bound)
@@ -85,5 +86,5 @@ class IntegerSearch:
         if answer.status != "optimal" or answer.x is None or answer.objective is None:
             raise CannotDecompose(NO_PLAN)
         if answer.bound is None:
-            self.bound = max(self.bound, answer.objective - gap * abs(answer.objective))
+            raise CannotDecompose(f"{self.solver.name} gave no bound")
         return master.clipped(answer.x)

@@ -29,7 +29,6 @@ class ByYear:
         self._lp_gap, self._workers = lp_gap, workers
         self._benders: Benders | None = None
         self._best: Point | None = None
-        self._money = 1.0
 
     def solve(self, problem: Problem, request: Request) -> Answer:
         if not request.presolve:
@@ -41,21 +40,17 @@ class ByYear:
             x = benders.values(self._best)[:columns]
             answer = replace(answer, x=x, objective=problem.objective(x))
         if answer.bound is not None:
-            bound = min(answer.bound * self._money, math.inf if answer.objective is None else answer.objective)
+            bound = min(answer.bound, math.inf if answer.objective is None else answer.objective)
             answer = replace(answer, bound=bound if math.isfinite(bound) else None)
         if answer.duals is not None:
-            answer = replace(answer, duals=answer.duals[:rows] * self._money)
+            answer = replace(answer, duals=answer.duals[:rows])
         if answer.status == "optimal" and (found := fault(problem, answer)):
             raise CannotDecompose(f"its plan {found}")
         return answer
 
     def _prepared(self, problem: Problem) -> Benders:
         if self._benders is None:
-            # Tolerances are absolute, so money is counted in a unit in which a typical cost is about 1.
-            costs = np.abs(problem.cost[problem.cost != 0])
-            self._money = 2.0 ** round(math.log2(np.median(costs))) if costs.size else 1.0
-            scaled = replace(problem, cost=problem.cost / self._money, offset=problem.offset / self._money)
-            self._benders = Benders(split_by_year(scaled, self._column_years), self._workers)
+            self._benders = Benders(split_by_year(problem, self._column_years), self._workers)
         master = self._benders.master
         lower, upper = master.problem.lower.copy(), master.problem.upper.copy()
         integers = master.columns[master.problem.integer]

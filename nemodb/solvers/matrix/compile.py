@@ -8,11 +8,12 @@ from scipy import sparse
 
 from nemodb.model.base.model import Model
 from nemodb.problems import NemodbError
-from nemodb.solvers.matrix.problem import Problem, Vector
+from nemodb.solvers.matrix.problem import Mask, Problem, Vector
 from nemodb.solvers.matrix.rows import Rows, read_rows
 
-# Solvers read a bound from here on as none.
-INFINITE = 1e20
+# A bound from here on means none in any unit. Scaling finds the lesser placeholders.
+_INFINITE = 1e30
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -40,31 +41,37 @@ class Compiled:
 
 def compile_model(model: Model) -> Compiled:
     rows = read_rows(model.pyomo)
-    matrix, variables = _with_failing_constants(rows, model.pyomo.nothing[()]), rows.variables
+    row_lower, row_upper = _difference(rows.lower, rows.constants), _difference(rows.upper, rows.constants)
+    matrix = _with_failing_constants(rows, (row_lower <= 0) & (row_upper >= 0), model.pyomo.nothing[()])
+    variables = rows.variables
     is_equal = rows.lower == rows.upper
     has_side = np.column_stack([(rows.upper != np.inf) | is_equal, (rows.lower != -np.inf) & ~is_equal])
     kept, sides = np.nonzero(has_side & (np.diff(matrix.indptr) > 0)[:, None])
-    least = np.where((sides == 1) | is_equal[kept], (rows.lower - rows.constants)[kept], -np.inf)
-    most = np.where(sides == 0, (rows.upper - rows.constants)[kept], np.inf)
+    least = np.where((sides == 1) | is_equal[kept], row_lower[kept], -np.inf)
+    most = np.where(sides == 0, row_upper[kept], np.inf)
     lower, upper = np.array([variable.bounds for variable in variables], dtype=float).reshape(-1, 2).T
     problem = Problem(
         matrix[[0]].toarray().ravel(),
         matrix[kept].tocsc(),
-        np.where(least <= -INFINITE, -np.inf, least),
-        np.where(most >= INFINITE, np.inf, most),
-        np.where(lower > -INFINITE, lower, -np.inf),  # None has become NaN, which fails the comparison
-        np.where(upper < INFINITE, upper, np.inf),
+        np.where(least <= -_INFINITE, -np.inf, least),
+        np.where(most >= _INFINITE, np.inf, most),
+        np.where(lower > -_INFINITE, lower, -np.inf),  # None has become NaN, which fails the comparison
+        np.where(upper < _INFINITE, upper, np.inf),
         np.array([variable.is_integer() for variable in variables], dtype=bool),
         float(rows.constants[0]),
     )
     compiled = Compiled(problem, variables, [rows.parts[row] for row in kept.tolist()])
-    _refuse_non_numbers(compiled)
+    require_numbers(compiled, below=np.inf)
     return compiled
 
 
-def _with_failing_constants(rows: Rows, nothing: Any) -> sparse.csr_array:
+def _difference(sides: Vector, constants: Vector) -> Vector:
+    """What rounding leaves of two equal numbers is 0, or scaling would take it for a small amount."""
+    return np.where(np.abs(sides - constants) < _ROUNDING * np.abs(constants), 0.0, sides - constants)
+
+
+def _with_failing_constants(rows: Rows, holds: Mask, nothing: Any) -> sparse.csr_array:
     """A constraint that fails although its variables cancel out gets one, so that it is judged and can be explained."""
-    holds = (rows.lower <= rows.constants) & (rows.constants <= rows.upper)
     failing = np.flatnonzero((np.diff(rows.matrix.indptr) == 0) & ~holds)
     if not failing.size:
         return rows.matrix
@@ -72,12 +79,12 @@ def _with_failing_constants(rows: Rows, nothing: Any) -> sparse.csr_array:
     return rows.matrix + sparse.csr_array((np.ones(failing.size), (failing, column)), rows.matrix.shape)
 
 
-def _refuse_non_numbers(compiled: Compiled) -> None:
+def require_numbers(compiled: Compiled, below: float) -> None:
     problem = compiled.problem
     bad_rows = np.isnan(problem.row_lower) | np.isnan(problem.row_upper)
-    bad_rows |= (problem.row_lower >= INFINITE) | (problem.row_upper <= -INFINITE)
-    bad_rows[problem.matrix.indices[~(np.abs(problem.matrix.data) < INFINITE)]] = True
-    bad_costs = ~(np.abs(problem.cost) < INFINITE)
+    bad_rows |= (problem.row_lower >= below) | (problem.row_upper <= -below)
+    bad_rows[problem.matrix.indices[~(np.abs(problem.matrix.data) < below)]] = True
+    bad_costs = ~(np.abs(problem.cost) < below)
     if bad_rows.any():
         where = f"Constraint {compiled.constraints[bad_rows.argmax()].name}"
     elif bad_costs.any():
@@ -87,6 +94,6 @@ def _refuse_non_numbers(compiled: Compiled) -> None:
     else:
         return
     raise NemodbError(
-        f"{where} holds a number that is undefined or beyond {INFINITE:g}, which no solver can work with. "
-        "Check the inputs behind it, and their units."
+        f"{where} holds a number that is undefined, or too large beside the others for any solver. "
+        "Check the inputs behind it, and lower any value that only means 'very large'."
     )

@@ -1,16 +1,17 @@
-"""Tests of a solver's answer against the problem itself."""
+"""Tests of a solver's answer against the scaled problem, in which a typical amount and a typical cost are 1."""
 
 import numpy as np
 
 from nemodb.solvers.matrix.problem import Answer, Problem, Vector
 
 # A row may be missed by this share of the size of its terms, or by this much where they are smaller than 1.
-# Solvers work to 1e-7 on a scaled copy of the problem.
+# Solvers work to 1e-7.
 FEASIBILITY = 1e-6
 INTEGRALITY = 1e-5
 OBJECTIVE = 1e-6
 # Looser, as a wrong sign on a dual this small moves the objective far less.
 DUAL = 1e-4
+_ROUNDING = 1e-12
 
 
 def violation(problem: Problem, x: Vector, leniency: float = 1.0) -> str | None:
@@ -29,8 +30,8 @@ def violation(problem: Problem, x: Vector, leniency: float = 1.0) -> str | None:
 
 
 def tidied(problem: Problem, x: Vector) -> Vector:
-    """Without the noise that puts a feasible `x` outside its bounds, unless a row depends on that noise."""
-    clipped = np.clip(x, problem.lower, problem.upper) + 0.0  # which turns -0.0 into 0.0
+    """Without the noise that puts a feasible `x` off 0 or outside its bounds, unless a row depends on that noise."""
+    clipped = np.clip(np.where(np.abs(x) < _ROUNDING, 0.0, x), problem.lower, problem.upper) + 0.0  # no -0.0
     return x if violation(problem, clipped) else clipped
 
 

@@ -4,9 +4,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nemodb.solvers.matrix.problem import Answer, Indices, Mask, Problem, Vector
+from nemodb.solvers.matrix.problem import Answer, Indices, Mask, Problem, Request, Solver, Vector
 
 _MOST_PASSES = 10
+
+
+@dataclass(frozen=True)
+class Presolved:
+    """A solver that gets large linear problems in their tightened form."""
+
+    solver: Solver
+
+    @property
+    def name(self) -> str:
+        return self.solver.name
+
+    def solve(self, problem: Problem, request: Request) -> Answer:
+        if problem.is_mip or problem.is_small or not request.presolve:
+            return self.solver.solve(problem, request)
+        tightening = tighten(problem)
+        if not tightening.problem.matrix.nnz:  # solvers do not take an empty problem for a solved one
+            return self.solver.solve(problem, request)
+        start = None if request.start is None else tightening.start(request.start)
+        return tightening.restore(self.solver.solve(tightening.problem, replace(request, start=start)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -116,6 +116,7 @@ class Request:
     mip_gap: float = DEFAULT_MIP_GAP
     threads: int | None = None
     options: Mapping[str, str] = field(default_factory=dict)
+    money: float = 1.0  # what a cost of 1 in the problem is in the scenario's unit
     duals: bool = False
     start: Vector | None = None  # NaN where there is no starting value
     presolve: bool = True

@@ -1,0 +1,109 @@
+"""The units of a scenario change no answer, and nor do values that only mean 'very large'."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import sparse
+
+import nemodb
+from nemodb.solvers.matrix.scaling import scale
+from tests.explain.test_explain import short_of_supply
+from tests.model.examples import EXAMPLES
+from tests.model.random_scenarios import random_system
+from tests.solvers.support import INF, problem
+from tests.support import power_system
+
+A = "all"
+# From PJ, GW and millions.
+KWH_W_DOLLARS = {"energy": 1e9 / 3.6, "power": 1e9, "cost": 1e6, "emission": 1e9}
+
+
+def random_units(seed):
+    rng = random.Random(seed)
+    return {unit: 10 ** rng.choice([-6, 12, rng.uniform(-6, 12)]) for unit in KWH_W_DOLLARS}
+
+
+def system_with_integers(path, seed):
+    """Learning, economies of scale, whole units and a growth limit, beside placeholders of all kinds."""
+    huge = random.Random(seed).choice([99999, 1e9, 1e12])
+    return random_system(path, seed).add(
+        TL_SC0=[(A, "wind", 6)],
+        TL_CCAP0=[(A, "wind", 0.5)],
+        TL_CCAPM=[(A, "wind", 200)],
+        TL_PRAT=[(A, "wind", 0.75)],
+        TL_SEG=[(A, "wind", 4)],
+        CapacityOfOneTechnologyUnit=[(A, "turbine0", A, 0.7)],
+        CapitalCostExponent=[(A, "train", A, 0.8)] * (seed % 2),
+        MaxCapacityGrowth=[(A, "solar", A, 0.5)],
+        ResidualCapacity=[(A, "import", A, huge), (A, "backstop", A, huge)],
+        TotalAnnualMaxCapacityInvestment=[(A, "solar", A, huge), (A, "car", A, huge)],
+        UnmetDemandCost=[(A, "power", A, huge)],
+    )
+
+
+def test_scaled_problem_is_the_same_in_any_units():
+    rng = np.random.default_rng(0)
+    matrix = sparse.random_array((40, 60), density=0.04, rng=rng, format="csc")
+    sides = rng.uniform(1, 9, 40)
+    rows = [
+        (b, row, INF) if i % 3 else (-INF, row, b)
+        for i, (b, row) in enumerate(zip(sides, matrix.toarray(), strict=True))
+    ]
+    first = problem(rng.uniform(1, 9, 60), rows, integer=np.arange(60) < 5)
+    by_row, by_column = 2.0 ** rng.integers(-25, 25, 40), 2.0 ** (rng.integers(-25, 25, 60) * ~first.integer)
+    second = replace(
+        first,
+        cost=first.cost * by_column * 2.0**30,
+        matrix=(sparse.diags_array(by_row) @ first.matrix @ sparse.diags_array(by_column)).tocsc(),
+        row_lower=first.row_lower * by_row,
+        row_upper=first.row_upper * by_row,
+    )
+    one, other = scale(first), scale(second)
+    assert (one.columns[first.integer] == 1).all()
+    assert one.problem.matrix.toarray() == approx(other.problem.matrix.toarray())
+    for name in ("cost", "row_lower", "row_upper"):
+        assert getattr(one.problem, name) == approx(getattr(other.problem, name))
+
+
+@pytest.mark.parametrize("seed", [1, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 40))])
+def test_system_with_integers_costs_the_same(path, solver, seed):
+    case, units = system_with_integers(path, seed), KWH_W_DOLLARS if seed == 1 else random_units(seed)
+    options = {"solver": solver, "save": [], "threads": 1}
+    expected = case.cost(**options)
+    nemodb.convert_units(path, **units)
+    assert case.cost(**options, method="decompose" if seed % 3 == 2 else "direct") / units["cost"] == approx(expected)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_example_costs_the_same(name, path, solver):
+    example, units = EXAMPLES[name], random_units(name + solver)
+    case = example.make(path)
+    nemodb.convert_units(path, **units)
+    assert case.cost(solver=solver, save=[], **example.options) / units["cost"] == approx(example.cost, 1e-6, 1e-7)
+
+
+def test_penalties_that_outnumber_the_costs_do_not_hide_them(path, solver):
+    plants = [("gas", 2), ("coal", 1), ("oil", 3), *((f"backstop{i}", 1e12) for i in range(5))]
+    assert power_system(path, plants=plants).cost(solver=solver, save=[], reduce=False) == approx(10)
+
+
+@pytest.mark.parametrize("energy", [1e-9, 1e12])
+def test_explanation_is_the_same(path, energy):
+    case = short_of_supply(path)
+    nemodb.convert_units(path, energy=energy, power=1e3)
+    run = case.solve()
+    assert sorted(row["move"] / energy for row in run.conflict) == approx([-40, 40, 40])
+    assert f"It falls short by {40 * energy:g}." in run.message
+
+
+def test_absolute_gap_is_in_the_unit_of_the_scenario(path, solver):
+    """In scaled costs, a gap of 1000 would accept any plan."""
+    case = system_with_integers(path, 2)
+    nemodb.convert_units(path, cost=1e9)
+    option = {"highs": "mip_abs_gap", "cbc": "allowableGap"}[solver]
+    run = case.solve(solver=solver, save=[], solver_options={option: 1000})
+    assert run.objective - run.bound <= 1000
