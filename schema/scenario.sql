@@ -123,7 +123,7 @@ CREATE TABLE "EarlyRetirement" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val"
 CREATE TABLE "MinimumUtilization" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- Ceiling on yearly activity, as a share of what available capacity could do.
-CREATE TABLE "AnnualAvailabilityFactor" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
+CREATE TABLE "MaximumAnnualUtilization" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- Floor on yearly activity, as a share of what available capacity could do.
 CREATE TABLE "MinimumAnnualUtilization" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
@@ -524,6 +524,11 @@ CREATE TABLE "UserConstraintNewStorageCapacity" ("id" INTEGER NOT NULL, "uc" TEX
 -- The coefficient of a storage's level (at the end of each slice, or its mean over the year) in a user constraint.
 CREATE TABLE "UserConstraintStorageLevel" ("id" INTEGER NOT NULL, "uc" TEXT, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
+-- FORMER NAMES
+
+-- The former name of MaximumAnnualUtilization. Use that instead.
+CREATE TABLE "AnnualAvailabilityFactor" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
+
 -- BOOKKEEPING
 
 -- NEMO's version of the file.
@@ -533,7 +538,7 @@ CREATE TABLE "Version" ("version" INTEGER NOT NULL, PRIMARY KEY ("version") ON C
 CREATE TABLE "SolveRun" ("id" INTEGER NOT NULL, "solvedtm" TEXT, "status" TEXT, "objective" REAL, "bound" REAL, "gap" REAL, "cost" REAL, "curve_error" REAL, "solver" TEXT, "method" TEXT, "options" TEXT, "variables" INTEGER, "integers" INTEGER, "constraints" INTEGER, "nonzeros" INTEGER, "seconds_read" REAL, "seconds_check" REAL, "seconds_build" REAL, "seconds_solve" REAL, "seconds_results" REAL, "input_hash" TEXT, "message" TEXT, "nemodb_version" TEXT, PRIMARY KEY ("id"));
 
 CREATE TABLE alembic_version (version_num VARCHAR(32) NOT NULL PRIMARY KEY);
-INSERT INTO alembic_version VALUES ('nemodb_01');
+INSERT INTO alembic_version VALUES ('nemodb_02');
 INSERT INTO Version VALUES (12);
 
 -- Defaults to start from. A plain INSERT for the same table replaces one.

@@ -2,52 +2,26 @@
 
 import errno
 import signal
-import threading
 import traceback
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import click
 
 from nemodb.cli.terminal import echo_json, echo_problems, problems_as_json
+from nemodb.interrupts import Terminated, catching_signals
 from nemodb.problems import NemodbError, Problem, ScenarioError
 
 FAILED, USAGE, NO_FINITE_OPTIMUM, STOPPED_WITH_SOLUTION = 1, 2, 3, 4
 _BY_SIGNAL = 128  # plus the signal's number, as shells have it
 
 
-class _Terminated(KeyboardInterrupt):
-    """A request to end, which unwinds as Ctrl-C does."""
-
-    def __init__(self, number: int) -> None:
-        super().__init__(number)
-        self.number = number
-
-
-@contextmanager
-def _unwinding_on_signals() -> Iterator[None]:
-    names = ("SIGTERM", "SIGHUP", "SIGBREAK") if threading.current_thread() is threading.main_thread() else ()
-    present = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    fatal = [number for number in present if signal.getsignal(number) == signal.SIG_DFL]  # nohup stays in force
-
-    def unwind(number: int, frame: object) -> None:
-        for other in fatal:
-            signal.signal(other, signal.SIG_IGN)  # a second one must not cut the clean-up short
-        raise _Terminated(number)
-
-    for number in fatal:
-        signal.signal(number, unwind)
-    try:
-        yield
-    finally:
-        for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
-
-
 @contextmanager
 def ending_cleanly(*, debug: bool, as_json: bool) -> Iterator[None]:
     try:
-        with _unwinding_on_signals():
+        with catching_signals(), warnings.catch_warnings():
+            warnings.showwarning = _show_warning
             yield
     except click.exceptions.Exit:
         raise
@@ -66,9 +40,13 @@ def ending_cleanly(*, debug: bool, as_json: bool) -> Iterator[None]:
         raise click.exceptions.Exit(_exit_code(error)) from None
 
 
+def _show_warning(message: Warning | str, *place: object, **more: object) -> None:
+    echo_problems([Problem("warning", "python", str(message))])
+
+
 def _exit_code(error: BaseException) -> int:
     if isinstance(error, KeyboardInterrupt | click.Abort):
-        return _BY_SIGNAL + (error.number if isinstance(error, _Terminated) else signal.SIGINT)
+        return _BY_SIGNAL + (error.number if isinstance(error, Terminated) else signal.SIGINT)
     return error.exit_code if isinstance(error, click.ClickException) else FAILED
 
 

@@ -55,12 +55,15 @@ def show(run: "Run", file: Path) -> None:
             echo_columns(rows, indent="  ")
     if not any(rows for _, _, rows in built):
         echo("\nNothing was built.")
+    if (nodal := run.tables.get("vfuelpricenodal")) is not None and not nodal.empty:
+        fuels = ", ".join(map(repr, nodal["f"].unique()[:_SHOWN]))
+        echo(f"\nThe prices of {fuels} on the network are in vfuelpricenodal, by node, and not in vfuelprice.")
     echo(f'\nThe results are in {file}. Try:\n  sqlite3 {_for_shell(file)} "{_QUERY}"')
 
 
 def _settings(file: Path) -> dict[str, str]:
     table = nemodb.read(file, "Setting")
-    return dict(zip(table["name"], table["val"], strict=True))
+    return dict(zip(table["name"], table["val"].fillna(""), strict=True))
 
 
 def _headline(run: "Run", cost_unit: str) -> Iterator[tuple[str, str]]:
@@ -72,7 +75,8 @@ def _headline(run: "Run", cost_unit: str) -> Iterator[tuple[str, str]]:
         yield "Objective", _figure(run.objective, 7)
     yield "Gap", "unknown" if run.gap is None or not math.isfinite(run.gap) else f"{_per_cent(run.gap):.3g} %"
     if run.curve_error is not None:
-        yield "Curve error", f"{_per_cent(run.curve_error):+.3g} % on the smooth curves (see --curve-tolerance)"
+        change = f"{abs(_per_cent(run.curve_error)):.3g} % {'less' if run.curve_error < 0 else 'more'}"
+        yield "Curve error", f"Cost curves are approximated; this plan really costs {change}. See --curve-tolerance."
 
 
 def _per_cent(share: float) -> float:

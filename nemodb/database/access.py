@@ -12,6 +12,7 @@ from nemodb.database.connect import driver_of, explained, open_file, transaction
 from nemodb.database.identify import is_current, require_file
 from nemodb.database.migrate import migrate
 from nemodb.database.results import names_in_the_way
+from nemodb.interrupts import finish_uninterrupted
 from nemodb.problems import NemodbError
 
 
@@ -28,14 +29,12 @@ def as_it_is(path: Path) -> Iterator[Connection]:
 def reading(path: str | os.PathLike[str]) -> Iterator[Connection]:
     """A read-only snapshot. An old file stays as it is: the snapshot is then of an upgraded temporary copy."""
     path = Path(path)
-    # SQLite keeps a database without a name in a temporary file, which goes even if the process is killed.
-    with closing(sqlite3.connect("", isolation_level=None)) as copy:
+    with closing(open_file(None)) as copy:
         with as_it_is(path) as connection:
             if is_current(driver_of(connection), path):
                 yield connection
                 return
             driver_of(connection).backup(copy)
-        copy.execute("PRAGMA foreign_keys = OFF")
         with explained(path), transaction(copy, "BEGIN") as connection:
             migrate(connection, path)
             copy.execute("PRAGMA query_only = ON")
@@ -64,6 +63,7 @@ def writing(path: str | os.PathLike[str], wait: float | None = None) -> Iterator
     with locked(Path(path), wait) as connection:
         migrate(connection, Path(path))
         yield connection
+        finish_uninterrupted()
 
 
 def prepare_for_results(path: str | os.PathLike[str]) -> list[str]:

@@ -8,8 +8,16 @@ from itertools import count
 # Stands in the SQL of each view that we make, and tells it from a user's view of the same name.
 VIEW_MARK = "/* made by nemodb */"
 _NEMO_VIEW = re.compile(r'CREATE VIEW (\w+)_def as select (\* from "?\w+"?$|[\w, ]+ifnull\(val,.+ as \w+_tab.+ t on )')
-# Where an upgrade keeps what it takes out of the way: ReserveMargin_v9, or Setting_own.
-_SIDE_TABLE = re.compile(r".+_(v\d+|own)(_\d+)?")
+# Where an upgrade keeps what it takes out of the way: ReserveMargin_v9, Setting_own or yearintervals_nemo.
+_SIDE_TABLE = re.compile(r".+_(v\d+|own|nemo)(_\d+)?")
+# NEMO makes these for itself during a run, and leaves them behind if it is cancelled or fails.
+_NEMO_WORKING_TABLES = (
+    "annualavailabilityfactor",
+    "nodalstorage",
+    "nontimeslicedtech",
+    "timeslicedtech",
+    "yearintervals",
+)
 
 
 def quote(name: str) -> str:
@@ -47,6 +55,24 @@ def entry(driver: sqlite3.Connection, name: str) -> Entry | None:
 def columns(driver: sqlite3.Connection, table: str) -> list[str]:
     """Lower-case column names; none if there is no such table."""
     return [row[1].lower() for row in driver.execute(f"PRAGMA table_xinfo({quote(table)})")]
+
+
+def has_rowid(driver: sqlite3.Connection, name: str) -> bool:
+    """Whether its rows have numbers by which they can be changed. Those of a view have none."""
+    found = entry(driver, name)
+    # Given a table's name, this pragma answers only if the table was made WITHOUT ROWID.
+    return bool(found and found.kind == "table" and not driver.execute(f"PRAGMA index_info({quote(name)})").fetchall())
+
+
+def left_by_nemo(driver: sqlite3.Connection) -> list[str]:
+    """NEMO's working tables. They have lower-case names and no `id`, unlike a table of ours or one from pandas."""
+    found = (entry(driver, name) for name in _NEMO_WORKING_TABLES)
+    tables = [table.name for table in found if table and table.kind == "table" and table.name in _NEMO_WORKING_TABLES]
+    return [name for name in tables if "id" not in columns(driver, name)]
+
+
+def has_rows(driver: sqlite3.Connection, table: str) -> bool:
+    return bool(driver.execute(f"SELECT 1 FROM {quote(table)} LIMIT 1").fetchall())
 
 
 def count_rows(driver: sqlite3.Connection, table: str) -> int:

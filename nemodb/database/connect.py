@@ -1,8 +1,9 @@
 """SQLite connections with explicit transactions, whose failures reach the user as sentences."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from weakref import WeakSet
@@ -13,10 +14,45 @@ from sqlalchemy.exc import DBAPIError
 from nemodb.problems import NemodbError
 
 LOCK_WAIT_SECONDS = 5.0
+_ROWS_AT_ONCE = 10_000  # the hash of the inputs depends on it, so it must never change
 
 
 class FileLockedError(NemodbError):
     """Another program holds the file."""
+
+
+def decode_text(raw: bytes, recoded: set[str] | None = None) -> str:
+    """SQLite's `.import` stores the bytes of Excel's plain CSV as they are. Such text is also added to `recoded`."""
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+        if recoded is not None:
+            recoded.add(text)
+        return text
+
+
+def fetch_in_batches(
+    driver: sqlite3.Connection, query: str, decode: Callable[[bytes], str] = decode_text
+) -> Iterator[list[tuple[Any, ...]]]:
+    """The rows of a large query. The driver decodes them, which is faster, until it meets text that it cannot."""
+    usual, cursor, done = driver.text_factory, driver.execute(query), 0
+    decoder: Callable[[bytes], str] = str
+    while True:
+        driver.text_factory = decoder
+        try:
+            batch = cursor.fetchmany(_ROWS_AT_ONCE)
+        except sqlite3.OperationalError as error:
+            if decoder is decode or "decode" not in str(error):
+                raise
+            driver.text_factory = decoder = decode
+            batch = list(islice(cursor.execute(query), done, done + _ROWS_AT_ONCE))
+        finally:
+            driver.text_factory = usual
+        if not batch:
+            return
+        done += len(batch)
+        yield batch
 
 
 class _Driver(sqlite3.Connection):
@@ -25,6 +61,7 @@ class _Driver(sqlite3.Connection):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._cursors = WeakSet[sqlite3.Cursor]()
+        self.text_factory = decode_text
 
     def cursor(self, *arguments: Any, **options: Any) -> Any:
         self._cursors.add(cursor := super().cursor(*arguments, **options))
@@ -39,12 +76,13 @@ class _Driver(sqlite3.Connection):
         super().close()
 
 
-def open_file(path: Path, wait: float | None = None) -> sqlite3.Connection:
+def open_file(path: Path | None, wait: float | None = None) -> sqlite3.Connection:
+    """Without a path, it is a temporary file that goes even if the process is killed."""
     # Never `mode=ro`: only a writer can roll back the journal that a killed process left. SQLite falls back to
     # reading by itself where it may not write.
     # With `isolation_level=None` the driver begins no transaction. Its own would leave DDL and SELECT outside.
     timeout = LOCK_WAIT_SECONDS if wait is None else wait
-    driver = sqlite3.connect(path.absolute(), timeout=timeout, isolation_level=None, factory=_Driver)
+    driver = sqlite3.connect(path.absolute() if path else "", timeout=timeout, isolation_level=None, factory=_Driver)
     # Some builds turn it on. NEMO's older files have foreign keys, which know neither `all` nor a rebuilt table.
     driver.execute("PRAGMA foreign_keys = OFF")
     return driver

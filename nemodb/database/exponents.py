@@ -4,11 +4,13 @@ cost = val * quantity^exponent, so a val is converted by its exponent. A row on 
 interpolated years stands for many values. It has an exponent only if they all have the same.
 """
 
-import sqlite3
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import product
+from typing import Any
 
+from nemodb.database.cells import as_name
+from nemodb.database.inputs import InputReader, Rows
 from nemodb.problems import NemodbError
 from nemodb.tables.declare import ALL, DIMENSIONS, Parameter
 
@@ -22,33 +24,44 @@ EXPONENTS = {
 }
 
 
+def require_numbers(rows: Rows, column: str) -> list[Any]:
+    """The cells of a column, each a number or None. Anything else cannot be converted."""
+    for row, cell in zip(rows.numbers, cells := rows.column(column), strict=True):
+        if isinstance(cell, str | bytes):
+            found = f"{rows.table.name} row {row} has {cell!r} in {column}, which cannot be converted."
+            raise NemodbError(f"{found} Write a number there. The file is unchanged.")
+    return cells
+
+
 class Exponents:
-    def __init__(self, driver: sqlite3.Connection, cost: Parameter, exponent: Parameter) -> None:
-        self._driver, self._cost, self._exponent = driver, cost, exponent
-        self._keys = ", ".join(f"CAST({column} AS TEXT)" for column in exponent.index)
-        self._rows = {
-            tuple(key): val
-            for *key, val in driver.execute(f"SELECT {self._keys}, val FROM {exponent.name} WHERE val IS NOT NULL")
-        }
-        default = driver.execute("SELECT val FROM DefaultParams WHERE tablename = ?", [exponent.name]).fetchone()
-        self._default = default[0] if default else 1.0
+    def __init__(self, reader: InputReader, cost: Parameter, exponent: Parameter) -> None:
+        self._reader, self._cost, self._exponent = reader, cost, exponent
+        rows, defaults = reader.read(exponent.name), reader.read("DefaultParams")
+        given = zip(self._keys(rows), require_numbers(rows, "val"), strict=True)
+        self._rows = {key: val for key, val in given if val is not None}
+        defaults = defaults.without([row for row, cells in defaults if cells.get("tablename") != exponent.name])
+        self._default = next(filter(None, require_numbers(defaults, "val")), 1.0)
         self._is_uniform = set(self._rows.values()) <= {self._default}
         self._related = cache(self._find_related)
-        listed = {name for (name,) in driver.execute("SELECT tablename FROM Interpolation")}
+        listed = set(reader.read("Interpolation").column("tablename"))
         self._fills_cost, self._fills_exponent = (bool(listed & {ALL, table.name}) for table in (cost, exponent))
         self._sets = [self._set(DIMENSIONS[column].table) for column in exponent.index]
 
+    def _keys(self, rows: Rows) -> Iterator[tuple[str, ...]]:
+        return zip(*map(rows.as_stored, self._exponent.index), strict=True)
+
     def _set(self, table: str) -> tuple[set[str], set[str]]:
         """Its leaves, and its nodes that are parents or have one."""
-        tree = "SELECT node, parent FROM SetTree WHERE dimension = ? AND parent <> ''"
-        edges = self._driver.execute(tree, [table]).fetchall()
-        members = {member for (member,) in self._driver.execute(f"SELECT CAST(val AS TEXT) FROM {table}")}
+        tree = [cells for _, cells in self._reader.read("SetTree") if cells.get("dimension") == table]
+        edges = [(str(as_name(cells["node"], table)), cells["parent"]) for cells in tree if cells.get("parent")]
+        members = set(self._reader.read(table).as_stored("val"))
         return members - {parent for _, parent in edges}, {node for edge in edges for node in edge}
 
-    def by_row(self) -> Iterator[tuple[int, float]]:
+    def by_row(self, costs: Rows) -> Iterator[tuple[int, float]]:
         """Each cost row's number and exponent."""
-        for row, *key in self._driver.execute(f"SELECT rowid, {self._keys} FROM {self._cost.name} WHERE val <> 0"):
-            yield row, self._only(key, f"{self._cost.name} row {row}")
+        for row, key, val in zip(costs.numbers, self._keys(costs), costs.column("val"), strict=True):
+            if val:
+                yield row, self._only(key, f"{self._cost.name} row {row}")
 
     def of_default(self) -> float:
         return self._only([ALL] * len(self._sets), f"The default of {self._cost.name}")

@@ -6,12 +6,11 @@ import marshal
 from sqlalchemy import Connection
 
 from nemodb.database import catalog
-from nemodb.database.connect import driver_of
+from nemodb.database.connect import driver_of, fetch_in_batches
 from nemodb.database.results import run_of_results
-from nemodb.tables import INPUTS
+from nemodb.database.schema import STORED_INPUTS
 from nemodb.tables.declare import ROW_ID
 
-_ROWS_AT_ONCE = 10_000
 # The newest format in which equal values give equal bytes: later ones mark objects that are shared in memory.
 _MARSHAL_FORMAT = 2
 
@@ -19,12 +18,11 @@ _MARSHAL_FORMAT = 2
 def input_hash(connection: Connection) -> str:
     """Covers the declared columns of the input tables. Row ids, empty tables and all else play no part."""
     driver, digest = driver_of(connection), hashlib.sha256()
-    for name, table in sorted(INPUTS.items()):
+    for name, table in sorted(STORED_INPUTS.items()):
         present = catalog.columns(driver, name)
         cells = [catalog.quote(column.name) for column in table.columns if column != ROW_ID and column.name in present]
         if cells:
-            cursor = driver.execute(f"SELECT {', '.join(cells)} FROM {catalog.quote(name)} NOT INDEXED")
-            while rows := cursor.fetchmany(_ROWS_AT_ONCE):
+            for rows in fetch_in_batches(driver, f"SELECT {', '.join(cells)} FROM {catalog.quote(name)} NOT INDEXED"):
                 digest.update(marshal.dumps((name, rows), _MARSHAL_FORMAT))
     return digest.hexdigest()
 

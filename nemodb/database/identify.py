@@ -4,9 +4,11 @@ import sqlite3
 from pathlib import Path
 
 from nemodb.database import catalog
-from nemodb.database.schema import REVISION
+from nemodb.database.results import saved_tables
+from nemodb.database.schema import REVISION, STORED_INPUTS
+from nemodb.database.views import views_without_results
 from nemodb.problems import NemodbError
-from nemodb.tables import BOOKKEEPING, INPUTS
+from nemodb.tables import BOOKKEEPING
 from nemodb.tables.runs import NEMO_VERSION
 
 OLDEST_VERSION = 2
@@ -53,18 +55,38 @@ def revision(driver: sqlite3.Connection) -> str | None:
 def is_current(driver: sqlite3.Connection, path: Path) -> bool:
     """Whether the file needs no upgrade. One that we cannot open at all is an error."""
     version, present = nemo_version(driver, path), catalog.entries(driver)
-    _require_few_enough_rows(driver, path, [present[name.lower()] for name in INPUTS if name.lower() in present])
-    has_tables = all(name.lower() in present for name in (*INPUTS, *BOOKKEEPING))
-    return version == NEMO_VERSION and revision(driver) == REVISION and has_tables
+    _require_readable(driver, path, [present[name.lower()] for name in STORED_INPUTS if name.lower() in present])
+    has_tables = all(name.lower() in present for name in (*STORED_INPUTS, *BOOKKEEPING))
+    is_tidy = not (nemo_tables_in_the_way(driver) or views_without_results(driver))
+    return version == NEMO_VERSION and revision(driver) == REVISION and has_tables and is_tidy
 
 
-def _require_few_enough_rows(driver: sqlite3.Connection, path: Path, inputs: list[catalog.Entry]) -> None:
+def nemo_tables_in_the_way(driver: sqlite3.Connection) -> list[str]:
+    """The working tables, left by an unfinished run of NEMO, that have the name of an input table."""
+    return [name for name in catalog.left_by_nemo(driver) if name in map(str.lower, STORED_INPUTS)]
+
+
+def own_tables(driver: sqlite3.Connection) -> list[str]:
+    """The tables that are neither ours nor NEMO's. Virtual ones are left out, as they may need an extension."""
+    known = (*STORED_INPUTS, *BOOKKEEPING, *saved_tables(driver), "alembic_version", *catalog.left_by_nemo(driver))
+    ours = {name.lower() for name in known}
+    others = [entry for key, entry in catalog.entries(driver).items() if key not in ours]
+    return [entry.name for entry in others if entry.kind == "table" and not entry.sql.startswith("CREATE VIRTUAL")]
+
+
+def _require_readable(driver: sqlite3.Connection, path: Path, inputs: list[catalog.Entry]) -> None:
     counts: dict[str, int] = {}
     for table in inputs:
         rows = catalog.quote(table.name)
         if table.kind == "view":  # which may have no end
             rows = f"(SELECT 1 FROM {rows} LIMIT {MAX_INPUT_ROWS + 1})"
-        counts[table.name] = driver.execute(f"SELECT count(*) FROM {rows}").fetchone()[0]
+        try:
+            counts[table.name] = driver.execute(f"SELECT count(*) FROM {rows}").fetchone()[0]
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_ERROR:
+                raise
+            remedy = "Restore what it reads, or drop it to get an empty table in its place."
+            raise NemodbError(f"Your {table.kind} {table.name} in {path} cannot be read: {error}. {remedy}") from error
         if sum(counts.values()) > MAX_INPUT_ROWS:
             raise NemodbError(
                 f"{path} has over {MAX_INPUT_ROWS:,} input rows, which is the limit. The largest table so far is "

@@ -11,9 +11,9 @@ from nemodb.database import catalog, results
 from nemodb.database.access import as_it_is, reading
 from nemodb.database.connect import driver_of
 from nemodb.database.fingerprint import results_are_stale
-from nemodb.database.identify import is_current, nemo_version
-from nemodb.tables import BOOKKEEPING, INPUTS
-from nemodb.tables.declare import DIMENSIONS
+from nemodb.database.identify import is_current, nemo_version, own_tables
+from nemodb.database.inputs import SETS, InputReader
+from nemodb.database.schema import STORED_INPUTS
 
 
 @dataclass(frozen=True)
@@ -42,32 +42,24 @@ def info(path: str | os.PathLike[str]) -> Info:
         version, current = nemo_version(driver_of(connection), path), is_current(driver_of(connection), path)
     with reading(path) as connection:
         driver = driver_of(connection)
-        filled = {name: rows for name, rows in _rows(driver, INPUTS).items() if rows}
-        sets = {dimension.table for dimension in DIMENSIONS.values()}
-        saved = results.saved_tables(driver)
-        ours = {name.lower() for name in (*INPUTS, *BOOKKEEPING, *saved, "alembic_version")}
-        own = [entry.name for key, entry in catalog.entries(driver).items() if _is_plain(entry) and key not in ours]
-        years = driver.execute("SELECT CAST(val AS INTEGER) FROM YEAR WHERE val = CAST(val AS INTEGER) ORDER BY 1")
+        reader = InputReader(driver)
+        filled = {name: rows for name, rows in _rows(driver, STORED_INPUTS).items() if rows}
+        filled |= {name: len(reader.read(name).numbers) for name in filled if name in SETS}
         return Info(
             path=path,
             size=path.stat().st_size,
             version=version,
             needs_upgrade=not current,
-            settings={str(name): str(val) for name, val in driver.execute("SELECT name, ifnull(val, '') FROM Setting")},
-            years=tuple(year for (year,) in years),
-            sets={name: rows for name, rows in filled.items() if name in sets},
-            inputs={name: rows for name, rows in filled.items() if name not in sets},
-            results=_rows(driver, saved),
-            own_tables=_rows(driver, own),
+            settings=reader.settings(),
+            years=tuple(sorted({year for year in reader.read("YEAR").column("val") if isinstance(year, int)})),
+            sets={name: rows for name, rows in filled.items() if name in SETS},
+            inputs={name: rows for name, rows in filled.items() if name not in SETS},
+            results=_rows(driver, results.saved_tables(driver)),
+            own_tables=_rows(driver, own_tables(driver)),
             last_run=results.last_run(driver),
             results_run=results.run_of_results(driver),
             stale=results_are_stale(connection),
         )
-
-
-def _is_plain(entry: catalog.Entry) -> bool:
-    """A virtual table may need an extension that only the user's SQL client has."""
-    return entry.kind == "table" and not entry.sql.startswith("CREATE VIRTUAL")
 
 
 def _rows(driver: sqlite3.Connection, tables: Iterable[str]) -> dict[str, int]:

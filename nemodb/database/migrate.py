@@ -6,12 +6,13 @@ from threading import Lock
 
 from sqlalchemy import Connection
 
-from nemodb.database import catalog, default_views
+from nemodb.database import catalog, default_views, former
 from nemodb.database.connect import driver_of
-from nemodb.database.identify import is_current, nemo_version, revision
-from nemodb.database.schema import REVISION
+from nemodb.database.identify import is_current, nemo_tables_in_the_way, nemo_version, revision
+from nemodb.database.schema import REVISION, STORED_INPUTS
+from nemodb.database.views import put_view, views_without_results
 from nemodb.problems import NemodbError
-from nemodb.tables import BOOKKEEPING, INPUTS
+from nemodb.tables import BOOKKEEPING
 from nemodb.tables.metadata import create_statement
 from nemodb.tables.runs import NEMO_VERSION
 
@@ -27,13 +28,19 @@ def migrate(connection: Connection, path: Path) -> list[str]:
     views, broken = default_views.present(driver), catalog.broken_views(driver)
     notes = [f"Upgraded from NEMO's version {version} to {NEMO_VERSION}."] if version < NEMO_VERSION else []
 
+    for name in views_without_results(driver):
+        put_view(driver, name, None)
+    for name in nemo_tables_in_the_way(driver):
+        side = catalog.rename(driver, name, f"{name}_nemo")
+        notes.append(f"An unfinished run of NEMO left its working table {name}. It is no input, and is now {side}.")
     if stamp != REVISION or version < NEMO_VERSION:
         notes += run_revisions(connection, path, from_start=version < NEMO_VERSION)
     present = catalog.entries(driver)
-    for name, table in {**INPUTS, **BOOKKEEPING}.items():
+    for name, table in {**STORED_INPUTS, **BOOKKEEPING}.items():
         if name.lower() not in present:
             driver.execute(create_statement(table))
-            notes.append(f"The table {name} was missing, and has been added, empty.")
+            if name not in former.TABLES:  # which NEMO drops in every run
+                notes.append(f"The table {name} was missing, and has been added, empty.")
 
     default_views.put(driver, views)
     for view in sorted(catalog.broken_views(driver) - broken):

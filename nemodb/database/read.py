@@ -2,17 +2,20 @@
 
 import os
 import re
+import sqlite3
 from pathlib import Path
 
 import pandas as pd
 
-from nemodb.database import catalog
+from nemodb.database import catalog, former
 from nemodb.database.access import reading
-from nemodb.database.connect import driver_of
+from nemodb.database.connect import driver_of, fetch_in_batches
 from nemodb.database.default_views import WITH_DEFAULT_VIEW
+from nemodb.database.inputs import InputReader
 from nemodb.database.views import EVERYDAY_VIEWS
 from nemodb.problems import NemodbError, suggest
 from nemodb.tables import BOOKKEEPING, INPUTS, RESULTS
+from nemodb.tables.declare import ROW_ID, Table
 
 _YEAR_COLUMNS = ("y", "v", "year")
 _TYPES = {"TEXT": "str", "REAL": "float64", "INTEGER": "int64"}
@@ -20,21 +23,47 @@ _DECLARED = {name.lower(): table for name, table in {**INPUTS, **BOOKKEEPING, **
 
 
 def read(path: str | os.PathLike[str], table: str) -> pd.DataFrame:
-    """The rows of a table or view of a scenario file: an input, a result or one of your own. Years are integers."""
+    """The rows of a table or view of a scenario file: an input, a result or one of your own. Years are integers.
+
+    The rows of an input table are those that `solve` reads: a number that is stored as text is a number, for example.
+    """
+    table = former.present_name_with_warning(table)
+    declared = _DECLARED.get(table.lower())
     with reading(path) as connection:
         driver = driver_of(connection)
         present = {key: entry for key, entry in catalog.entries(driver).items() if entry.kind != "index"}
         if table.lower() not in present:
             raise _absent(Path(path), table, present)
-        cursor = driver.execute(f"SELECT * FROM {catalog.quote(table)}")
-        frame = pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
-    if frame.empty and (declared := _DECLARED.get(table.lower())):
-        types = {column.name: _TYPES[column.type] for column in declared.columns if column.name in frame}
-        frame = frame.astype(types | {name: "int64" for name in types if name in _YEAR_COLUMNS})
+        if declared and declared.name in INPUTS:
+            return _input_frame(driver, declared)
+        query = f"SELECT * FROM {catalog.quote(table)}"
+        frame = pd.DataFrame(
+            [row for rows in fetch_in_batches(driver, query) for row in rows], columns=_names(driver, table)
+        )
     for position, name in enumerate(frame.columns):  # a view may repeat a name
-        if name in (("val",) if table.lower() == "year" else _YEAR_COLUMNS):
+        if name in _YEAR_COLUMNS:
             frame.isetitem(position, _as_years(frame.iloc[:, position]).array)
-    return frame
+    return _typed(frame, declared) if declared and frame.empty else frame
+
+
+def _names(driver: sqlite3.Connection, table: str) -> list[str]:
+    return [column[0] for column in driver.execute(f"SELECT * FROM {catalog.quote(table)} LIMIT 0").description]
+
+
+def _input_frame(driver: sqlite3.Connection, table: Table) -> pd.DataFrame:
+    reader, frames = InputReader(driver), []
+    ours = {column.name: column for column in table.columns if column != ROW_ID}
+    for stored in filter(None, (table.name, former.former_name(table.name))):
+        names = _names(driver, stored)
+        rows = reader.read(stored, [name for name in names if name.lower() not in ours])
+        frames.append(pd.DataFrame({name: rows.as_stored(name.lower(), years=int) for name in names}))
+    filled = [frame for frame in frames if not frame.empty]
+    return pd.concat(filled, ignore_index=True) if filled else _typed(frames[0], table)
+
+
+def _typed(empty: pd.DataFrame, table: Table) -> pd.DataFrame:
+    types = {column.name: _TYPES[column.type] for column in table.columns if column.name in empty}
+    return empty.astype(object).astype(types | {name: "int64" for name in types if name in _YEAR_COLUMNS})
 
 
 def _as_years(cells: pd.Series) -> pd.Series:

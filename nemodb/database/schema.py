@@ -3,20 +3,25 @@
 import sys
 from collections.abc import Iterator
 
+from nemodb.database import former
 from nemodb.database.catalog import literal
-from nemodb.tables import BOOKKEEPING, PARAMETERS, TOPICS
+from nemodb.tables import BOOKKEEPING, INPUTS, PARAMETERS, TOPICS
+from nemodb.tables.declare import Table
 from nemodb.tables.metadata import create_statement
 from nemodb.tables.runs import NEMO_VERSION
 
 # The last revision in migrations/. Named here so that a current file is known without loading Alembic.
-REVISION = "nemodb_01"
+REVISION = "nemodb_02"
+# The input tables of a file, with those that it keeps under a former name.
+STORED_INPUTS: dict[str, Table] = {**INPUTS, **former.TABLES}
 
 
 def _lines() -> Iterator[str]:
     yield "-- An empty nemodb scenario: sqlite3 scenario.sqlite < scenario.sql"
     yield "-- Generated from nemodb/tables by `python -m nemodb.database.schema > schema/scenario.sql`."
     yield "BEGIN;"
-    for topic, tables in {**TOPICS, "Bookkeeping": tuple(BOOKKEEPING.values())}.items():
+    others = {"Former names": tuple(former.TABLES.values()), "Bookkeeping": tuple(BOOKKEEPING.values())}
+    for topic, tables in {**TOPICS, **others}.items():
         yield f"\n-- {topic.upper()}"
         for table in tables:
             yield f"\n-- {table.description}\n{create_statement(table)};"

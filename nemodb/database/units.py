@@ -3,19 +3,22 @@
 import math
 import os
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 
-from nemodb.database import catalog
+from nemodb.database import catalog, former
 from nemodb.database.access import locked
 from nemodb.database.connect import driver_of
-from nemodb.database.exponents import EXPONENTS, Exponents
+from nemodb.database.exponents import EXPONENTS, Exponents, require_numbers
 from nemodb.database.fingerprint import input_hash, results_are_stale
+from nemodb.database.inputs import InputReader, Rows
 from nemodb.database.migrate import migrate
 from nemodb.database.results import saved_tables
+from nemodb.interrupts import finish_uninterrupted
 from nemodb.problems import NemodbError
-from nemodb.tables import PARAMETERS, RESULTS
+from nemodb.tables import INPUTS, PARAMETERS, RESULTS
 from nemodb.tables.declare import ALL, Parameter
+from nemodb.tables.runs import SOLVE_RUN
 
 LARGEST_MULTIPLIER = 1e18
 
@@ -64,11 +67,12 @@ def convert_units(
     with locked(Path(path)) as connection:
         notes, driver = migrate(connection, Path(path)), driver_of(connection)
         was_fresh = results_are_stale(connection) is False
-        _Conversion(driver, multipliers).run()
+        notes += _Conversion(driver, multipliers).run()
         notes += [_rename(driver, unit, by, names[unit]) for unit, by in multipliers.items() if by != 1]
         if was_fresh:
             last = "SELECT max(id) FROM SolveRun WHERE objective IS NOT NULL"
             driver.execute(f"UPDATE SolveRun SET input_hash = ? WHERE id = ({last})", [input_hash(connection)])
+        finish_uninterrupted()
     return notes
 
 
@@ -87,76 +91,76 @@ def _require_sense(multipliers: Mapping[str, float], names: Mapping[str, str | N
 def _rename(driver: sqlite3.Connection, unit: str, multiplier: float, name: str | None) -> str:
     """Without a new name, the old one gets a number that keeps it true: PJ times 1000 is in '0.001 PJ'."""
     setting = f"{unit}_unit"
-    old = driver.execute("SELECT max(val) FROM Setting WHERE name = ?", [setting]).fetchone()[0]
+    stored = {cells.get("name"): (row, cells.get("val")) for row, cells in InputReader(driver).read("Setting")}
+    row, old = stored.get(setting, (None, None))
     if name is None and old:
         name = f"{1 / multiplier:.12g} {old}"
-    if name is not None and not driver.execute("UPDATE Setting SET val = ? WHERE name = ?", [name, setting]).rowcount:
+    if name is not None and not driver.execute("UPDATE Setting SET val = ? WHERE rowid = ?", [name, row]).rowcount:
         driver.execute("INSERT INTO Setting (name, val) VALUES (?, ?)", [setting, name])
     return f"Amounts of {unit} are multiplied by {multiplier:.12g}" + (f", and now in {name}." if name else ".")
 
 
 class _Conversion:
     def __init__(self, driver: sqlite3.Connection, multipliers: Mapping[str, float]) -> None:
-        self._driver, self._multipliers = driver, multipliers
+        self._driver, self._multipliers, self._reader = driver, multipliers, InputReader(driver)
 
-    def run(self) -> None:
-        saved = saved_tables(self._driver)
+    def run(self) -> list[str]:
+        """Returns the warnings about how the file was read."""
         for name, table in PARAMETERS.items():
             if name in EXPONENTS and self._factor(EXPONENTS[name][1]) != 1:
                 self._convert_curved(table)
             else:
                 self._convert_parameter(name, self._factor(table.unit))
-        for name in saved:
-            self._scale(name, "val", self._factor(RESULTS[name].unit))
-        for name, units in COLUMN_UNITS.items():
-            for column, unit in units.items() if name in saved or name not in RESULTS else ():
+        for name in (*saved_tables(self._driver), SOLVE_RUN.name):
+            for column, unit in (COLUMN_UNITS.get(name) or {"val": RESULTS[name].unit}).items():
+                if (factor := self._factor(unit)) != 1:
+                    self._driver.execute(f"UPDATE {name} SET {column} = {column} * ?", [factor])
+        for name in COLUMN_UNITS.keys() & INPUTS.keys():
+            for column, unit in COLUMN_UNITS[name].items():
                 self._scale(name, column, self._factor(unit))
         self._convert_constraints()
         self._spell_out_growth_seed()
+        self._reader.problems.raise_errors()
+        return [problem.message for problem in self._reader.problems]
 
     def _factor(self, unit: str) -> float:
         """For a unit such as 'cost/power/year'. Parts such as 'year' and 'MW' do not change."""
         above, *below = (self._multipliers.get(part, 1) for part in unit.split("/"))
         return above / math.prod(below)
 
-    def _has_rows(self, rows: str) -> bool:
-        return self._driver.execute(f"SELECT 1 FROM {rows} LIMIT 1").fetchone() is not None
+    def _multiply(self, rows: Rows, column: str, factors: Iterable[tuple[int, float]]) -> None:
+        """`factors` are pairs of a row's number and what to multiply its cell by."""
+        name, cells = rows.table.name, dict(zip(rows.numbers, require_numbers(rows, column), strict=True))
+        if changes := [(cells[row] * factor, row) for row, factor in factors if cells[row] and factor != 1]:
+            if not catalog.has_rowid(self._driver, name):
+                remedy = "Make it an ordinary table. The file is unchanged."
+                raise NemodbError(f"{name} is a view or has no rowid, so it cannot be converted. {remedy}")
+            self._driver.executemany(f"UPDATE {name} SET {column} = ? WHERE rowid = ?", changes)
 
-    def _require_numbers(self, table: str, column: str, where: str = "1") -> None:
-        """Arithmetic would turn any other text into 0."""
-        found = catalog.entry(self._driver, table)
-        if found and found.kind == "view":
-            raise NemodbError(f"{table} is a view, which cannot be converted. Make it a table. The file is unchanged.")
-        is_text = f"typeof({column}) IN ('text', 'blob') AND {column} <> ''"
-        if row := self._driver.execute(f"SELECT rowid, {column} FROM {table} WHERE {where} AND {is_text}").fetchone():
-            remedy = "Write a number there. The file is unchanged."
-            raise NemodbError(f"{table} row {row[0]} has {row[1]!r} in {column}, which cannot be converted. {remedy}")
+    def _scale(self, table: str, column: str, factor: float, where: tuple[str, Container[str]] | None = None) -> None:
+        """`where` is a column, and the names that it must hold for a row to be scaled."""
+        for rows in self._reader.read_with_former(table) if factor != 1 else ():
+            if where:
+                rows = rows.without([row for row, cells in rows if cells.get(where[0]) not in where[1]])
+            self._multiply(rows, column, ((row, factor) for row in rows.numbers))
 
-    def _scale(self, table: str, column: str, factor: float, where: str = "1") -> None:
-        if factor != 1:
-            self._require_numbers(table, column, where)
-            self._driver.execute(
-                f"UPDATE {table} SET {column} = {column} * ? WHERE {where} AND {column} <> ''", [factor]
-            )
+    def _scale_default(self, name: str, factor: float) -> None:
+        self._scale("DefaultParams", "val", factor, ("tablename", {name, former.former_name(name) or name}))
 
     def _convert_parameter(self, name: str, factor: float) -> None:
         self._scale(name, "val", factor)
-        self._scale("DefaultParams", "val", factor, f"tablename = '{name}'")
+        self._scale_default(name, factor)
 
     def _convert_curved(self, table: Parameter) -> None:
         exponent_table, quantity = EXPONENTS[table.name]
-        for name in (table.name, exponent_table):
-            self._require_numbers(name, "val")
-            self._require_numbers("DefaultParams", "val", f"tablename = '{name}'")
-        exponents = Exponents(self._driver, table, PARAMETERS[exponent_table])
+        exponents, rows = Exponents(self._reader, table, PARAMETERS[exponent_table]), self._reader.read(table.name)
 
         def factor(exponent: float) -> float:
             return self._factor("cost") / self._factor(quantity) ** exponent
 
-        if self._has_rows(f"DefaultParams WHERE tablename = '{table.name}' AND val <> 0"):
-            self._scale("DefaultParams", "val", factor(exponents.of_default()), f"tablename = '{table.name}'")
-        changes = [(factor(exponent), row) for row, exponent in exponents.by_row()]
-        self._driver.executemany(f"UPDATE {table.name} SET val = val * ? WHERE rowid = ? AND val <> ''", changes)
+        if self._reader.defaults().get(table.name):
+            self._scale_default(table.name, factor(exponents.of_default()))
+        self._multiply(rows, "val", ((row, factor(exponent)) for row, exponent in exponents.by_row(rows)))
 
     def _convert_constraints(self) -> None:
         """Dividing each coefficient by its quantity's multiplier keeps a constraint exact, whatever it mixes.
@@ -164,28 +168,25 @@ class _Conversion:
         Each is then multiplied through, so that one such as 'capacity <= 5' keeps its coefficient and reads in the
         new unit. That needs rows which belong to one constraint each.
         """
-        is_shared = any(
-            self._has_rows(f"{name} WHERE uc = '{ALL}'") or self._has_rows(f"DefaultParams WHERE tablename = '{name}'")
-            for name in (*TERM_UNITS, "UserConstraintRHS")
-        )
-        if is_shared:
+        named = {name: set(self._reader.read(name).column("uc")) for name in (*TERM_UNITS, "UserConstraintRHS")}
+        if any(ALL in constraints for constraints in named.values()) or named.keys() & self._reader.defaults().keys():
             for name, unit in TERM_UNITS.items():
                 self._convert_parameter(name, 1 / self._factor(unit))
             return
-        done = "SELECT NULL WHERE 0"
+        done: set[str] = set()
         for leading, leading_unit in TERM_UNITS.items():
-            group, through = f"(SELECT uc FROM {leading} EXCEPT SELECT * FROM ({done}))", self._factor(leading_unit)
-            for name, unit in TERM_UNITS.items():
-                self._scale(name, "val", through / self._factor(unit), f"uc IN {group}")
-            self._scale("UserConstraintRHS", "val", through, f"uc IN {group}")
-            self._scale("UserConstraint", "rhs", through, f"val IN {group}")
-            done += f" UNION SELECT uc FROM {leading}"
+            if group := named[leading] - done:
+                through = self._factor(leading_unit)
+                for name, unit in TERM_UNITS.items():
+                    self._scale(name, "val", through / self._factor(unit), ("uc", group))
+                self._scale("UserConstraintRHS", "val", through, ("uc", group))
+                self._scale("UserConstraint", "rhs", through, ("val", group))
+                done |= group
 
     def _spell_out_growth_seed(self) -> None:
         """Without a row it is 1 in whatever unit, the only such value that is not 0."""
-        seed = PARAMETERS["GrowthSeed"]
-        defaults = {name for (name,) in self._driver.execute("SELECT tablename FROM DefaultParams")}
-        is_used = "MaxCapacityGrowth" in defaults or self._has_rows("MaxCapacityGrowth")
+        seed, defaults = PARAMETERS["GrowthSeed"], self._reader.defaults()
+        is_used = "MaxCapacityGrowth" in defaults or self._reader.read("MaxCapacityGrowth").numbers
         if is_used and seed.absent and seed.name not in defaults and self._factor(seed.unit) != 1:
             converted = seed.absent * self._factor(seed.unit)
             self._driver.execute("INSERT INTO DefaultParams (tablename, val) VALUES (?, ?)", [seed.name, converted])

@@ -8,6 +8,7 @@ from nemodb.database.access import locked
 from nemodb.database.connect import driver_of
 from nemodb.database.identify import is_current
 from nemodb.database.migrate import migrate
+from nemodb.interrupts import finish_uninterrupted
 
 
 def upgrade(path: str | os.PathLike[str], *, def_views: bool = False) -> list[str]:
@@ -20,8 +21,11 @@ def upgrade(path: str | os.PathLike[str], *, def_views: bool = False) -> list[st
     with locked(path) as connection:
         driver, notes = driver_of(connection), []
         if not is_current(driver, path):
-            notes = migrate(connection, path) or ["Added nemodb's tables. NEMO and LEAP still open the file."]
+            notes = migrate(connection, path) or [
+                "Added nemodb's tables, and renewed its views. NEMO and LEAP still open the file."
+            ]
         if def_views:
             default_views.put(driver, default_views.WITH_DEFAULT_VIEW)
             notes.append("Made the _def views.")
+        finish_uninterrupted()
         return notes

@@ -72,11 +72,20 @@ EVERYDAY_VIEWS = {
 }
 
 
+def views_without_results(driver: sqlite3.Connection) -> list[str]:
+    """Our views whose result tables are gone, as after a run in NEMO."""
+    made = [name for name in EVERYDAY_VIEWS if (found := catalog.entry(driver, name)) and found.is_generated]
+    return [name for name in made if not _has_tables(driver, EVERYDAY_VIEWS[name])]
+
+
+def _has_tables(driver: sqlite3.Connection, view: View) -> bool:
+    return all("solvedtm" in catalog.columns(driver, table) for table in view.tables)
+
+
 def put_everyday_views(driver: sqlite3.Connection) -> None:
-    """Leave the file with those whose tables it has."""
+    """Make the views whose result tables the file has, and drop the others."""
     for name, view in EVERYDAY_VIEWS.items():
-        has_tables = all("solvedtm" in catalog.columns(driver, table) for table in view.tables)
-        put_view(driver, name, view.select if has_tables else None)
+        put_view(driver, name, view.select if _has_tables(driver, view) else None)
 
 
 def put_view(driver: sqlite3.Connection, name: str, select: str | None) -> None:

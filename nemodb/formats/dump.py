@@ -4,16 +4,20 @@ import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from nemodb.database import catalog
+from nemodb.database import catalog, former
 from nemodb.database.catalog import quote
 from nemodb.database.connect import driver_of
 from nemodb.database.fingerprint import results_are_stale
-from nemodb.formats.draft import Row, data_columns
+from nemodb.database.identify import own_tables
+from nemodb.database.inputs import InputReader
+from nemodb.database.schema import STORED_INPUTS
+from nemodb.formats.draft import Row
 from nemodb.formats.notes import Notes
 from nemodb.formats.output import Export
 from nemodb.formats.quoting import quoted
-from nemodb.formats.titles import KNOWN, OWN_COLUMNS, own_title
-from nemodb.tables import INPUTS, RESULTS
+from nemodb.formats.titles import OWN_COLUMNS, own_title
+from nemodb.tables import RESULTS
+from nemodb.tables.declare import ROW_ID
 from nemodb.tables.runs import SOLVE_RUN, VERSION
 
 
@@ -27,31 +31,38 @@ class Dump:
 def dump_tables(export: Export, *, results: bool, empty: bool, typed: bool) -> Iterator[Dump]:
     """The inputs that have rows (all, if `empty`), the user's tables and the results. For `typed` see `quoted`."""
     driver = driver_of(export.connection)
-    entries = catalog.entries(driver)
+    entries, reader = catalog.entries(driver), InputReader(driver)
     own_columns: list[Row] = []
 
     def dump(table: str, title: str, header: list[str]) -> Dump:
         rows = driver.execute(f"SELECT {', '.join(map(quote, header))} FROM {quote(table)} NOT INDEXED").fetchall()
         return _written(Dump(title, header, rows), export.notes, typed)
 
-    for name in INPUTS:
-        if name.lower() in entries:
-            own = _own_columns(driver, name)
-            present = catalog.columns(driver, name)
-            table = dump(name, name, [*(column.name for column in data_columns(name) if column.name in present), *own])
-            own_columns += [(name, name, *column) for column in own.items()]
-            if table.rows or empty:
-                yield table
+    for name, declared in STORED_INPUTS.items():
+        own = _own_columns(driver, name)
+        rows = reader.read(name, list(own))
+        header = [
+            *(column.name for column in declared.columns if column != ROW_ID and column.name in rows.columns),
+            *own,
+        ]
+        own_columns += [(former.present_name(name), name, *column) for column in own.items()]
+        if rows.numbers and name in former.TABLES:
+            export.notes.mapped(name, f"is now called {former.present_name(name)}, and is imported as that.")
+        if rows.numbers or (empty and name not in former.TABLES):
+            cells = zip(*(rows.as_stored(column.lower()) for column in header), strict=True)
+            yield _written(Dump(name, header, list(cells)), export.notes, typed)
+    for problem in reader.problems:
+        export.notes.mapped(problem.table, f"is exported as `solve` reads it. {problem.message}")
     titles: list[str] = []
+    for name in own_tables(driver):
+        if name.lower() not in RESULTS:
+            titles.append(own_title(name, titles))
+            own = _own_columns(driver, name)
+            own_columns += [(name, titles[-1], *column) for column in own.items()]
+            yield dump(name, titles[-1], list(own))
     for key, entry in entries.items():
-        if key not in (*map(str.lower, KNOWN.keys() - {OWN_COLUMNS.name}), "alembic_version"):
-            if entry.kind == "table":
-                titles.append(own_title(entry.name, titles))
-                own = _own_columns(driver, entry.name)
-                own_columns += [(entry.name, titles[-1], *column) for column in own.items()]
-                yield dump(entry.name, titles[-1], list(own))
-            elif entry.kind == "view" and not key.endswith("_def"):
-                export.notes.not_used(entry.name, "is a view, and only tables are exported.")
+        if entry.kind == "view" and key not in map(str.lower, STORED_INPUTS) and not key.endswith("_def"):
+            export.notes.not_used(entry.name, "is a view, and only tables are exported.")
     if own_columns:
         yield _written(Dump(OWN_COLUMNS.name, list(OWN_COLUMNS.column_names), own_columns), export.notes, typed)
     yield dump(VERSION.name, VERSION.name, list(VERSION.column_names))
@@ -69,7 +80,7 @@ def note_stale_results(export: Export) -> None:
 
 def _own_columns(driver: sqlite3.Connection, table: str) -> dict[str, str]:
     """The columns that we have not declared, each with the type that SQLite makes of its declaration."""
-    ours = INPUTS[table].column_names if table in INPUTS else ()
+    ours = STORED_INPUTS[table].column_names if table in STORED_INPUTS else ()
     types = {}
     for _, name, declared, *_ in driver.execute(f"PRAGMA table_info({quote(table)})").fetchall():
         if name.lower() not in ours:

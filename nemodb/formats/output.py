@@ -1,12 +1,14 @@
 """Writes an export's files, so that a failure leaves what was there before."""
 
 import csv
+import errno
 import io
+import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from secrets import token_hex
 
 from sqlalchemy import Connection
 
@@ -28,15 +30,18 @@ class Export:
 @contextmanager
 def staging(destination: Path) -> Iterator[Path]:
     """A scratch folder on the destination's disk, from which finished files are moved into place."""
+    # Not a TemporaryDirectory: on Windows only its owner may open it, and files that leave it keep that permission.
+    folder = (destination if destination.is_dir() else destination.parent) / f".nemodb-{token_hex(4)}"
     try:
-        destination.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(
-            prefix=".nemodb-", dir=destination if destination.is_dir() else destination.parent
-        ) as at:
-            yield Path(at)
+        folder.mkdir(parents=True)
+        yield folder
     except OSError as error:
         remedy = "Close it in other programs, and check that you may write there."
+        if error.errno in (errno.ENOSPC, errno.EFBIG):
+            remedy = "Free some space there and in the temporary folder, or write to another disk."
         raise NemodbError(f"{destination} cannot be written: {error.strerror}. {remedy}") from error
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager

@@ -1,35 +1,14 @@
-"""Reads single cells, and words what is wrong with those that cannot be read."""
+"""Messages about cells and rows that cannot be used."""
 
-import math
+from collections.abc import Sequence
 from typing import Any
 
+from nemodb.database.cells import CALENDAR_YEARS, as_name, as_number
 from nemodb.problems import Problems, suggest
 from nemodb.query.tree import Member, Tree
 from nemodb.tables.declare import ALL, Column
 
-CALENDAR_YEARS = range(10_000)
-
-
-def as_year(cell: Any) -> int | None:
-    """2020, '2020' and '2020.0' are all the year 2020."""
-    number = as_number(cell)
-    return int(number) if number is not None and number == int(number) and int(number) in CALENDAR_YEARS else None
-
-
-def as_number(cell: Any) -> float | None:
-    if isinstance(cell, bytes) or (isinstance(cell, str) and "_" in cell):
-        return None
-    try:
-        number = float(cell)
-    except (TypeError, ValueError):
-        return None
-    return number if math.isfinite(number) else None
-
-
-def as_name(cell: Any, set_name: str) -> Member:
-    if set_name == "YEAR" and (year := as_year(cell)) is not None:
-        return year
-    return cell.decode(errors="replace") if isinstance(cell, bytes) else "" if cell is None else str(cell)
+__all__ = ["CALENDAR_YEARS", "as_name", "read_number", "report_duplicate", "report_repeats", "report_unknown"]
 
 
 def read_number(cell: Any, column: Column, table: str, row: int, problems: Problems) -> float | None:
@@ -37,7 +16,7 @@ def read_number(cell: Any, column: Column, table: str, row: int, problems: Probl
     number = as_number(cell)
     where = f"{table} row {row}"
     if number is None:
-        shown = "NULL" if cell is None else repr(cell)
+        shown = "nothing" if cell is None else repr(cell)
         remedy = "Write a number, with a point for decimals and no unit."
         if cell is None:
             remedy = "Give it a value, or delete the row."
@@ -72,3 +51,12 @@ def report_unknown(name: Member, column: Column, tree: Tree, table: str, row: in
 def report_duplicate(table: str, first: int, second: int, key: str, problems: Problems) -> None:
     message = f"{table} rows {first} and {second} are both for {key}. Delete one of them."
     problems.error("duplicate-key", table, message, [first, second])
+
+
+def report_repeats(table: str, repeats: Sequence[tuple[int, int]], problems: Problems) -> None:
+    """`repeats` are pairs of a row and a later one that says the same."""
+    if repeats:
+        (first, second), more = repeats[0], len(repeats) - 1
+        others = f" {more:,} more row{'s repeat' if more > 1 else ' repeats'} an earlier one." * (more > 0)
+        message = f"{table} row {second} repeats row {first}, and counts only once. Delete it.{others}"
+        problems.warn("repeated-row", table, message, [first, second])

@@ -1,34 +1,37 @@
 """Reads a scenario from its database. Rows that cannot be used are reported, never dropped in silence."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from sqlalchemy import Connection
 
+from nemodb.database import catalog, former
+from nemodb.database.cells import as_name
+from nemodb.database.connect import driver_of
+from nemodb.database.identify import own_tables
+from nemodb.database.inputs import SETS, InputReader, Rows
 from nemodb.problems import Problems, suggest
-from nemodb.query.cells import as_name, read_number, report_duplicate, report_unknown
+from nemodb.query.cells import read_number, report_duplicate, report_repeats, report_unknown
 from nemodb.query.interpolate import interpolate, year_columns
 from nemodb.query.param import Param, Row, describe_key
 from nemodb.query.scenario import Record, Scenario
 from nemodb.query.sets import build_tree
-from nemodb.query.tree import Member
-from nemodb.tables import BOOKKEEPING, INPUTS, PARAMETERS, RESULTS
-from nemodb.tables.declare import ALL, DIMENSIONS, ROW_ID, Column, Kind, Parameter, Table
+from nemodb.tables import INPUTS, PARAMETERS
+from nemodb.tables.declare import ALL, ROW_ID, Column, Kind, Parameter
 
-_SETS = tuple(dict.fromkeys(dimension.table for dimension in DIMENSIONS.values()))
 # Their rows describe one thing each, so they take no `all`.
 _WITHOUT_ALL = ("LTsGroup", "NODE", "TransmissionLine", "TechnologyLink")
 
 
 def load_scenario(connection: Connection, parameters: Collection[str] | None = None) -> Scenario:
     """Read the input tables, or of the parameters only those named. What is wrong with them is in `problems`."""
-    scenario = Scenario(Problems())
-    source = _Source(connection, scenario.problems)
-    scenario.other_tables = source.other_tables()
+    scenario, driver = Scenario(Problems()), driver_of(connection)
+    reader = InputReader(driver, scenario.problems)
+    scenario.other_tables = {name: catalog.has_rows(driver, name) for name in own_tables(driver)}
     for table in INPUTS.values():
         if not isinstance(table, Parameter):
-            scenario.records[table.name] = list(_records(table, source, scenario.problems))
-    for name in _SETS:
+            scenario.records[table.name] = list(_records(reader.read(table.name), scenario.problems))
+    for name in SETS:
         scenario.trees[name] = build_tree(scenario, name)
     for name, records in scenario.records.items():
         scenario.records[name] = [record for record in records if _names_members(record, scenario)]
@@ -38,84 +41,45 @@ def load_scenario(connection: Connection, parameters: Collection[str] | None = N
         param.weigh_child = scenario.weigh_child
         scenario.params[table.name] = param
     for name, param in scenario.params.items():
-        if "y" in param.table.index and name.endswith(("ByVintage", "BySlice")):
-            param.base = scenario[name.rpartition("By")[0]]
+        if param.table.overrides:
+            param.base = scenario[param.table.overrides]
         method, along = _interpolation(param, scenario)
         _read_default(param, scenario)
         if parameters is None or name in parameters:
-            _read_rows(param, source.rows(param.table), scenario.problems, along)
+            for rows in reader.read_with_former(name):
+                _read_rows(param, rows, scenario.problems, along)
         for column in along:
             interpolate(param, column, scenario.years, method, scenario.problems)
     _check_table_names(scenario)
     return scenario
 
 
-class _Source:
-    """The rows of our tables, whatever columns of their own the user has added."""
-
-    def __init__(self, connection: Connection, problems: Problems) -> None:
-        self._connection = connection
-        self._problems = problems
-        listing = "SELECT name, type FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite_%'"
-        self._kinds = dict(self._fetch(listing).fetchall())
-        self._names = {name.casefold(): name for name in self._kinds}
-
-    def _fetch(self, sql: str) -> Any:
-        # The driver's own cursor: SQLAlchemy's row objects double the time for a million rows.
-        return self._connection.connection.cursor().execute(sql)
-
-    def _quote(self, name: str) -> str:
-        return self._connection.dialect.identifier_preparer.quote_identifier(name)
-
-    def other_tables(self) -> dict[str, bool]:
-        ours = {name.casefold() for name in (*INPUTS, *BOOKKEEPING, *RESULTS, "alembic_version")}
-        names = [name for name, kind in self._kinds.items() if kind == "table" and name.casefold() not in ours]
-        return {name: bool(self._fetch(f"SELECT 1 FROM {self._quote(name)} LIMIT 1").fetchone()) for name in names}
-
-    def rows(self, table: Table) -> Iterator[Sequence[Any]]:
-        """Row number, then the table's cells without `id`."""
-        name = self._names.get(table.name.casefold())
-        if name is None:
-            return iter(())
-        present = {row[1].casefold() for row in self._fetch(f"PRAGMA table_info({self._quote(name)})")}
-        cells = []
-        for column in _data_columns(table):
-            if column.name not in present and column.required:
-                message = f"{table.name} has no column {column.name}. Its columns are {', '.join(table.column_names)}."
-                self._problems.error("missing-column", table.name, message)
-                return iter(())
-            cells.append(self._quote(column.name) if column.name in present else "NULL")
-        number = "rowid" if self._has_rowid(name) else "row_number() OVER ()"
-        return self._fetch(f"SELECT {number}, {', '.join(cells)} FROM {self._quote(name)} ORDER BY 1")
-
-    def _has_rowid(self, name: str) -> bool:
-        # Given a table's name, this pragma answers only if the table was made WITHOUT ROWID.
-        return self._kinds[name] == "table" and not self._fetch(f"PRAGMA index_info({self._quote(name)})").fetchone()
-
-
-def _data_columns(table: Table) -> list[Column]:
-    return [column for column in table.columns if column != ROW_ID]
-
-
-def _records(table: Table, source: _Source, problems: Problems) -> Iterator[Record]:
-    columns = _data_columns(table)
-    seen: dict[tuple[Any, ...], int] = {}
-    for row, *cells in source.rows(table):
-        read = {
-            column.name: _cell(cell, column, table.name, row, problems)
-            for column, cell in zip(columns, cells, strict=True)
-        }
+def _records(rows: Rows, problems: Problems) -> Iterator[Record]:
+    table = rows.table
+    columns = [column for column in table.columns if column != ROW_ID]
+    seen: dict[tuple[Any, ...], Record] = {}
+    repeats = []
+    for row, cells in () if rows.lacking else rows:
+        read = {column.name: _cell(cells.get(column.name), column, table.name, row, problems) for column in columns}
         if any(read[column.name] is None for column in columns if column.required):
             continue
-        key = {name: read[name] for name in table.key}
-        if (first := seen.setdefault(tuple(key.values()), row)) != row:
-            report_duplicate(table.name, first, row, describe_key(key), problems)
+        record = Record(table.name, row, read)
+        if "tablename" in record and (name := former.present_name(record["tablename"])) != record["tablename"]:
+            message = f"{record} names {record['tablename']}, which is now called {name}. Write the new name."
+            problems.warn("former-name", table.name, message, [row])
+            record["tablename"] = name
+        key = {name: record[name] for name in table.key}
+        if (first := seen.setdefault(tuple(key.values()), record)) is record:
+            yield record
+        elif all(first[name] == record[name] for name in record if name != "desc"):
+            repeats.append((first.row, row))
         else:
-            yield Record(table.name, row, read)
+            report_duplicate(table.name, first.row, row, describe_key(key), problems)
+    report_repeats(table.name, repeats, problems)
 
 
 def _cell(cell: Any, column: Column, table: str, row: int, problems: Problems) -> Any:
-    if cell is None or cell == "":
+    if cell in (None, ""):
         if column.required and column.default is None:
             message = f"{table} row {row} has nothing in {column.name}. Fill it in, or delete the row."
             problems.error("empty-cell", table, message, [row])
@@ -143,13 +107,13 @@ def _names_members(record: Record, scenario: Scenario) -> bool:
 
 
 def _interpolation(param: Param, scenario: Scenario) -> tuple[str, list[str]]:
-    """The method, and the columns to fill. A ByVintage table is filled between vintages only if it is named."""
+    """The method, and the columns to fill. A table is filled between vintages only if it is named, not by `all`."""
     own = scenario.record("Interpolation", param.name)
     if (record := own or scenario.record("Interpolation", ALL)) is None:
         return "", []
     # Halfway between two switches or codes lies nothing that has a meaning.
     method = "previous" if param.table.kind is Kind.FACT else record["method"]
-    return method, year_columns(param)[: None if own else 1]
+    return method, [column for column in year_columns(param) if own or column == "y"]
 
 
 def _read_default(param: Param, scenario: Scenario) -> None:
@@ -159,50 +123,56 @@ def _read_default(param: Param, scenario: Scenario) -> None:
             param.default = Row(record.table, record.row, {"tablename": param.name}, record["val"])
 
 
-def _read_rows(param: Param, rows: Iterator[Sequence[Any]], problems: Problems, interpolated: list[str]) -> None:
-    table, values = param.table, param.values
-    *columns, value_column = _data_columns(table)
-    value_column = Column(value_column.name, "REAL", "", default=value_column.default, range=table.range)
+def _read_rows(param: Param, rows: Rows, problems: Problems, interpolated: list[str]) -> None:
+    if rows.lacking or not rows.numbers:
+        return
+    table, name, values = param.table, rows.table.name, param.values
+    rows = rows.without(_rows_with_unknown_members(param, rows, problems, interpolated))
+    value_column = Column(table.value_column, "REAL", "", range=table.range)
     low, high, plain_range = table.range.low, table.range.high, not table.range.whole
-    members: list[dict[Any, Member]] = [{} for _ in columns]  # each column's cells, once they are known to be good
-
-    def learn(row: int, cells: Sequence[Any]) -> bool:
-        for column, tree, known, cell in zip(columns, param.trees, members, cells, strict=True):
-            assert column.dimension is not None
-            name = as_name(cell, column.dimension.table)
-            if name in tree or name == ALL or (isinstance(name, int) and column.name in interpolated):
-                known[cell] = name
-            elif isinstance(name, int):
-                _report_other_year(name, table.name, row, problems)
-                return False
-            else:
-                report_unknown(name, column, tree, table.name, row, problems)
-                return False
-        return True
-
-    duplicates = []
-    for row, *cells, val in rows:
-        try:
-            key = tuple(map(dict.__getitem__, members, cells))
-        except KeyError:
-            if not learn(row, cells):
-                continue
-            key = tuple(map(dict.__getitem__, members, cells))
+    keys = zip(*map(rows.column, table.index), strict=True)
+    earlier, duplicates = set(values), []  # the earlier rows are those under the table's present name
+    for row, key, val in zip(rows.numbers, keys, rows.column(table.value_column), strict=True):
         if not (plain_range and type(val) is float and low < val < high):
             if val is None and param.default is not None:
-                message = f"{table.name} row {row} has NULL in val, so the default applies. Give it a value."
-                problems.warn("null-value", table.name, message, [row])
+                message = f"{name} row {row} has nothing in val, so the default applies. Give it a value."
+                problems.warn("null-value", name, message, [row])
                 val = param.default.val
-            elif (val := read_number(val, value_column, table.name, row, problems)) is None:
+            elif (val := read_number(val, value_column, name, row, problems)) is None:
                 continue
         if key in values:
-            duplicates.append((key, row))
+            duplicates.append((key, row, val))
         else:
             values[key] = val
             param.ids.append(row)
-    for key, row in duplicates:
-        first = param.row(key)
-        report_duplicate(table.name, first.id, row, describe_key(first.key), problems)
+    ids = dict(zip(values, param.ids, strict=True)) if duplicates else {}
+    for key, row, val in duplicates:
+        if val != values[key]:
+            index = describe_key(dict(zip(table.index, key, strict=True)))
+            if key in earlier:
+                message = f"{table.name} row {ids[key]} and {name} row {row} are both for {index}. Delete the second."
+                problems.error("duplicate-key", name, message, [row])
+            else:
+                report_duplicate(name, ids[key], row, index, problems)
+    repeats = [(ids[key], row) for key, row, val in duplicates if val == values[key] and key not in earlier]
+    report_repeats(name, repeats, problems)
+
+
+def _rows_with_unknown_members(param: Param, rows: Rows, problems: Problems, interpolated: list[str]) -> list[int]:
+    """Reports each such row, by the first of its columns that is wrong."""
+    found = {}
+    for column, tree in zip(param.table.columns[1:], param.trees, strict=False):
+        cells, any_year = rows.column(column.name), column.name in interpolated
+        unknown = {cell for cell in set(cells) if not (cell in tree or cell == ALL or (any_year and type(cell) is int))}
+        for row, cell in zip(rows.numbers, cells, strict=True) if unknown else ():
+            if cell in unknown and row not in found:
+                found[row] = ("" if cell is None else cell, column, tree)
+    for row, (cell, column, tree) in sorted(found.items()):
+        if isinstance(cell, int):
+            _report_other_year(cell, rows.table.name, row, problems)
+        else:
+            report_unknown(cell, column, tree, rows.table.name, row, problems)
+    return list(found)
 
 
 def _report_other_year(year: int, table: str, row: int, problems: Problems) -> None:

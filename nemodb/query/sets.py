@@ -1,7 +1,7 @@
 """Builds each set's tree from its table, SetTree and the slice groups."""
 
+from nemodb.database.cells import Names, as_name
 from nemodb.problems import suggest
-from nemodb.query.cells import as_name
 from nemodb.query.scenario import Record, Scenario
 from nemodb.query.tree import Member, Tree
 from nemodb.tables import INPUTS
@@ -13,11 +13,26 @@ def build_tree(scenario: Scenario, name: str) -> Tree:
     (column,) = INPUTS[name].key
     members = [record[column] for record in scenario.records[name]]
     parents = _parents(scenario, name, members)
+    _warn_of_similar_names(scenario, name, members, parents)
     if name == "YEAR":
         members = _years(scenario, set(parents.values()))
     if name == "TIMESLICE" and not parents:
         parents = _slice_groups(scenario, set(members))
     return Tree(members, parents)
+
+
+def _warn_of_similar_names(scenario: Scenario, name: str, members: list[Member], parents: dict[Member, Member]) -> None:
+    (column,) = INPUTS[name].key
+    for alike in Names([*members, *parents.values()]).alike.values():
+        # A parent may well be called as its child is, as 'Wind' above 'wind'.
+        if len(names := [node for node in alike if not any(parents.get(other) == node for other in alike)]) > 1:
+            rows = [record.row for record in scenario.records[name] if record[column] in names]
+            listed = " and ".join(map(repr, names))
+            message = (
+                f"{name if len(rows) > 1 else f'The tree of {name} in SetTree'} has {listed}, which differ only in "
+                "spaces or letter case but count as different members. If they are meant as one, keep one spelling."
+            )
+            scenario.problems.warn("similar-members", name, message, rows)
 
 
 def _years(scenario: Scenario, periods: set[Member]) -> list[int]:

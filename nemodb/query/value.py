@@ -1,12 +1,14 @@
 """The value that the model will use for one index of a parameter, and the rows that it comes from."""
 
+import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
+from nemodb.database import former
 from nemodb.database.access import reading
+from nemodb.database.cells import Names, as_name
 from nemodb.problems import NemodbError, ScenarioError, suggest
-from nemodb.query.cells import as_name
 from nemodb.query.load import load_scenario
 from nemodb.query.param import Source
 from nemodb.query.scenario import Scenario
@@ -24,14 +26,17 @@ def value(path: str | PathLike[str], table: str, /, **key: object) -> Source:
     The result has `val` (None where the rule that needs it does not apply), `how` (the rule that gave it, in words)
     and `rows` (each with `table`, `id`, `key` and `val`). A column whose set has one member may be left out.
     """
-    parameter = _find_parameter(table)
+    parameter = _find_parameter(former.present_name_with_warning(table))
     with reading(Path(path)) as connection:
         scenario = load_scenario(connection)
-    relevant = {parameter.name, parameter.name.rpartition("By")[0], *_STRUCTURE}
+    relevant = {parameter.name, former.former_name(parameter.name), parameter.overrides, *_STRUCTURE}
     param, members = scenario[parameter.name], _members(scenario, parameter, key)
     source = param.source(*members)
     if errors := [found for found in scenario.problems if found.severity == "error" and found.table in relevant]:
         raise ScenarioError(errors)
+    for found in scenario.problems:
+        if found.code in ("former-name", "misspelt-name") and found.table in relevant:
+            warnings.warn(found.message, stacklevel=2)
     return source
 
 
@@ -61,7 +66,7 @@ def _members(scenario: Scenario, parameter: Parameter, key: Mapping[str, object]
 
 def _member(scenario: Scenario, column: str, given: object) -> Member:
     dimension, tree = DIMENSIONS[column], scenario.tree(column)
-    member = as_name(given, dimension.table)
+    member = Names([*tree.nodes, ALL]).match(as_name(given, dimension.table))
     if member in tree:
         return member
     if member == ALL:

@@ -3,21 +3,26 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from html import escape
+from itertools import combinations
 from re import sub
 from shutil import get_terminal_size
 from textwrap import fill
+from unicodedata import normalize
 
+from nemodb.database import former
 from nemodb.database.views import EVERYDAY_VIEWS, View
-from nemodb.problems import NemodbError, suggest
+from nemodb.problems import NemodbError, nearest, suggest
 from nemodb.tables import BOOKKEEPING, INPUTS, RESULTS, TOPICS
 from nemodb.tables.declare import ANY, Column, Kind, Parameter, Result, Table
+from nemodb.tables.glossary import GLOSSARY
 from nemodb.tables.settings import SETTINGS
 
+_KNOWN: dict[str, Table | View] = {**INPUTS, **BOOKKEEPING, **RESULTS, **EVERYDAY_VIEWS}
 _IN_TREES = {
-    Kind.RATE: "A rate: it passes down, and a parent without one has its children's mean.",
-    Kind.FACT: "It passes down, and has no mean: a parent's children must agree.",
-    Kind.AMOUNT: "An amount: it adds up, and never passes down.",
-    Kind.LIMIT: "A limit: on a parent it bounds what lies below as a whole, and on `all` each leaf.",
+    Kind.RATE: "A value for a group applies to each member in it. A group without a value takes its members' mean.",
+    Kind.FACT: "A value for a group applies to each member in it. Members that are modelled as one must agree.",
+    Kind.AMOUNT: "An amount for a group is added to those of its members. It is not repeated for each of them.",
+    Kind.LIMIT: "A limit on a group holds for its members together. A limit on `all` holds for each member alone.",
 }
 _SAVED = {
     "always": "By every run.",
@@ -64,15 +69,15 @@ class Description:
 def describe(table: str | None = None) -> Description:
     """The meaning, columns, unit and default of an input table, a result table or a view, in any letter case.
 
-    Without `table`, the list of them all.
+    A planner's word, such as "efficiency", gives the tables that hold it. Without `table`, all tables are listed.
     """
     if table is None:
         return _overview()
-    known: dict[str, Table | View] = {**INPUTS, **BOOKKEEPING, **RESULTS, **EVERYDAY_VIEWS}
-    name = next((name for name in known if name.casefold() == table.strip().casefold()), None)
+    table = former.present_name_with_warning(table.strip())
+    name = next((name for name in _KNOWN if _fold(name) == _fold(table)), None)
     if name is None:
-        raise NemodbError(f"There is no table {table!r}.{_suggestions(table, list(known))}")
-    found = known[name]
+        return _look_up(table)
+    found = _KNOWN[name]
     if isinstance(found, View):
         facts = {"Kind": "A view, which comes with the results.", "Reads": ", ".join(found.tables)}
         return Description(name, found.description, {"Facts": facts, "Columns": dict(found.columns)})
@@ -88,12 +93,31 @@ def describe(table: str | None = None) -> Description:
     return Description(name, found.description, details)
 
 
-def _suggestions(table: str, known: Sequence[str]) -> str:
-    """The nearest name, and those that hold the word, since `emission` is as likely a search as a slip."""
-    holding = [name for name in known if table.casefold() in name.casefold()] if len(table) > 2 else []
+def _fold(text: str) -> str:
+    """So that `capital costs` finds CapitalCost, and `batteries` finds battery."""
+    return sub("(ies|y|s)$", "", sub("[^a-z0-9]", "", normalize("NFKC", text).lower()))
+
+
+def _look_up(word: str) -> Description:
+    """The tables for a planner's word. If the glossary lacks it, the error names the nearest tables."""
+    terms = {_fold(spelling): term for term in GLOSSARY for spelling in term.words}
+    parts = word.replace("_", " ").split()[:20]
+    # In `solar capacity factor`, the longest phrase that is known decides, and of those the last.
+    spans = sorted(combinations(range(len(parts) + 1), 2), key=lambda span: (span[0] - span[1], -span[0]))
+    holding = [name for name in _KNOWN if _fold(word) in name.casefold()] if len(_fold(word)) > 2 else []
+    known = [_fold("".join(parts[start:end])) for start, end in spans]
+    known += [nearest(_fold(word), terms, cutoff=0.9) or ""] if len(holding) < 2 else []
+    if term := next((terms[phrase] for phrase in known if phrase in terms), None):
+        meaning = f"{term.advice} Name one of these tables to see its columns.".lstrip()
+        return Description(word, meaning, {"Tables": {name: _KNOWN[name].description for name in term.tables}})
+    mentioning = [name for name, table in _KNOWN.items() if len(word) > 3 and word.lower() in table.description.lower()]
     if len(holding) > 1:
-        return f" These have it in their names: {', '.join(holding)}."
-    return suggest(table, holding or known, "`nemodb describe` lists the tables.")
+        hint = f" These have it in their names: {', '.join(holding)}."
+    elif mentioning and not holding:
+        hint = f" These have it in their descriptions: {', '.join(mentioning)}."
+    else:
+        hint = suggest(word, holding or _KNOWN, "`nemodb describe` lists the tables.")
+    raise NemodbError(f"There is no table {word!r}.{hint}")
 
 
 def _overview() -> Description:
@@ -114,15 +138,16 @@ def _facts(table: Table) -> Iterator[tuple[str, str]]:
         yield "In trees", _IN_TREES[table.kind] + adding + exact
     if isinstance(table, Result):
         yield "Saved", _SAVED[table.saved].format(table.name) + " Zeros are left out."
+    if old := former.former_name(table.name):
+        yield "Former name", f"{old}. Rows under that name still count, but a run in NEMO or LEAP drops them."
     if table.key:
         yield "Key", ", ".join(table.key)
     yield "In NEMO", "Yes." if table.nemo else "No."
 
 
 def _default(table: Parameter) -> str:
-    base, by, _ = table.name.rpartition("By")
-    if by and base in INPUTS:
-        return f"The value of {base}."
+    if table.overrides:
+        return f"The value of {table.overrides}."
     if table.initial is not None:
         return f"{table.initial:g}, by a row that a new scenario has in DefaultParams."
     if table.absent is not None:

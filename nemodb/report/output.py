@@ -1,4 +1,4 @@
-"""Writes a page or a picture, never over a scenario."""
+"""Writes a page or a picture, never over a file of another kind."""
 
 import os
 from pathlib import Path
@@ -18,18 +18,20 @@ def output_path(output: str | os.PathLike[str], suffix: str) -> Path:
         raise NemodbError(f"{path} is a folder. Name a file, such as {path / ('out' + suffix)}.")
     if not path.parent.is_dir():
         raise NemodbError(f"{path} cannot be written: there is no folder {path.parent}.")
-    if path.name.lower().endswith(_DATABASE_ENDINGS) or _is_database(path):
-        remedy = f"Give the output a name of its own that ends in {suffix}."
+    start, remedy = _first_bytes(path), f"Give the output a name of its own that ends in {suffix}."
+    if path.name.lower().endswith(_DATABASE_ENDINGS) or start == _SQLITE_HEADER:
         raise NemodbError(f"{path} names a database, which is never overwritten with a picture or a page. {remedy}")
+    if start and path.suffix.lower() not in (suffix, suffix[:4]) and not start.startswith(b"<!DOCTYPE html>"):
+        raise NemodbError(f"{path} exists and is no {suffix} file, so it is not overwritten. {remedy}")
     return path
 
 
-def _is_database(path: Path) -> bool:
+def _first_bytes(path: Path) -> bytes:
     if not path.is_file():
-        return False
+        return b""
     try:
         with path.open("rb") as file:
-            return file.read(len(_SQLITE_HEADER)) == _SQLITE_HEADER
+            return file.read(len(_SQLITE_HEADER))
     except OSError as error:
         raise NemodbError(f"{path} exists and cannot be read ({error.strerror}). Choose another name.") from error
 

@@ -28,13 +28,13 @@ const short = (name, most = 28) => {
 };
 // Plotly keys categories by name in a plain object, where "constructor" is taken.
 const category = (name) => `${text(name)}\u200b`;
-const figure = (value) =>
-  value === null
-    ? ""
-    : value.toLocaleString(
-        "en",
-        Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 },
-      );
+// The page's numbers are rounded to 8 digits, so a sum of them is good for no more than 6.
+const figure = (value) => {
+  if (value === null) return "";
+  const whole = Math.abs(value) >= 1000 && Math.abs(value) < 1e6;
+  const digits = whole ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: Math.abs(value) < 1000 ? 4 : 6 };
+  return value.toLocaleString("en", digits);
+};
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const peak = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
@@ -84,8 +84,7 @@ const axis = (title, more = {}) => ({
   gridcolor: "#e9edf1",
   zerolinecolor: "#9aa7b4",
   rangemode: "tozero",
-  exponentformat: "power",
-  minexponent: 7,
+  exponentformat: "none",
   separatethousands: true,
   ...more,
 });

@@ -55,8 +55,9 @@ def scenario_card(path: Path, connection: Connection, scenario: Scenario, tables
         raise NemodbError(f"{path} has no results yet. Run `nemodb solve {path} --save all` first.")
     run = (run_of_results(driver) if tables else last) or {}
     stale = results_are_stale(connection)
-    costs = tables.get("vtotaldiscountedcost")
-    cost = run.get("cost") if costs is None else sum(sum(row["values"]) for row in costs)
+    cost = run.get("cost")
+    if "vtotaldiscountedcost" in tables:  # from the file, since the page's own numbers are rounded
+        (cost,) = driver.execute("SELECT total(val) FROM vtotaldiscountedcost").fetchone()
     status = run.get("status") or _UNKNOWN
     freshness: dict[bool | None, Fact] = {
         None: Fact("Results", "of unknown age"),

@@ -1,13 +1,19 @@
 """Finds NEMO's configuration file, and turns its keys into our options."""
 
+import codecs
 import configparser
+import re
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from nemodb.database.connect import decode_text
 from nemodb.problems import Problems, suggest
-from nemodb.run.option_values import READERS, read_switch
+from nemodb.run.option_values import READERS, read_switch, split_words
+from nemodb.tables import RESULTS
+from nemodb.tables.declare import ALL
 
 # In the order in which NEMO looks for them.
 FILE_NAMES = ("nemo.toml", "nemo.ini", "nemo.cfg")
@@ -35,6 +41,7 @@ REFUSED = {
     ("includes", "customconstraints"): "nemodb cannot run Julia. Delete the key, and write the constraints as rows "
     "of UserConstraint, or in Python for --constraints FILE.py.",
 }
+_LISTS_OF_RESULTS = ((_ARGUMENTS, "varstosave"), (_ARGUMENTS, "startvalsvars"))
 _KEYS = (*HONOURED, QUIET, *WITHOUT_EFFECT, *REFUSED)
 
 
@@ -61,6 +68,8 @@ def read_config(path: Path, problems: Problems) -> ConfigFile:
             problems.error("unknown-option", path.name, _unknown(place, path))
         elif given == "":
             continue
+        elif place in _LISTS_OF_RESULTS:
+            found.entries.append((HONOURED[place], _known_results(given, where, path, problems), where))
         elif place in HONOURED:
             found.entries.append((HONOURED[place], given, where))
         elif place in REFUSED:
@@ -76,6 +85,16 @@ def read_config(path: Path, problems: Problems) -> ConfigFile:
         message = f"{path} sets {', '.join(idle)}. Such keys tune NEMO's speed only, and have no effect here."
         problems.warn("option-without-effect", path.name, message)
     return found
+
+
+def _known_results(given: object, where: str, path: Path, problems: Problems) -> list[str]:
+    """NEMO passes over names that it does not know, so its files may list variables of scripts or of old versions."""
+    names = split_words(given)
+    unknown = [name for name in names if name.lower() not in (*RESULTS, ALL)]
+    for name in unknown:
+        message = f"{where} names {name!r}, which is no result table and is passed over.{suggest(name, RESULTS)}"
+        problems.warn("option-without-effect", path.name, message)
+    return [name for name in names if name not in unknown]
 
 
 def asks_for_quiet(path: Path) -> bool:
@@ -100,28 +119,44 @@ def _entries(path: Path, problems: Problems) -> dict[tuple[str, str], Any]:
         problems.error("bad-config", path.name, f"Cannot read the configuration file {path}: {error.strerror}.")
         return {}
     except ValueError as error:
-        problems.error("bad-config", path.name, f"{path} is not TOML in UTF-8: {error}. Correct the file.")
+        remedy = "Put texts in quotes, start comments with #, and write / for each backslash in a path."
+        problems.error("bad-config", path.name, f"{path} is not valid TOML: {error}. {remedy}")
+        return {}
+    except configparser.Error as error:
+        reason = " ".join(error.message.split())
+        problems.error("bad-config", path.name, f"{path} is neither valid TOML nor INI: {reason}. Correct the file.")
         return {}
     entries = {}
     for name, content in sections.items():
         section, keys = (name, content) if isinstance(content, dict) else ("", {name: content})
-        entries.update({(section, key): given for key, given in keys.items()})
+        entries.update({(section.strip().lower(), key.lower()): given for key, given in keys.items()})
     return entries
 
 
+def read_text(path: Path) -> str:
+    """A text file as editors on Windows save it: in UTF-8, UTF-16 or Windows-1252, with any line endings."""
+    raw = path.read_bytes()
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = raw.decode("utf-32")
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = raw.decode("utf-16")
+    elif 0 in raw[:2]:
+        text = raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le")
+    else:
+        text = decode_text(raw.removeprefix(codecs.BOM_UTF8))
+    return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a\0")
+
+
 def _parse(path: Path, problems: Problems) -> dict[str, Any]:
-    text = path.read_text(encoding="utf-8-sig")
+    text = read_text(path)
     try:
         return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except tomllib.TOMLDecodeError:
         if path.suffix.lower() not in (".ini", ".cfg"):
             raise
-        # Before version 2.3, NEMO's files had INI syntax.
-        parser = configparser.ConfigParser(inline_comment_prefixes=("#", ";"), interpolation=None, default_section="")
-        try:
-            parser.read_string(text)
-        except configparser.Error:
-            raise error from None
+    # Before version 2.3, NEMO's files had INI syntax.
+    parser = configparser.ConfigParser(interpolation=None, default_section="")
+    parser.read_string("\n".join(_ini_lines(text)), path.name)
     sections = {name: {key: _ini_value(raw) for key, raw in parser[name].items()} for name in parser.sections()}
     years = sections.get(_ARGUMENTS, {}).get("calcyears")
     if isinstance(years, str):
@@ -135,6 +170,20 @@ def _parse(path: Path, problems: Problems) -> dict[str, Any]:
     return sections
 
 
+def _ini_lines(text: str) -> Iterator[str]:
+    """The lines as configparser needs them. In NEMO, ; or # starts a comment anywhere, and indents mean nothing."""
+    section = ""
+    for line in text.split("\n"):
+        # In our own section a semicolon without a space before it parts groups of years.
+        start = r"(?<!\S)[;#]" if section == "nemodb" else "[;#]"
+        line = re.sub(rf"""("[^"]*"|'[^']*')|{start}.*""", lambda found: found[1] or "", line)
+        if heading := re.fullmatch(r"\s*\[\s*([A-Za-z]\w*)\s*\]\s*", line):
+            section = heading[1].lower()
+            yield f"[{section}]"
+        else:
+            yield line.strip() if re.match(r"\s*\w+\s*[=:]", line) else f" {line}"
+
+
 def _ini_value(raw: str) -> Any:
     """Lists are read as TOML, since a file may mix the two syntaxes."""
-    return tomllib.loads(f"list = {raw}")["list"] if raw.startswith("[") else raw.strip('"')
+    return tomllib.loads(f"list = {raw}")["list"] if raw.startswith("[") else raw.strip("\"'")

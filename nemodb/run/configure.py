@@ -7,6 +7,7 @@ from typing import Any
 from nemodb.options import SolveOptions
 from nemodb.problems import Problem, Problems, nearest, suggest
 from nemodb.run.config_file import find_config, read_config
+from nemodb.run.earlier import usable_start
 from nemodb.run.option_values import READERS
 from nemodb.tables.declare import ALL
 from nemodb.tables.settings import SETTINGS
@@ -35,6 +36,8 @@ def resolve_options(
     merged["save"] = (ALL,) if ALL in save else tuple(dict.fromkeys(save))
     merged["solver_options"] = {**configured.get("solver_options", {}), **chosen.get("solver_options", {})}
     options = SolveOptions(**merged)
+    if options.warm_start is not None:
+        options = usable_start(options, problems, is_hint="warm_start" not in chosen)
     _check_files(options, Path(scenario_path), problems)
     return options, list(problems)
 
@@ -111,9 +114,8 @@ def _configured(scenario_path: Path, named: Path | None, problems: Problems) -> 
 
 
 def _check_files(options: SolveOptions, scenario_path: Path, problems: Problems) -> None:
-    for what, path in (("constraints", options.constraints), ("warm start", options.warm_start)):
-        if path is not None and not path.is_file():
-            problems.error("missing-file", "", f"The {what} file {path} does not exist. Correct the path.")
+    if (path := options.constraints) is not None and not path.is_file():
+        problems.error("missing-file", "", f"The constraints file {path} does not exist. Correct the path.")
     if options.write_model is not None and options.write_model.resolve() == scenario_path.resolve():
         problems.error("bad-option", "", f"The model cannot be written over {scenario_path}. Name another file.")
     if options.warm_start_tables and options.warm_start is None:

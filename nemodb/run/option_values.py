@@ -29,7 +29,7 @@ def _is_list(given: object) -> bool:
     return isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
 
 
-def _words(given: Any) -> list[str]:
+def split_words(given: Any) -> list[str]:
     """'a, b', ['a', 'b'] and ['a,b'] are the same."""
     parts = given if _is_list(given) else [given]
     return [word.strip() for part in parts for word in str(part).split(",") if word.strip()]
@@ -62,14 +62,14 @@ def read_years(given: Any) -> tuple[tuple[int, ...], ...]:
         groups = items if any(_is_list(item) or "," in str(item) for item in items) else [items]
     else:
         groups = str(given).split(";")
-    words = [_words(group) for group in groups]
+    words = [split_words(group) for group in groups]
     if not all(re.fullmatch(r"[0-9]{1,4}(\.0)?", word) for group in words for word in group):
         raise ValueError("Write whole years with commas between them, such as 2020,2025.")
     return tuple(tuple(sorted({int(float(word)) for word in group})) for group in words if group)
 
 
 def _result_tables(given: object) -> tuple[str, ...]:
-    names = tuple(dict.fromkeys(word.lower() for word in _words(given)))
+    names = tuple(dict.fromkeys(word.lower() for word in split_words(given)))
     unknown = [
         f"There is no result table {name!r}.{suggest(name, RESULTS, '`nemodb describe` lists them.')}"
         for name in names
@@ -101,7 +101,7 @@ def read_solver_options(given: Any) -> dict[str, str]:
     """A mapping, a list of 'name=value', or 'name=value,name=value'."""
     if isinstance(given, Mapping):
         return {str(name): str(val).lower() if isinstance(val, bool) else str(val) for name, val in given.items()}
-    pairs = [str(pair).partition("=") for pair in (given if _is_list(given) else _words(given))]
+    pairs = [str(pair).partition("=") for pair in (given if _is_list(given) else split_words(given))]
     if not all(name.strip() and val.strip() for name, _, val in pairs):
         raise ValueError("Write each solver option as name=value.")
     return {name.strip(): val.strip() for name, _, val in pairs}

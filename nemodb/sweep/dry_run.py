@@ -18,21 +18,23 @@ from nemodb.database.access import as_it_is, locked
 from nemodb.database.connect import driver_of, explained, open_file
 from nemodb.database.fingerprint import input_hash
 from nemodb.database.identify import is_current
+from nemodb.database.inputs import InputReader
 from nemodb.database.migrate import migrate
+from nemodb.database.schema import STORED_INPUTS
 from nemodb.model.base.years import horizons
 from nemodb.options import SolveOptions
 from nemodb.problems import NemodbError, Problem, Problems, Severity, suggest
 from nemodb.query.load import load_scenario
 from nemodb.run.configure import KNOWN_SOLVERS, resolve_options
-from nemodb.sweep.edits import Reach, clear_results, run_sql
+from nemodb.sweep.edits import Reach, clear_results, respell_inputs, run_sql
 from nemodb.sweep.jobs import BASE, Job, Recipe
 from nemodb.sweep.plan import FILE_OPTIONS, Plan, Variant
 from nemodb.sweep.selections import check_selections
-from nemodb.tables import INPUTS, RESULTS
+from nemodb.tables import RESULTS
 from nemodb.tables.declare import ALL, DIMENSIONS, ROW_ID
 
-_INPUTS = {name.lower() for name in INPUTS}
-_HASHED = {(name.lower(), column.name) for name in INPUTS for column in INPUTS[name].columns if column != ROW_ID}
+_INPUTS = {name.lower() for name in STORED_INPUTS}
+_HASHED = {(name.lower(), c.name) for name, table in STORED_INPUTS.items() for c in table.columns if c != ROW_ID}
 _PRICES = {name for name in RESULTS if name.startswith("vfuelprice")}
 
 
@@ -82,20 +84,19 @@ def rehearse(path: Path, plan: Plan, config: Path | None, problems: Problems, *,
         with locked(copy) as connection:
             if is_old and (notes := migrate(connection, path)):
                 problems.warn("upgraded", "", "\n".join(["The runs use an upgraded copy of the scenario.", *notes]))
+            if any(variant.sql for variant in plan.variants):
+                for problem in respell_inputs(driver_of(connection)):
+                    problems.add(problem)
             rehearsal = _Rehearsal(connection, path, plan, config, problems, is_local)
             cases = [case for variant in plan.variants if (case := rehearsal.case(variant))]
             for problem in rehearsal.errors_of_base():
                 problems.add(problem)
             problems.raise_errors()
-            settings = _settings(driver_of(connection))
+            settings = InputReader(driver_of(connection)).settings()
             clear_results(driver_of(connection), but=rehearsal.digests)
         with explained(copy), closing(open_file(copy)) as driver:
             driver.executescript("PRAGMA synchronous = OFF; VACUUM")
         return Study(plan, cases, {**rehearsal.files, BASE: copy.read_bytes()}, settings)
-
-
-def _settings(driver: sqlite3.Connection) -> dict[str, Any]:
-    return dict(driver.execute("SELECT name, val FROM Setting WHERE name IS NOT NULL AND val IS NOT NULL"))
 
 
 class _Rehearsal:
@@ -125,7 +126,7 @@ class _Rehearsal:
             reach = run_sql(self._driver, variant.sql)
             if variant.sql and _INPUTS.isdisjoint(reach.written):
                 raise NemodbError("Its sql changes no input table, so it would solve the scenario as it is.")
-            for severity, message in check_selections(self._driver, self._plan.factors):
+            for severity, message in check_selections(InputReader(self._driver), self._plan.factors):
                 self._report(variant if variant.sql else Variant("", ""), message, severity)
             options = self._options(variant)
             self._compare_errors(variant, options)
@@ -147,7 +148,8 @@ class _Rehearsal:
         return Case(variant, recipe, threads, _hash(self._inputs, self._other_inputs(reach)))
 
     def _options(self, variant: Variant) -> SolveOptions:
-        options, problems = resolve_options(variant.options, _settings(self._driver), self._path, self._config)
+        settings = InputReader(self._driver).settings()
+        options, problems = resolve_options(variant.options, settings, self._path, self._config)
         for problem in problems:
             if problem.severity == "error" or problem.table != "Setting":  # each run warns of those
                 self._problems.add(problem)

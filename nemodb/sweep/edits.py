@@ -5,9 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from nemodb.database import catalog, former
 from nemodb.database.catalog import quote
+from nemodb.database.cells import Names
+from nemodb.database.inputs import InputReader, Rows
 from nemodb.database.results import saved_tables
-from nemodb.problems import NemodbError
+from nemodb.database.schema import STORED_INPUTS
+from nemodb.problems import NemodbError, Problem
 from nemodb.tables import INPUTS
 from nemodb.tables.declare import Column
 
@@ -36,19 +40,51 @@ class Edit:
     def declared(self) -> Column:
         return next(column for column in INPUTS[self.table].columns if column.name == self.column)
 
-    def select(self, driver: sqlite3.Connection, cells: str) -> sqlite3.Cursor:
-        condition, members = self._condition()
-        return driver.execute(f"SELECT {cells} FROM {quote(self.table)} WHERE {condition}", members)
+    def cells(self, reader: InputReader) -> dict[tuple[str, int], Any]:
+        """The cells to change, by stored table and row number. Rows are matched as `solve` reads them."""
+        found = {}
+        for rows in reader.read_with_former(self.table):
+            for column, members in self.where.items():
+                written = written_in(rows, column)
+                names = Names(filter(None, written))
+                wanted = {names.match(_comparable(column, member)) for member in members}
+                rows = rows.without(
+                    [row for row, cell in zip(rows.numbers, written, strict=True) if cell not in wanted]
+                )
+            cells = zip(rows.numbers, rows.column(self.column), strict=True)
+            found |= {(rows.table.name, row): cell for row, cell in cells}
+        return found
 
     def apply(self, driver: sqlite3.Connection, val: Value) -> None:
-        (condition, members), column = self._condition(), quote(self.column)
-        change = f"{column} = {column} * ?" if self.how == "scale" else f"{column} = ?"
-        if not driver.execute(f"UPDATE {quote(self.table)} SET {change} WHERE {condition}", [val, *members]).rowcount:
+        if not (cells := self.cells(InputReader(driver))):
             raise NemodbError(f"The selection {self.where} matches no row of {self.table} after the edits before it.")
+        for (table, row), cell in cells.items():
+            # What is no number is left as it is, for the run to report.
+            if self.how == "set" or isinstance(cell, float):
+                new = val if self.how == "set" else cell * float(val)
+                driver.execute(f"UPDATE {quote(table)} SET {quote(self.column)} = ? WHERE rowid = ?", [new, row])
 
-    def _condition(self) -> tuple[str, list[Value]]:
-        tests = [f"{quote(column)} IN ({', '.join('?' * len(members))})" for column, members in self.where.items()]
-        return " AND ".join(tests) or "1", [member for members in self.where.values() for member in members]
+
+def written_in(rows: Rows, column: str) -> list[str | None]:
+    """A column as text, to compare a selection with."""
+    cells = rows.numbers if column == "id" and column not in rows.columns else rows.column(column)
+    return [None if cell is None else _comparable(column, cell) for cell in cells]
+
+
+def _comparable(column: str, cell: Any) -> str:
+    if column == "tablename":
+        return former.present_name(str(cell))
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+def respell_inputs(driver: sqlite3.Connection) -> list[Problem]:
+    """Store each name and year as it is read, so that a variant's `WHERE y = 2030` also finds a row with 2030.0."""
+    reader = InputReader(driver)
+    for name in STORED_INPUTS:
+        for column, spellings in reader.read(name).respelt.items() if catalog.has_rowid(driver, name) else ():
+            statement = f"UPDATE OR IGNORE {quote(name)} SET {quote(column)} = ? WHERE {quote(column)} = ?"
+            driver.executemany(statement, [(str(read), cell) for cell, read in spellings.items() if read is not None])
+    return [problem for problem in reader.problems if problem.code == "misspelt-name"]  # which the runs no longer see
 
 
 @dataclass

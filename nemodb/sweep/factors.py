@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from nemodb.database import former
 from nemodb.problems import suggest
 from nemodb.sweep.edits import Edit, Value
 from nemodb.sweep.section import Section, as_list, is_number
@@ -92,7 +93,9 @@ def _read_edit(section: Section) -> Edit | None:
         section.error("must have either `set`, which replaces values, or `scale`, which multiplies them.")
     if not (name := section.text("table")):
         return None
-    if (table := _TABLES.get(name.lower())) is None or table.name == "Setting":
+    if (new := former.present_name(name)) != name:
+        section.problems.warn("former-name", section.title, f"{section.title} names {name}, which is now called {new}.")
+    if (table := _TABLES.get(new.lower())) is None or table.name == "Setting":
         hint = "Change it with the sql of a variant." if table else f"It is no input table.{suggest(name, INPUTS)}"
         section.refuse("table", hint)
         return None

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from nemodb.problems import NemodbError, Problems
+from nemodb.run.config_file import read_text
 from nemodb.run.option_values import READERS
 from nemodb.sweep import factors
 from nemodb.sweep.edits import Value
@@ -97,11 +98,11 @@ def read_plan(given: str | os.PathLike[str] | Mapping[str, Any], problems: Probl
 
 def _parse(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return tomllib.loads(read_text(path))
     except OSError as error:
         raise NemodbError(f"Cannot read the plan {path}: {error.strerror}.") from error
     except ValueError as error:
-        raise NemodbError(f"The plan {path} is not TOML in UTF-8: {error}. Correct the file.") from error
+        raise NemodbError(f"The plan {path} is not valid TOML: {error}. Correct the file.") from error
 
 
 def _read_option(section: Section, key: str, option: str, written: object) -> Any:

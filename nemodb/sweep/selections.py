@@ -1,24 +1,26 @@
 """Checks that grids and draws reach the rows that they are meant for, with values that those can take."""
 
-import sqlite3
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from nemodb.database import catalog
-from nemodb.database.catalog import quote
+from nemodb.database.inputs import InputReader
 from nemodb.problems import Severity, suggest
-from nemodb.sweep.edits import Edit
+from nemodb.sweep.edits import Edit, written_in
 from nemodb.sweep.factors import Factor
 from nemodb.tables.declare import ALL
 
 
-def check_selections(driver: sqlite3.Connection, factors: Sequence[Factor]) -> Iterator[tuple[Severity, str]]:
-    changed: dict[tuple[str, str], list[tuple[Factor, set[int]]]] = defaultdict(list)
+def check_selections(reader: InputReader, factors: Sequence[Factor]) -> Iterator[tuple[Severity, str]]:
+    changed: dict[tuple[str, str], list[tuple[Factor, set[tuple[str, int]]]]] = defaultdict(list)
     for factor in factors:
         edit = factor.edit
-        rows = dict(edit.select(driver, f"rowid, {quote(edit.column)}"))
-        if mistake := (_unmatched_member(driver, edit) if rows else _no_rows(driver, edit)):
+        rows = edit.cells(reader)
+        if mistake := (_unmatched_member(reader, edit) if rows else _no_rows(reader, edit)):
             yield "error", f"{factor.title} {mistake}"
+            continue
+        if fixed := [table for table in {table for table, _ in rows} if not catalog.has_rowid(reader.driver, table)]:
+            yield "error", f"{factor.title} cannot change {fixed[0]}, which is a view or has no rowid. Make it a table."
             continue
         earlier = [other for other, ids in changed[edit.table, edit.column] if not ids.isdisjoint(rows)]
         changed[edit.table, edit.column].append((factor, set(rows)))
@@ -32,21 +34,16 @@ def check_selections(driver: sqlite3.Connection, factors: Sequence[Factor]) -> I
             yield "error", f"{factor.title} scales rows of {edit.table} that are all 0 or empty. Use `set`."
         elif not earlier and (mistake := _out_of_range(factor, cells)):
             yield "error", f"{factor.title} {mistake}"
-        elif not edit.where and (default := _default(driver, edit.table)):
+        elif not edit.where and (default := reader.defaults().get(edit.table)):
             yield "warning", f"{factor.title} changes the rows of {edit.table}, but not its default of {default}."
 
 
-def _default(driver: sqlite3.Connection, table: str) -> float | None:
-    found = driver.execute("SELECT val FROM DefaultParams WHERE tablename = ? COLLATE NOCASE", [table]).fetchall()
-    return found[0][0] if found else None
-
-
-def _no_rows(driver: sqlite3.Connection, edit: Edit) -> str:
-    if catalog.count_rows(driver, edit.table):
+def _no_rows(reader: InputReader, edit: Edit) -> str:
+    if any(rows.numbers for rows in reader.read_with_former(edit.table)):
         wanted = " and ".join(f"{column} = {' or '.join(map(repr, members))}" for column, members in edit.where.items())
-        hints = (_hint(driver, edit, column, member) for column, members in edit.where.items() for member in members)
+        hints = (_hint(reader, edit, column, member) for column, members in edit.where.items() for member in members)
         return f"matches no row: {edit.table} has none with {wanted}.{next(filter(None, hints), '')}"
-    if _default(driver, edit.table) is None:
+    if reader.defaults().get(edit.table) is None:
         return f"matches no row: {edit.table} is empty. Add the rows to the scenario, or with the sql of a variant."
     return (
         f"matches no row: {edit.table} has only a default. To change that, write "
@@ -54,17 +51,17 @@ def _no_rows(driver: sqlite3.Connection, edit: Edit) -> str:
     )
 
 
-def _unmatched_member(driver: sqlite3.Connection, edit: Edit) -> str:
+def _unmatched_member(reader: InputReader, edit: Edit) -> str:
     for column, members in edit.where.items():
         for member in members if len(members) > 1 else ():
             alone = Edit(edit.table, edit.column, {**edit.where, column: [member]}, edit.how)
-            if not alone.select(driver, "count(*)").fetchall()[0][0]:
-                return _no_rows(driver, alone)
+            if not alone.cells(reader):
+                return _no_rows(reader, alone)
     return ""
 
 
-def _hint(driver: sqlite3.Connection, edit: Edit, column: str, member: object) -> str:
-    written = {str(cell) for (cell,) in driver.execute(f"SELECT DISTINCT {quote(column)} FROM {quote(edit.table)}")}
+def _hint(reader: InputReader, edit: Edit, column: str, member: object) -> str:
+    written = {cell for rows in reader.read_with_former(edit.table) for cell in written_in(rows, column) if cell}
     if str(member) in written:
         return ""
     if ALL in written:

@@ -3,10 +3,12 @@ from pathlib import Path
 
 import pytest
 
+import nemodb
 from nemodb.options import SolveOptions
 from nemodb.run.config_file import find_config
 from nemodb.run.configure import resolve_options
 from nemodb.run.option_values import READERS
+from tests.database.files import save
 
 SCENARIO = Path("study", "scenario.sqlite")
 
@@ -92,7 +94,8 @@ def test_the_files_tables_are_saved_as_well():
 
 
 def test_nemos_keys_are_honoured_with_paths_from_the_files_folder():
-    write("study/old.sqlite", "")
+    Path("study").mkdir(exist_ok=True)
+    save(nemodb.create("study/old.sqlite"), vnewcapacity=[])
     write(
         "study/nemo.cfg",
         """\ufeff[calculatescenarioargs]
@@ -117,6 +120,39 @@ def test_nemos_keys_are_honoured_with_paths_from_the_files_folder():
         warm_start_tables=("vnewcapacity",),
         shared_solver_options={"MIPGap": "0.05", "presolve": "off"},
     )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("ending", ["\r\n", "\r"])
+def test_files_as_editors_on_windows_save_them(encoding, ending):
+    lines = ["# Scénario", "[calculatescenarioargs]", "reportzeros = true", ""]
+    Path("nemo.toml").write_bytes(ending.join(lines).encode(encoding))
+    assert resolve() == SolveOptions(report_zeros=True)
+
+
+def test_ini_comments_start_anywhere_and_indents_mean_nothing():
+    lines = ["[CalculateScenarioArgs];LEAP", "reportzeros=true;why", "  varstosave=vtrade,", "vusenn#use", "[nemodb]"]
+    write("nemo.cfg", "\n".join([*lines, "years=2020;2025 ;two groups"]))
+    assert resolve() == SolveOptions(years=((2020,), (2025,)), save=("vtrade", "vusenn"), report_zeros=True)
+
+
+@pytest.mark.parametrize("state", ["absent", "no database", "not solved"])
+def test_a_start_of_no_use_is_passed_over_in_a_file_and_refused_as_a_flag(state):
+    if state != "absent":
+        (nemodb.create if state == "not solved" else Path.touch)(Path("old.sqlite"))
+    write("nemo.cfg", "[calculatescenarioargs]\nstartvalsdbpath = old.sqlite")
+    for given, severity in (({}, "warning"), ({"warm_start": "old.sqlite"}, "error")):
+        options, (problem,) = resolve_options(given, {}, SCENARIO, None)
+        assert (options, problem.severity) == (SolveOptions(), severity)
+
+
+def test_names_of_results_that_we_cannot_use_are_passed_over():
+    save(nemodb.create("old.sqlite"), vnewcapacity=[])
+    keys = 'varstosave = ["vmine", "vtrade"]\nstartvalsdbpath = "old.sqlite"\nstartvalsvars = "vtrade,vnewcapacity,vx"'
+    write("nemo.toml", f"[calculatescenarioargs]\n{keys}")
+    options, problems = resolve_options({}, {}, SCENARIO, None)
+    assert (options.save, options.warm_start_tables) == (("vtrade",), ("vnewcapacity",))
+    assert [problem.severity for problem in problems] == ["warning"] * 3
 
 
 def test_the_ini_syntax_of_older_files():

@@ -4,7 +4,7 @@ import subprocess
 import pytest
 
 import nemodb
-from nemodb.database.schema import REVISION, schema_sql
+from nemodb.database.schema import REVISION, STORED_INPUTS, schema_sql
 from nemodb.tables import BOOKKEEPING, INPUTS, PARAMETERS
 from tests.database.files import column_names, migrated, names, rows, script
 from tests.support import ROOT, copy_reference, need_program, sql
@@ -35,7 +35,7 @@ def test_the_published_schema_is_current():
 
 
 def test_a_new_file_has_the_declared_columns_and_initial_defaults(scenario):
-    declared = {**INPUTS, **BOOKKEEPING}
+    declared = {**STORED_INPUTS, **BOOKKEEPING}
     assert names(scenario) == {*declared, "alembic_version"}
     for name, table in declared.items():
         assert tuple(column_names(scenario, name)) == table.column_names

@@ -5,11 +5,12 @@ import pytest
 
 import nemodb
 from nemodb.database import catalog
+from nemodb.database.schema import STORED_INPUTS
 from nemodb.tables import BOOKKEEPING, INPUTS
 from tests.database.files import column_names, dump, migrated, names, nemo_file, rows, script
 from tests.support import copy_reference, sql
 
-DECLARED = {**INPUTS, **BOOKKEEPING}
+DECLARED = {**STORED_INPUTS, **BOOKKEEPING}
 # As NEMO writes them, for a table with a default and for one without.
 NEMO_VIEWS = """
     CREATE VIEW DiscountRate_def as select r, ifnull(val,0.05) as val from (select r_tab.val as r, t.val as val from REGION as r_tab left join DiscountRate t on t.r = r_tab.val );

@@ -5,6 +5,7 @@ import nemodb
 from nemodb.cli import main
 from nemodb.database.views import EVERYDAY_VIEWS
 from nemodb.tables import BOOKKEEPING, INPUTS, RESULTS
+from nemodb.tables.glossary import GLOSSARY
 
 TABLES = {**INPUTS, **BOOKKEEPING, **RESULTS}
 
@@ -38,12 +39,37 @@ def test_facts(table, fact, start):
 
 @pytest.mark.parametrize(
     ("name", "hint"),
-    [("CapitolCost", "Did you mean 'CapitalCost'"), ("subsid", "MaxSubsidyPerRegion"), ("zzzz", "lists the tables")],
+    [("CapitolCost", "Did you mean 'CapitalCost'"), ("maxsubsid", "MaxSubsidyPerRegion"), ("zzzz", "lists the tables")],
 )
 def test_an_unknown_table_gets_a_hint(name, hint):
     result = CliRunner().invoke(main, ["describe", name])
     assert result.exit_code == 1
     assert hint in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "table"),
+    [
+        ("efficiency", "InputActivityRatio"),
+        ("CapacityFactor", "AvailabilityFactor"),
+        ("solar capacity factors", "AvailabilityFactor"),
+        ("Life time", "OperationalLife"),
+        ("carbon tax", "EmissionsPenalty"),
+        ("CO₂ cap", "AnnualEmissionLimit"),
+        ("batteries", "STORAGE"),
+        ("eficiency", "InputActivityRatio"),
+    ],
+)
+def test_a_planners_word_leads_to_its_table(words, table):
+    assert next(iter(nemodb.describe(words).details["Tables"])) == table
+    assert table in CliRunner().invoke(main, ["describe", *words.split()]).stdout
+
+
+def test_every_word_of_the_glossary_leads_to_its_own_tables():
+    for term in GLOSSARY:
+        for word in term.words:
+            found = nemodb.describe(word)
+            assert tuple(found.details.get("Tables", ())) == term.tables or found.name in term.tables, word
 
 
 def test_the_command_prints_what_the_function_returns():

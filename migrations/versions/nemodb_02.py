@@ -1,0 +1,16 @@
+"""The input tables that were added after the first release."""
+
+from nemodb.migrations import steps
+from nemodb.migrations.steps import parameter
+
+revision = "nemodb_02"
+down_revision = "nemodb_01"
+
+_TABLES = {
+    # AnnualAvailabilityFactor, its former name, stays and keeps its rows: programs may go on changing them there.
+    "MaximumAnnualUtilization": parameter("r t y"),
+}
+
+
+def upgrade() -> None:
+    steps.claim(_TABLES)
