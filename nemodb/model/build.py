@@ -5,16 +5,17 @@ from dataclasses import dataclass
 import pyomo.core as pyo
 
 from nemodb.model.audit import report_unsupplied_demand
+from nemodb.model.balances.balance import Balance
 from nemodb.model.balances.demand import add_demand
 from nemodb.model.balances.emissions import add_emissions
-from nemodb.model.balances.fuels import Balance, add_balances
+from nemodb.model.balances.fuels import add_balances
 from nemodb.model.balances.trade import Routes, add_trade
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.flows import Flows
 from nemodb.model.base.model import Model
 from nemodb.model.base.steps import Time
 from nemodb.model.costs.curves import Curves
-from nemodb.model.costs.learning import Learner, add_learning
+from nemodb.model.costs.learning import Learner, add_learning, warn_of_curves_that_end
 from nemodb.model.costs.technology_costs import TechnologyCosts
 from nemodb.model.network.lines import add_lines
 from nemodb.model.network.power_flow import Transfer, add_network
@@ -24,7 +25,7 @@ from nemodb.model.policy.shares import add_policy
 from nemodb.model.policy.user_constraints import user_constraint
 from nemodb.model.reduce.shortcuts import Reduced, reduce_plants
 from nemodb.model.refinement import Refinement
-from nemodb.model.storage.levels import add_storage_levels
+from nemodb.model.storage.levels import Unchecked, add_storage_levels, warn_of_impossible_levels
 from nemodb.model.storage.stores import Store, add_storage
 from nemodb.model.technologies.activity import add_activity
 from nemodb.model.technologies.agents import add_preferences, assign_owners
@@ -52,6 +53,7 @@ class System:
     flows: Flows
     routes: Routes
     stores: list[Store]
+    unchecked_levels: Unchecked
     transfers: list[Transfer]
     balances: list[Balance]
     curves: Curves
@@ -78,7 +80,7 @@ def build(m: Model, refinement: Refinement | None = None) -> System:
     add_activity(m, plants, resolution, flows)
     add_operation(m, plants, time)
     stores = add_storage(m, fleet, plants, resolution, time, accounts)
-    add_storage_levels(m, stores, time)
+    unchecked = add_storage_levels(m, stores, time)
     routes = add_trade(m, resolution, time, flows)
     lines = add_lines(m, resolution, accounts)
     transfers = add_network(m, lines, resolution, time, flows, accounts, refinement.directed)
@@ -111,6 +113,7 @@ def build(m: Model, refinement: Refinement | None = None) -> System:
         flows,
         routes,
         stores,
+        unchecked,
         transfers,
         balances,
         curves,
@@ -118,3 +121,9 @@ def build(m: Model, refinement: Refinement | None = None) -> System:
         ranges,
         refinement,
     )
+
+
+def warn_of_solution(system: System) -> None:
+    """Report what only a solved model shows."""
+    warn_of_curves_that_end(system.model, system.learners)
+    warn_of_impossible_levels(system.model, system.unchecked_levels)

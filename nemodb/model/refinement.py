@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from nemodb.model.reduce.shortcuts import Permissions
+from nemodb.model.reduce.allowed import Permissions
 from nemodb.query.tree import Key
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import compress, product
+from operator import mul
 from typing import NamedTuple
 
 from nemodb.problems import Problems
 from nemodb.query.tree import Key, Member, Tree
-from nemodb.tables.declare import ALL, Kind, Parameter
+from nemodb.tables.declare import ALL, Kind, Parameter, Pooling
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,16 @@ class _Found(NamedTuple):
 
 
 _NOTHING = _Found(None)
+# Gives the weights of a parent's children in one column of a parameter, each child by the members of its key.
+Weigher = Callable[["Param", str, Sequence[Mapping[str, Member]]], list[float]]
+
+
+class _Query(NamedTuple):
+    """What a lookup carries down the trees."""
+
+    own: tuple[int, ...] = ()  # the columns in which it wants only a parent's own amount, without its children's
+    context: Mapping[str, Member] = {}  # members that the weights need and the table lacks
+    strict: bool = True  # children that cannot be pooled are an error
 
 
 def describe_key(key: Mapping[str, Member]) -> str:
@@ -62,7 +73,7 @@ class Param:
         self.filled: dict[Key, tuple[Key, ...]] = {}  # interpolated key -> the stored keys that it comes from
         self.default: Row | None = None
         self.base: Param | None = None  # the table that this one overrides
-        self.weigh_child: Callable[[str, Mapping[str, Member]], float] = lambda column, key: 1.0
+        self.weigh_child: Weigher = lambda param, column, children: [1.0] * len(children)
         self.used: set[Key] = set()
         self._problems = problems
         self._matches: dict[tuple[tuple[Member, ...], ...], Key | None] = {}
@@ -91,6 +102,26 @@ class Param:
         """The value, or 0 if there is none."""
         return self.get(*key) or 0.0
 
+    def peek(self, *key: Member) -> float | None:
+        """The value, without marking its rows as used and without judging whether children can be pooled."""
+        found = self._resolve(key, _Query(strict=False)) if self.values else _NOTHING
+        if found.keys:
+            return found.val
+        if self.default is None and self.base is not None:
+            return self.base.peek(*self._base_key(key))
+        return self._without_rows(key)
+
+    def in_year(self, y: int, *key: Member) -> float:
+        """The value of a share that has no year, where its mean is weighed by amounts of year `y`."""
+        found = self._resolve(key, _Query(context={"y": y}))
+        self.used.update(found.keys)
+        return (found.val if found.keys else self._without_rows(key)) or 0.0
+
+    def over(self, regions: Sequence[str], *others: Member) -> float | None:
+        """The mean over these regions, or None if one of them has no value."""
+        values = [self.get(r, *others) for r in regions]
+        return None if None in values else sum(filter(None, values)) / len(values)
+
     def along(self, column: str, members: Sequence[Member], *others: Member) -> list[float | None]:
         """The values for several members of one column. Quick where each has a row, or none has."""
         at = self.table.index.index(column)
@@ -99,12 +130,15 @@ class Param:
         if self.base is None and not self._adding and any(self._is_unwritten(i, member) for i, member in known):
             return [self._fallback(())] * len(members)
         if not self._adding:  # no row is more specific than one with the member and the nearest of all the rest
-            nearest = [(self._may_cover(i, member) or (member,))[0] for i, member in known]
+            nearest = [self._nearest(i, member) if self.trees[i].is_leaf(member) else member for i, member in known]
             keys = [(*nearest[:at], member, *nearest[at:]) for member in members]
             if all(key in self.values for key in keys):
                 self.used.update(keys)
                 return [self.values[key] for key in keys]
         return [self.get(*head, member, *tail) for member in members]
+
+    def _nearest(self, column: int, member: Member) -> Member:
+        return (self._may_cover(column, member) or (member,))[0]
 
     def _is_unwritten(self, column: int, member: Member) -> bool:
         return self.trees[column].is_leaf(member) and not self._may_cover(column, member)
@@ -177,7 +211,8 @@ class Param:
         return [{key[i] for key in self.values} for i in range(len(self.trees))]
 
     def _base_key(self, key: Key) -> Key:
-        return (*key[:-2], key[-1])
+        assert self.base is not None
+        return tuple([key[self.table.index.index(column)] for column in self.base.table.index]) if key else key
 
     def _fallback(self, key: Key) -> float | None:
         if self.default is not None:
@@ -191,55 +226,97 @@ class Param:
         val = self._fallback(key)
         if val:
             for i in self._adding:
-                val *= len(self.trees[i].leaves_below(key[i]))
+                val *= self._count_leaves(key, i)
+            if self.table.pooling is Pooling.SUM:
+                val *= self._count_leaves(key, self.table.index.index("r"))
         return val
+
+    def _count_leaves(self, key: Key, column: int) -> int:
+        if self.trees[column].is_leaf(key[column]):
+            return 1
+        leaves = [(*key[:column], leaf, *key[column + 1 :]) for leaf in self.trees[column].leaves_below(key[column])]
+        return sum(map(bool, self._weights(leaves, column, _Query()))) if self._is_region(column) else len(leaves)
+
+    def _is_region(self, column: int) -> bool:
+        return self.table.index[column] == "r"
 
     def _is_limit_on_parent(self, key: Key) -> bool:
         return self.table.kind is Kind.LIMIT and not all(map(Tree.is_leaf, self.trees, key))
 
-    def _resolve(self, key: Key, pinned: tuple[int, ...] = ()) -> _Found:
+    def _resolve(self, key: Key, query: _Query = _Query()) -> _Found:  # noqa: B008 (it is immutable)
         for i in self._adding:
-            if i not in pinned and key[i] in self.trees[i].children:
-                return self._add_up(key, i, pinned)
-        if (match := self._match(key)) is not None:
-            return _Found(self.values[match], (match,))
-        for i in self._inheriting:
-            if key[i] in self.trees[i].children:
-                return self._average(key, i, pinned)
-        return _NOTHING
+            if i not in query.own and key[i] in self.trees[i].children:
+                return self._add_up(key, i, query)
+        match = self._match(key)
+        for i in self._inheriting if match != key else ():
+            if key[i] in self.trees[i].children and (match is None or self._yields_to_children(match, key, i, query)):
+                return self._pool(key, i, query)
+        return _NOTHING if match is None else _Found(self.values[match], (match,))
+
+    def _yields_to_children(self, match: Key, key: Key, column: int, query: _Query) -> bool:
+        """A row that names a pool holds for it. One that the pool inherits gives way to more specific rows below."""
+        others = [i for i in range(len(key)) if i != column]
+        if match[column] == key[column] and all(match[i] == self._nearest(i, key[i]) for i in others):
+            return False
+        if self._written[column].isdisjoint(self.trees[column].below(key[column])[1:]):
+            return False
+        below = self._pool(key, column, query._replace(strict=False)).keys
+        if match[column] == key[column]:
+            return any(row[i] != match[i] for row in below for i in others)
+        return any(row != match for row in below)
 
     def _children(self, key: Key, column: int) -> list[Key]:
         return [(*key[:column], child, *key[column + 1 :]) for child in self.trees[column].children[key[column]]]
 
-    def _add_up(self, key: Key, column: int, pinned: tuple[int, ...]) -> _Found:
-        parts = [self._resolve(key, (*pinned, column))]
-        for child in self._children(key, column):
-            found = self._resolve(child, pinned)
-            parts.append(found if found.keys or pinned else _Found(self._without_rows(child)))
+    def _weights(self, children: list[Key], column: int, query: _Query) -> list[float]:
+        members = [{**query.context, **dict(zip(self.table.index, child, strict=True))} for child in children]
+        return self.weigh_child(self, self.table.index[column], members)
+
+    def _add_up(self, key: Key, column: int, query: _Query) -> _Found:
+        parts, children = [self._resolve(key, query._replace(own=(*query.own, column)))], self._children(key, column)
+        if self._is_region(column):
+            children = list(compress(children, self._weights(children, column, query)))
+        for child in children:
+            found = self._resolve(child, query)
+            parts.append(found if found.keys or query.own else _Found(self._without_rows(child)))
         return _Found(sum(part.val or 0.0 for part in parts), tuple(k for part in parts for k in part.keys))
 
-    def _average(self, key: Key, column: int, pinned: tuple[int, ...]) -> _Found:
-        name = self.table.index[column]
-        children = {child: self._resolve(child, pinned) for child in self._children(key, column)}
+    def _pool(self, key: Key, column: int, query: _Query) -> _Found:
+        """The value of a parent from those of its children, as the table declares."""
+        table, name = self.table, self.table.index[column]
+        children = {child: self._resolve(child, query) for child in self._children(key, column)}
         if not any(found.keys for found in children.values()):
             return _NOTHING
-        parts = []
-        for child, found in children.items():
-            val = found.val if found.keys else None if pinned else self._without_rows(child)
-            weight = self.weigh_child(name, dict(zip(self.table.index, child, strict=True)))
+        parts, lacking = [], False
+        for (child, found), weight in zip(children.items(), self._weights(list(children), column, query), strict=True):
+            # A default belongs to the leaves, so it adds nothing to a parent's own amount.
+            val = found.val if found.keys else 0.0 if query.own else self._without_rows(child)
+            val = table.neutral if val is None else val
             if name == "l" and found.duration is not None:
-                weight = found.duration
-            if val is not None and weight:
-                parts.append((val, weight, found.keys))
-        if not parts:
+                weight, lacking = found.duration, True
+            if weight and val is not None:
+                parts.append(_Found(val, found.keys, weight))
+            lacking |= bool(weight) and val is None
+        if not (keys := tuple(dict.fromkeys(k for part in parts for k in part.keys))):
             return _NOTHING
-        keys = tuple(dict.fromkeys(k for _, _, found_keys in parts for k in found_keys))
-        total = sum(weight for _, weight, _ in parts)
-        agree = len({val for val, _, _ in parts}) == 1
-        if self.table.kind is Kind.FACT and not agree:
+        values, weights = [part.val or 0.0 for part in parts], [part.duration or 0.0 for part in parts]
+        agree = len(set(values)) == 1
+        if name == "f" and table.kind is Kind.RATE and table.pooling is Pooling.SAME and not agree:
+            return _NOTHING  # what holds for one kind of a fuel says nothing of the fuel as such
+        if query.strict and not self._can_pool(name, values, lacking):
             self._report_no_mean(key, column, keys)
-        mean = parts[0][0] if agree else sum(val * weight for val, weight, _ in parts) / total
-        return _Found(mean, keys, total if name == "l" else None)
+        if name == "r" and table.pooling is Pooling.SUM:
+            return _Found(sum(values), keys)
+        mean = values[0] if agree else sum(map(mul, values, weights)) / sum(weights)
+        # As in NEMO, a mean over time leaves out the slices that have no value.
+        return _Found(mean, keys, sum(weights) if name == "l" and lacking else None)
+
+    def _can_pool(self, column: str, values: list[float], lacking: bool) -> bool:
+        if column != "r":
+            return self.table.kind is not Kind.FACT or len(set(values)) == 1
+        if self.table.pooling is Pooling.SAME:
+            return not lacking and len(set(values)) == 1
+        return not lacking and (self.table.pooling is not Pooling.MEAN_IF_ALL or all(values) or not any(values))
 
     def _match(self, key: Key) -> Key | None:
         """The most specific row at or above `key`."""
@@ -304,8 +381,9 @@ class Param:
         self._problems.error(
             "children-disagree",
             self.name,
-            f"{self.name} is needed for {key[column]!r} as a whole, but differs below it "
-            f"({'; '.join(map(str, rows))}) and has no mean. Give it on {key[column]!r}.",
+            f"The model treats {key[column]!r} as one, but {self.name} is not the same in all its parts, and it has "
+            f"no mean: see {' and '.join(map(str, rows))}. Give all parts the same value, put one row on "
+            f"{key[column]!r}, or model the parts separately with FuelResolution or TechnologyType.",
             (row.id for row in rows),
         )
 
@@ -313,9 +391,9 @@ class Param:
         steps = []
         for i, member in enumerate(key):
             written = {match[i] for match in matches}
-            tree = self.trees[i]
+            tree, adds = self.trees[i], i in self._adding or (self._is_region(i) and self.table.pooling is Pooling.SUM)
             if not written <= {*tree.lineage(member), *([ALL] if tree.is_leaf(member) else [])}:
-                steps.append(f"the {'sum' if i in self._adding else 'mean'} below {member or 'the year'!r}")
+                steps.append(f"the {'sum' if adds else 'mean'} below {member or 'the year'!r}")
             elif member not in written:
                 steps.append("`all`" if written == {ALL} else f"inherited from {min(written, key=str)!r}")
         if any(match in self.filled for match in matches):

@@ -1,22 +1,19 @@
 """A scenario in memory: all that the checks and the model know of the file."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from nemodb.problems import Problems
 from nemodb.query.param import Param
+from nemodb.query.processes import Processes
 from nemodb.query.tree import Member, Tree
+from nemodb.query.weights import weigh_children
 from nemodb.tables import INPUTS
 from nemodb.tables.declare import ALL, DIMENSIONS
 from nemodb.tables.settings import SETTINGS
-
-RATIO_TABLES = tuple(
-    f"{side}ActivityRatio{suffix}" for side in ("Input", "Output") for suffix in ("", "ByVintage", "BySlice")
-)
-STORAGE_LINKS = ("TechnologyToStorage", "TechnologyFromStorage", "StorageChargeRatio", "StorageDischargeRatio")
 
 
 class Record(dict[str, Any]):
@@ -87,29 +84,16 @@ class Scenario:
         return groups
 
     @cached_property
+    def processes(self) -> Processes:
+        return Processes(self.params)
+
+    @property
     def couplings(self) -> dict[tuple[str, str], list[tuple[str, str]]]:
-        """(leaf region, leaf technology) -> the (mode, fuel) pairs for which it may have a ratio."""
-        pairs: dict[tuple[str, str], dict[tuple[str, str], None]] = defaultdict(dict)
-        for name in RATIO_TABLES:
-            for r, t, m, f in self[name].support("r", "t", "m", "f"):
-                pairs[r, t][m, f] = None
-        return {site: list(found) for site, found in pairs.items()}
+        return self.processes.couplings
 
-    @cached_property
+    @property
     def storage_sites(self) -> set[tuple[str, str]]:
-        """The (leaf region, storage) pairs that some technology charges or discharges."""
-        return {site for table in STORAGE_LINKS for site in self[table].support("r", "s")}
+        return self.processes.storage_sites
 
-    def weigh_child(self, column: str, key: Mapping[str, Member]) -> float:
-        """A child's weight in its parent's mean: its duration, and nothing where the asset does not exist."""
-        if column == "l":
-            return self["YearSplit"](key["l"], key["y"])
-        if column != "r" or not (asset := next((name for name in ("t", "s") if name in key), None)):
-            return 1.0
-        regions, members = self.tree("r"), self.tree(asset).leaves_below(key[asset])
-        sites = self.couplings if asset == "t" else self.storage_sites
-        here, around = (
-            any((r, member) in sites for r in regions.leaves_below(node) for member in members)
-            for node in (key["r"], regions.parent[key["r"]])
-        )
-        return float(here or not around)
+    def weigh_child(self, param: Param, column: str, children: Sequence[Mapping[str, Member]]) -> list[float]:
+        return weigh_children(self.params, self.processes, param, column, children)

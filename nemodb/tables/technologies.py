@@ -56,6 +56,10 @@ AVAILABILITY = p("AvailabilityFactor", "r t l y", Kind.RATE, "share",
                  "The share of capacity that can run in a slice. Without one, activity needs no capacity.",
                  range=USUALLY_FRACTION, initial=1, nemo=True, coverage=Coverage.EVERYWHERE, shortcuts=HARMLESS)
 
+MINIMUM = p("MinimumUtilization", "r t l y", Kind.RATE, "share",
+            "The share of available capacity that must run in a slice.",
+            range=USUALLY_FRACTION, absent=0, nemo=True, weighted_by="AvailabilityFactor", shortcuts=OWN_TIMING)
+
 TABLES = (
     INPUT,
     OUTPUT,
@@ -76,10 +80,9 @@ TABLES = (
       pooling=Pooling.SAME, shortcuts=TIES_CAPACITY),
     p("EarlyRetirement", "r t", Kind.FACT, "code",
       "1 lets capacity close for good before its time, which ends its fixed cost. 2 bounds only the sum over build "
-      "years, so closed capacity can take the place of capacity that expires.",
-      range=Range(0, 2, whole=True), absent=0, shortcuts=TIES_CAPACITY),
-    p("MinimumUtilization", "r t l y", Kind.RATE, "share", "The share of available capacity that must run in a slice.",
-      range=USUALLY_FRACTION, absent=0, nemo=True, weighted_by="AvailabilityFactor", shortcuts=OWN_TIMING),
+      "years, so closed capacity can take the place of capacity that expires. 3 lets it close and reopen in any year.",
+      range=Range(0, 3, whole=True), absent=0, shortcuts=TIES_CAPACITY),
+    MINIMUM,
     p("MaximumAnnualUtilization", "r t y", Kind.RATE, "share",
       "Ceiling on yearly activity, as a share of what available capacity could do.", range=Range(0, 1),
       formerly="AnnualAvailabilityFactor", neutral=1, shortcuts=HARMLESS),
@@ -101,6 +104,7 @@ TABLES = (
     by_vintage(INPUT),
     by_vintage(OUTPUT),
     by_vintage(AVAILABILITY),
+    by_vintage(MINIMUM),
     by_slice(INPUT, ", as for a heat pump in winter"),
     by_slice(OUTPUT),
     record_table(

@@ -11,6 +11,31 @@ NO_DEFAULT = "DELETE FROM DefaultParams WHERE tablename = '{}'".format
 
 # The example to start from, rows to add or SQL to run, and words that the message must have.
 ERRORS = {
+    "a coefficient on a part of a pool": (
+        "a row of 0 ends a process",
+        {"UserConstraint": [("cap", "", "<=", 0)], "UserConstraintActivity": [("cap", "R", "gas", A, A, 1)]},
+        "UserConstraintActivity is not the same in all its parts",
+    ),
+    "a growth limit on a part of a pool": (
+        "seeds of the parts add up",
+        "UPDATE MaxCapacityGrowth SET r = 'R'",
+        "MaxCapacityGrowth is not the same in all its parts",
+    ),
+    "whole units in a part of a pool": (
+        "seeds of the parts add up",
+        {"CapacityOfOneTechnologyUnit": [("R", "wind", A, 30)]},
+        "CapacityOfOneTechnologyUnit is not the same",
+    ),
+    "an inflow that agents of a pool would share": (
+        "each agent of a pool charges a store of its own",
+        {"StorageInflow": [("R", "cells", A, A, 1)]},
+        "cannot be shared out",
+    ),
+    "growth of capacity that may reopen": (
+        "closed capacity may reopen",
+        {"MaxCapacityGrowth": [(A, "coal", A, 0.1)]},
+        "no previous capacity",
+    ),
     "no discount rate": ("base load", NO_DEFAULT("DiscountRate"), "DiscountRate has no row for r='R'"),
     "no life": ("base load", NO_DEFAULT("OperationalLife"), "OperationalLife has no row"),
     "no depreciation": ("life", NO_DEFAULT("DepreciationMethod"), "DepreciationMethod has no row"),
@@ -92,7 +117,7 @@ ERRORS = {
         "base load",
         {
             "TECHNOLOGY": ["idle"],
-            "ResidualCapacity": [(A, "idle", A, 1)],
+            "TotalAnnualMinCapacity": [(A, "idle", A, 1)],
             "CapitalCost": [(A, "idle", A, 1)],
             "CapitalCostExponent": [(A, "idle", A, 0.5)],
         },
@@ -105,6 +130,11 @@ ERRORS = {
     "capacity limit without capacity": ("unlimited", {"TotalAnnualMaxCapacity": [("R", "coal", A, 1)]}, "has none of"),
 }
 WARNINGS = {
+    "free capacity without a process": (
+        "a tag that names a technology without a process counts, as in NEMO",
+        "DELETE FROM CapitalCost WHERE t = 'wind'",
+        "that capacity is free and never runs",
+    ),
     "no availability": ("base load", NO_DEFAULT("AvailabilityFactor"), "needs no capacity"),
     "cost of a mode that does not exist": (
         "base load",

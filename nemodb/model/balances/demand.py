@@ -1,5 +1,7 @@
 """Demand, and the part of it that may go unmet."""
 
+import math
+
 from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.flows import DEMANDS, Flow, Flows, Kind
@@ -47,6 +49,12 @@ def _refuse_parent(m: Model, table: str, r: str, f: str, y: int) -> None:
         "Give it for those regions, or set a coarser region_dispatch in FuelResolution."
     )
     m.problems.error("amount-on-parent", table, message, [row.id])
+
+
+def highest_price(m: Model, r: str, f: str, y: int) -> float:
+    """The most that a unit of demand can cost: that of leaving it unmet, if all parts of `r` allow that."""
+    prices = [m.scenario["UnmetDemandCost"].peek(leaf, f, y) for leaf in m.scenario.tree("r").leaves_below(r)]
+    return max(math.inf if price is None else price for price in prices)
 
 
 def _allow_unmet(m: Model, flows: Flows, accounts: Accounts) -> None:

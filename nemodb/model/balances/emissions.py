@@ -19,7 +19,7 @@ def add_emissions(m: Model, fleet: Fleet, accounts: Accounts) -> None:
         for e in emitted[t] if y in m.years else ():
             if ratio := fleet.of_vintage("EmissionActivityRatio", v, r, t, e, mode, y):
                 emissions.add((r, t, e, mode, y), ratio * activity)
-                if price := m.scenario["EmissionsPenalty"](r, e, y):
+                if price := m.scenario["EmissionsPenalty"].over(m.scenario.processes.regions(r, "t", t), e, y):
                     penalties.add((r, t, e, y), price * ratio * activity)
     accounts.book_amounts(penalties.summed("r", "t", "y"), "technology", "emission penalty")
 

@@ -2,35 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 
+from nemodb.model.balances.balance import Balance
+from nemodb.model.balances.fuel_tree import link_fuel_tree
 from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import is_number, linear
 from nemodb.model.base.flows import DEMANDS, Flow, Flows, Kind, mean_rates
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, at_least, equal, rule
-from nemodb.model.base.steps import Steps, Time
+from nemodb.model.base.steps import Time
 from nemodb.model.technologies.agents import agent_shares
 from nemodb.query.resolution import Resolution
-
-
-@dataclass(eq=False)
-class Balance:
-    """All flows of a fuel in one place and year, each with the share of it that counts. An agent has its own."""
-
-    r: str
-    n: str
-    f: str
-    a: str
-    steps: Steps
-    flows: list[tuple[float, Flow]]
-    exact: bool = False
-    curtailment_cost: float = 0.0
-
-    @property
-    def has_yearly_flows(self) -> bool:
-        return any(flow.rates.steps.level < self.steps.level for _, flow in self.flows)
 
 
 def add_balances(
@@ -44,7 +27,9 @@ def add_balances(
                 steps = time.steps(0 if (r, f, y) in annual else resolution.slice_level(f), y)
                 exact, price = bool(m.scenario["ExactBalance"](r, f)), m.scenario["CurtailmentCost"](r, f, y)
                 balances.append(Balance(r, n, f, NONE, steps, parts, exact, price))
-                balances += _of_agents(m, balances[-1])
+    of_agents = [each for balance in balances for each in _of_agents(m, balance)]
+    link_fuel_tree(m, balances, resolution)
+    balances += of_agents
     costs = m[q.CURTAILMENT_COST]
     m.add(fuel_balance, balances)
     m.add(annual_balance, balances)
@@ -94,6 +79,7 @@ def fuel_balance(m: Model, balances: list[Balance]) -> Relations:
     for balance in balances:
         steps = balance.steps
         sliced = [(factor, flow) for factor, flow in balance.flows if flow.rates.steps.level >= steps.level > 0]
+        sliced += balance.timed
         exact = balance.exact and not balance.has_yearly_flows
         if not sliced or not (exact or any(_can_take(flow) for _, flow in sliced)):
             continue

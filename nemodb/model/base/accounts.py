@@ -1,4 +1,4 @@
-"""The books: each cost once as it falls due, and once discounted. The objective is the sum of the discounted side."""
+"""Cost accounting: each cost as it falls due, and discounted. The objective is the sum of the discounted costs."""
 
 from collections.abc import Mapping
 
@@ -12,6 +12,10 @@ from nemodb.query.tree import Key
 _COLUMNS = "r kind asset component y"
 
 
+Place = tuple[str, ...]  # the regions whose discount rate applies
+_ASSETS = {"technology": "t", "storage": "s"}
+
+
 class Accounts:
     def __init__(self, m: Model) -> None:
         self._m = m
@@ -20,38 +24,44 @@ class Accounts:
         self.by_annuity = m.scenario.setting("cost_convention") == "annuity"
         self.by_year_weight = bool(m.scenario["YearWeight"])
         self.floored: set[Key] = set()
-        self._rates: dict[str, float] = {}
-        self._weights: dict[tuple[str, int], tuple[float, float]] = {}
+        self.interpolated_from: dict[Key, Expr] = {}  # the previous modelled year's quantities, at this year's prices
+        self._rates: dict[Place, float] = {}
+        self._weights: dict[tuple[Place, int], tuple[float, float]] = {}
         if self.by_year_weight and not self.by_annuity:
             message = "YearWeight needs annuity accounting. Set cost_convention to 'annuity' in Setting, or empty it."
             m.problems.error("no-meaning", "YearWeight", message)
 
-    def rate(self, r: str) -> float:
-        if r not in self._rates:
-            self._rates[r] = self._m.required(self._m.scenario["DiscountRate"].get(r), "DiscountRate", r=r)
-        return self._rates[r]
+    def place(self, r: str, kind: str, asset: str) -> Place:
+        """In a pool, an asset is discounted as the parts are in which it exists."""
+        return self._m.scenario.processes.regions(r, _ASSETS[kind], asset) if kind in _ASSETS else (r,)
 
-    def discount(self, r: str, time: float) -> float:
+    def rate(self, place: Place) -> float:
+        if place not in self._rates:
+            rate = self._m.scenario["DiscountRate"].over(place)
+            self._rates[place] = self._m.required(rate, "DiscountRate", r=place[0])
+        return self._rates[place]
+
+    def discount(self, place: Place, time: float) -> float:
         """What a payment at `time`, in calendar years, is worth at the start of the first year."""
-        return (1 + self.rate(r)) ** -(time - self._m.horizon.first)
+        return (1 + self.rate(place)) ** -(time - self._m.horizon.first)
 
-    def year_weights(self, r: str, y: int) -> dict[int, float]:
+    def year_weights(self, place: Place, y: int) -> dict[int, float]:
         """The calendar years whose running costs are booked in `y`, each with its discount factor at mid-year."""
         if self.by_year_weight:
-            return {y: self._m.required(self._m.scenario["YearWeight"].get(r, y), "YearWeight", r=r, y=y)}
-        return {year: self.discount(r, year + 0.5) for year in self._m.horizon.booked(y)}
+            return {y: self._m.required(self._m.scenario["YearWeight"].over(place, y), "YearWeight", r=place[0], y=y)}
+        return {year: self.discount(place, year + 0.5) for year in self._m.horizon.booked(y)}
 
-    def interval_weights(self, r: str, y: int) -> tuple[float, float]:
+    def interval_weights(self, place: Place, y: int) -> tuple[float, float]:
         """The weights of a yearly amount at `y` and at the previous modelled year, in the costs booked in `y`."""
-        if (r, y) not in self._weights:
-            weights = self.year_weights(r, y)
+        if (place, y) not in self._weights:
+            weights = self.year_weights(place, y)
             own = sum(weight * self._m.horizon.own_share(y, year) for year, weight in weights.items())
-            self._weights[r, y] = own, sum(weights.values()) - own
-        return self._weights[r, y]
+            self._weights[place, y] = own, sum(weights.values()) - own
+        return self._weights[place, y]
 
-    def over_interval(self, r: str, y: int, now: Expr, before: Expr) -> Expr:
+    def over_interval(self, place: Place, y: int, now: Expr, before: Expr) -> Expr:
         """The discounted sum of a yearly amount that moves in a straight line from `before` to `now`."""
-        return linear(zip(self.interval_weights(r, y), (now, before), strict=True))
+        return linear(zip(self.interval_weights(place, y), (now, before), strict=True))
 
     def ends(self, amounts: Mapping[Key, Expr], key: Key, y: int) -> tuple[Expr, Expr]:
         """A flow at `y` and at the previous modelled year. Before the first one, it is constant."""
@@ -60,8 +70,8 @@ class Accounts:
     def weight_of_year(self, r: str, y: int) -> float:
         """What one unit of variable cost in `y` adds to the objective."""
         horizon = self._m.horizon
-        own, before = self.interval_weights(r, y)
-        later = sum(self.interval_weights(r, year)[1] for year in horizon.years if horizon.previous(year) == y)
+        own, before = self.interval_weights((r,), y)
+        later = sum(self.interval_weights((r,), year)[1] for year in horizon.years if horizon.previous(year) == y)
         return own + later + (before if horizon.previous(y) is None else 0.0)
 
     def book(self, key: Key, amount: Expr, discounted: Expr) -> None:
@@ -72,7 +82,10 @@ class Accounts:
     def book_running(self, key: Key, unit_cost: float, now: Expr, before: Expr) -> None:
         """A yearly cost. Between modelled years the quantity is interpolated, and priced at this year's unit cost."""
         if unit_cost:
-            self.book(key, unit_cost * now, unit_cost * self.over_interval(key[0], key[-1], now, before))
+            place, y = self.place(*key[:3]), key[-1]
+            self.book(key, unit_cost * now, unit_cost * self.over_interval(place, y, now, before))
+            if self.interval_weights(place, y)[1]:
+                self.interpolated_from[key] = self.interpolated_from.get(key, 0.0) + unit_cost * before
 
     def book_amounts(self, amounts: Mapping[Key, Expr], kind: str, component: str) -> None:
         """Yearly costs by (r, asset, y) that are interpolated as they are."""
@@ -93,6 +106,7 @@ class Accounts:
 
     def objective(self) -> Expr:
         self._m.add(cost_floor, self)
+        self._m.add(cost_floor_between_years, self)
         ledgers = (self.discounted, self._m[q.PREFERENCE])
         return sum(amount for ledger in ledgers for key, amount in ledger.items() if key[-1] in self._m.years)
 
@@ -102,3 +116,12 @@ def cost_floor(m: Model, accounts: Accounts) -> Relations:
     """Unless negative_costs is `revenue`: each kind of cost of a technology in a year >= 0"""
     for key in sorted(accounts.floored):
         yield key, at_least(accounts.costs[key], 0)
+
+
+@rule(_COLUMNS)
+def cost_floor_between_years(m: Model, accounts: Accounts) -> Relations:
+    """Between selected years such a cost is interpolated from max(0, the previous quantities at this year's prices)"""
+    for key in sorted(accounts.floored.intersection(accounts.interpolated_from)):
+        forgone = m.variables("forgone_revenue", _COLUMNS)(key)
+        accounts.book(key, 0.0, accounts.over_interval(accounts.place(*key[:3]), key[-1], 0.0, forgone))
+        yield key, at_least(forgone + accounts.interpolated_from[key], 0)

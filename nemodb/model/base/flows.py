@@ -21,6 +21,8 @@ class Kind(StrEnum):
     UNMET = "unmet"
     TRADE = "trade"
     LINE = "line"
+    TO_PARENT = "to parent"  # what a fuel delivers to its parent in the tree of fuels
+    TIMED_DEMAND = "timed demand"  # a yearly demand, in the steps that meet it
 
 
 PRODUCTION = (Kind.GENERATION, Kind.DISCHARGE, Kind.DELIVERY)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -131,6 +131,9 @@ class Variables:
     def __init__(self, component: Any) -> None:
         self._component = component
         self._add = variable_adder(component)
+
+    def items(self) -> Iterable[tuple[Key, Var]]:
+        return self._component.items()
 
     def __call__(self, key: Key, lower: float | None = 0, upper: float | None = None) -> Var:
         variable = self._component[key] if key in self._component else self._add(key)

@@ -44,6 +44,35 @@ def calendar_years(m: Model, period: Member) -> list[int]:
     return [year for last in m.scenario.tree("y").leaves_below(period) for year in range(starts[last], last + 1)]
 
 
+def year_weights(m: Model, when: Member, *, is_flow: bool, upper: bool) -> dict[int, float]:
+    """The weight of each year in a sum over a year, a period, or with None all years. A flow is interpolated, and an
+    addition falls in the years that its own stands for. Empty if the limit cannot be judged in this group of years.
+    """
+    if isinstance(when, int):
+        return {when: 1.0}
+    years = m.horizon.calendar if when is None else calendar_years(m, when)
+    weights = m.horizon.flow_weights(years) if is_flow else m.horizon.addition_weights(years)
+    # Earlier groups count as spent, and later ones as nothing yet. A minimum is due only when its last year has come.
+    due = upper or max(weights, default=0) <= m.years[-1]
+    return weights if due and any(y in weights for y in m.years) else {}
+
+
+def sum_by_pool(m: Model, param: Param, rows: Mapping[Key, float], pool: str, needed: list[str]) -> float | None:
+    """Limits on the parts of a pool add up to one on the pool. They must not overlap, and must cover the `needed`
+    leaves, which would otherwise be limited too. If they do not, that is reported and there is no sum.
+    """
+    leaves = [leaf for r, *_ in rows for leaf in m.scenario.tree("r").leaves_below(r)]
+    if len(set(leaves)) < len(leaves) or not set(needed) <= set(leaves):
+        refuse_too_fine(m, param, next(iter(rows)), pool)
+        return None
+    message = (
+        f"The model treats {pool!r} as one, so the limits that {param.name} puts on its parts are summed to one "
+        "limit on the whole. To limit each part, model them separately with FuelResolution."
+    )
+    m.problems.warn("limits-summed", param.name, message)
+    return sum(rows.values())
+
+
 def years_and_periods(m: Model) -> list[Member]:
     return [*m.years, *(node for node in m.scenario.tree("y").nodes if not isinstance(node, int))]
 

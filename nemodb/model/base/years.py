@@ -46,10 +46,10 @@ class Horizon:
         return {year: weight for year, weight in weights.items() if weight}
 
     def addition_weights(self, calendar_years: Iterable[int]) -> dict[int, float]:
-        """The share of each solved year's additions that falls in `calendar_years`."""
+        """The share of each modelled year's additions that falls in `calendar_years`."""
         wanted = set(calendar_years)
         shares = {
-            year: len(wanted.intersection(self.interval(year))) / len(self.interval(year)) for year in self.so_far
+            year: len(wanted.intersection(self.interval(year))) / len(self.interval(year)) for year in self.modelled
         }
         return {year: share for year, share in shares.items() if share}
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from nemodb.model.base.accounts import Accounts
+from nemodb.model.base.accounts import Accounts, Place
 from nemodb.model.base.algebra import Expr, is_zero
 from nemodb.model.base.model import Model
 
@@ -25,16 +25,16 @@ def book_investment(m: Model, accounts: Accounts, investment: Investment) -> Non
     """Finance is paid on capital less subsidy, and salvage is a share of all three."""
     if is_zero(investment.capital) and is_zero(investment.subsidy):
         return
-    r, y = investment.r, investment.y
+    r, y, place = investment.r, investment.y, accounts.place(investment.r, investment.kind, investment.asset)
     years = m.horizon.interval(y) if investment.gradual else range(y, y + 1)
     terms = _annuity_terms if accounts.by_annuity else _salvage_terms
-    weight, finance, salvage = terms(m, accounts, investment, years)
+    weight, finance, salvage = terms(m, accounts, place, investment, years)
     principal = investment.capital - investment.subsidy
     for component, factor, amount, discount in (
         ("capital", 1.0, investment.capital, weight),
         ("subsidy", -1.0, investment.subsidy, weight),
         ("finance", finance, principal, weight),
-        ("salvage", -salvage * (1 + finance), principal, accounts.discount(r, m.horizon.last + 1)),
+        ("salvage", -salvage * (1 + finance), principal, accounts.discount(place, m.horizon.last + 1)),
     ):
         if factor:
             key = (r, investment.kind, investment.asset, component, y)
@@ -46,30 +46,37 @@ def recovery_factor(interest: float, years: float) -> float:
     return interest / (1 - (1 + interest) ** -years) if interest else 1 / years
 
 
-def _salvage_terms(m: Model, accounts: Accounts, investment: Investment, years: range) -> tuple[float, float, float]:
+def _salvage_terms(
+    m: Model, accounts: Accounts, place: Place, investment: Investment, years: range
+) -> tuple[float, float, float]:
     """(discount factor, finance per unit of principal, the share that is left at the end of the horizon)."""
-    r, life = investment.r, investment.life
-    rate = accounts.rate(r)
-    weight = sum(accounts.discount(r, year) for year in years) / len(years)
+    life, rate = investment.life, accounts.rate(place)
+    weight = sum(accounts.discount(place, year) for year in years) / len(years)
     finance = 0.0
     if investment.interest and life:
         finance = (recovery_factor(investment.interest, life) - 1 / life) / recovery_factor(rate, life)
     used = m.horizon.last - investment.y + 1
     if life <= used:
         return weight, finance, 0.0
-    method = m.required(m.scenario["DepreciationMethod"].get(r), "DepreciationMethod", r=r)
-    if method == 1 and rate:
+    methods = {m.required(m.scenario["DepreciationMethod"].get(r), "DepreciationMethod", r=r) for r in place}
+    if len(methods) > 1:
+        m.scenario["DepreciationMethod"].get(investment.r)  # reports that the parts of the pool disagree
+    if methods == {1} and rate:
         # ((1+d)^used - 1) / ((1+d)^life - 1), in a form that a life of 99999 years does not overflow.
         spent = (1 + rate) ** (used - life) * (1 - (1 + rate) ** -used) / (1 - (1 + rate) ** -life)
         return weight, finance, 1 - spent
     return weight, finance, 1 - used / life
 
 
-def _annuity_terms(m: Model, accounts: Accounts, investment: Investment, years: range) -> tuple[float, float, float]:
+def _annuity_terms(
+    m: Model, accounts: Accounts, place: Place, investment: Investment, years: range
+) -> tuple[float, float, float]:
     """The same for annuities: only the instalments that fall within the horizon count, and nothing is left over."""
-    r, y, life = investment.r, investment.y, investment.economic_life or investment.life or 1.0
-    interest = accounts.rate(r) if investment.interest is None else investment.interest
-    weights = {year: weight for later in m.horizon.modelled for year, weight in accounts.year_weights(r, later).items()}
+    y, life = investment.y, investment.economic_life or investment.life or 1.0
+    interest = accounts.rate(place) if investment.interest is None else investment.interest
+    weights = {
+        year: weight for later in m.horizon.modelled for year, weight in accounts.year_weights(place, later).items()
+    }
     if accounts.by_year_weight:
         paid = sum(weight for year, weight in weights.items() if 0 <= year - y < life)
     else:

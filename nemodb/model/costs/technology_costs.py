@@ -86,7 +86,7 @@ class TechnologyCosts:
             before = scaled(previous)
         else:
             residual = self._scenario["ResidualCapacity"](r, t, horizon.first)
-            before = max(residual, 0.0) ** self._scenario["FixedCostExponent"](r, t, y)
+            before = self._scaled("FixedCost", (r, t, y), max(residual, 0.0), lambda: self._ranges.capacity(site, y))
         self._accounts.book_running((r, "technology", t, "fixed", y), unit, scaled(y), before)
 
     def _variable(self) -> None:
@@ -156,9 +156,20 @@ class TechnologyCosts:
         if self._scenario[table](*key) < 0:
             message = f"{table}Exponent cannot scale the negative {table} of {key[1]!r}. Set the exponent to 1."
             self._m.problems.error("no-meaning", table + "Exponent", message)
+        factor = self._parts(table + "Exponent", key) ** (1 - exponent)
         if is_number(quantity):
-            return max(quantity, 0.0) ** exponent
-        return self._curves.power(table + "Exponent", key, quantity, exponent, find_range)
+            return factor * max(quantity, 0.0) ** exponent
+        return factor * self._curves.power(table + "Exponent", key, quantity, exponent, find_range)
+
+    def _parts(self, table: str, key: Key) -> int:
+        """An exponent that is given for the parts of a pool holds in each, with an equal share of the quantity."""
+        regions, (r, t) = self._scenario.tree("r"), key[:2]
+        if regions.is_leaf(r) or any(
+            row.key.get("r") in regions.lineage(r) for row in self._scenario[table].source(*key).rows
+        ):
+            return 1
+        leaves = regions.leaves_below(r)
+        return sum(self._scenario.processes.runs(leaf, t) for leaf in leaves) or len(leaves)
 
     def _note_sign(self, table: str, key: Key, unit: float, component: str) -> None:
         if unit < 0:

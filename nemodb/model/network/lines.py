@@ -1,8 +1,10 @@
 """Transmission lines: when they exist, and what building and keeping them costs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from nemodb.model.base import quantities as q
+from nemodb.model.base import scope
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import Expr, linear, number, total
 from nemodb.model.base.model import Model
@@ -10,6 +12,7 @@ from nemodb.model.base.rules import Relations, at_least, at_most, rule
 from nemodb.model.costs.investment import Investment, book_investment
 from nemodb.query.resolution import Resolution
 from nemodb.query.scenario import Record
+from nemodb.query.tree import Member
 
 
 @dataclass(eq=False)
@@ -94,7 +97,7 @@ def _book_costs(m: Model, accounts: Accounts, line: Line, y: int) -> None:
         return linear([(share, exists[line.tr, y]), (1 - share, before)])
 
     if y in line.types and (fixed := record["fixedcost"]):
-        weighted = linear((weight, in_service(year)) for year, weight in accounts.year_weights(r, y).items())
+        weighted = linear((weight, in_service(year)) for year, weight in accounts.year_weights((r,), y).items())
         accounts.book((r, "line", line.tr, "fixed", y), fixed * exists[line.tr, y], fixed * weighted)
 
 
@@ -108,19 +111,25 @@ def line_built_once(m: Model, lines: list[Line]) -> Relations:
 @rule("tr y", "TransmissionAnnualMaxCapacityInvestment")
 def line_investment_ceiling(m: Model, lines: list[Line]) -> Relations:
     """maxflow * built <= TransmissionAnnualMaxCapacityInvestment * the number of years that y stands for"""
-    for line in lines:
-        for y in m.years:
-            if (most := m.scenario["TransmissionAnnualMaxCapacityInvestment"].get(line.tr, y)) is not None:
-                years, built = len(m.horizon.interval(y)), m[q.LINE_BUILT][line.tr, y]
-                yield (line.tr, y), at_most(line.record["maxflow"] * built, years * most, years)
+    for line, when, most, built in _limited(m, lines, "TransmissionAnnualMaxCapacityInvestment", upper=True):
+        years = len(m.horizon.interval(when)) if isinstance(when, int) else 1
+        yield (line.tr, when), at_most(built, years * most, years)
 
 
 @rule("tr y", "TransmissionAnnualMinCapacityInvestment")
 def line_investment_floor(m: Model, lines: list[Line]) -> Relations:
     """maxflow * built >= TransmissionAnnualMinCapacityInvestment, unless an earlier group of years finished the line"""
-    built = m[q.LINE_BUILT]
-    for line in lines:
-        finished = sum(number(built[line.tr, y]) for y in m.horizon.so_far if y < m.years[0]) >= 1 - 1e-9
-        for y in m.years:
-            if (least := m.scenario["TransmissionAnnualMinCapacityInvestment"](line.tr, y)) > 0 and not finished:
-                yield (line.tr, y), at_least(line.record["maxflow"] * built[line.tr, y], least, 1.0)
+    for line, when, least, built in _limited(m, lines, "TransmissionAnnualMinCapacityInvestment", upper=False):
+        earlier = sum(number(m[q.LINE_BUILT][line.tr, y]) for y in m.horizon.so_far if y < m.years[0])
+        if least > 0 and earlier < 1 - 1e-9:
+            yield (line.tr, when), at_least(built, least, 1.0)
+
+
+def _limited(m: Model, lines: list[Line], table: str, *, upper: bool) -> Iterator[tuple[Line, Member, float, Expr]]:
+    """Each limit on a candidate line: its year or period, its value, and the MW that are built then."""
+    for line in lines if m.scenario[table] else ():
+        for when in scope.years_and_periods(m):
+            weights = scope.year_weights(m, when, is_flow=False, upper=upper)
+            if weights and (val := m.scenario[table].get(line.tr, when)) is not None:
+                shares = linear((weight, m[q.LINE_BUILT][line.tr, y]) for y, weight in weights.items())
+                yield line, when, val, line.record["maxflow"] * shares

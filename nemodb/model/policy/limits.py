@@ -16,6 +16,7 @@ from nemodb.model.technologies.agents import residual_capacity
 from nemodb.model.technologies.sites import Fleet
 from nemodb.query.tree import Key, Member
 from nemodb.tables import PARAMETERS
+from nemodb.tables.declare import ALL
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,18 @@ class _Part:
     y: int
 
 
+@dataclass(frozen=True)
+class _Cover:
+    """What one key of a limit covers."""
+
+    members: dict[str, Member]
+    regions: list[str]
+    items: list[str]
+    weights: dict[int, float]  # by year
+    parts: list[_Part]
+    pool: str | None  # a larger region for which some of it is known only as a whole
+
+
 @dataclass
 class Deferred:
     """Upper limits on activity that are checked after the solve, as one of 99999 is a dense row for nothing."""
@@ -111,67 +124,102 @@ def _index(m: Model, bounded: Bounded) -> Index:
 
 def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Deferred) -> Relations:
     param = m.scenario[limit.table]
-    too_fine: dict[Key, list[tuple[Key, float, list[str]]]] = defaultdict(list)
+    on_parts: dict[Key, dict[Key, float]] = defaultdict(dict)  # by the key of the pool that they are parts of
     for key, val in param.limits(scope.years_and_periods(m)):
-        members = dict(zip(param.table.index, key, strict=True))
-        if (val <= 0 and not limit.upper) or not (weights := _weights(m, limit, key, members.get("y"))):
+        if (val <= 0 and not limit.upper) or (cover := _cover(m, limit, index, key)) is None:
             continue
-        regions, items = scope.covered(m, "r", members), scope.covered(m, limit.bounded.item, members)
-        parts = list(_parts(index, regions, items, weights))
-        pooled = next(_parts(index, scope.above(m, regions), items, weights), None)
-        if limit.bounded.shared_by_agents and parts and _without_capacity(fleet, parts):
-            if any(row.key.get("t") == parts[0].item for row in param.source(*key).rows):
-                scope.refuse(m, param, key, "limits capacity, which an unlimited technology has none of. Delete it.")
-        elif pooled is None:
-            relation = _bound(m, limit, members, parts, val, weights)
-            if limit.upper and limit.bounded is ACTIVITY and deferred.is_wide(limit.table, val / sum(weights.values())):
-                deferred.limits.append((limit.table, relation))
-                continue
-            yield (*key, NONE), relation
-            yield from _agents_shares(m, fleet, limit, key, members, parts, val)
-        elif parts or "r" not in members:
-            scope.refuse_too_fine(m, param, key, pooled.r)
-        else:
-            too_fine[pooled.r, *key[1:]].append((key, val, regions))
+        if cover.pool is not None and (cover.parts or "r" not in cover.members):
+            scope.refuse_too_fine(m, param, key, cover.pool)
+        elif cover.pool is not None and _exists(m, limit, cover.regions, cover.items):
+            on_parts[cover.pool, *key[1:]][key] = val
+        elif not _is_void(m, limit, fleet, key, cover):
+            yield from _constraints(m, limit, fleet, deferred, key, cover, val, [key[0]])
+    for pooled_key, rows in on_parts.items():
+        pool, first, cover = pooled_key[0], next(iter(rows)), _cover(m, limit, index, pooled_key)
+        assert cover is not None
+        leaves = m.scenario.tree("r").leaves_below(pool) if limit.upper else []
+        needed = [leaf for leaf in leaves if _exists(m, limit, [leaf], cover.items)]
+        if cover.pool is not None:
+            scope.refuse_too_fine(m, param, first, cover.pool)
+            continue
+        summed = scope.sum_by_pool(m, param, rows, pool, needed)
+        if summed is not None and not _is_void(m, limit, fleet, first, cover):
+            yield from _constraints(m, limit, fleet, deferred, first, cover, summed, [key[0] for key in rows])
 
-    # Limits on the parts of a pool add up to one on the pool. Upper ones must cover it, or the rest would be unlimited.
-    for pooled_key, rows in too_fine.items():
-        pool, first = pooled_key[0], rows[0][0]
-        regions = [r for _, _, covered in rows for r in covered]
-        overlap = len(set(regions)) < len(regions)
-        if overlap or (limit.upper and pool not in scope.with_full_parents(m, "r", regions)):
-            scope.refuse_too_fine(m, param, first, pool)
-            continue
-        message = (
-            f"What {param.name} limits is known only for {pool!r} as a whole, so the limits of its parts are summed."
-        )
-        m.problems.warn("limits-summed", param.name, f"{message} To limit each, refine FuelResolution.")
-        members = dict(zip(param.table.index, pooled_key, strict=True))
-        weights = _weights(m, limit, first, members.get("y"))
-        parts = list(
-            _parts(index, scope.covered(m, "r", members), scope.covered(m, limit.bounded.item, members), weights)
-        )
-        yield (*first, NONE), _bound(m, limit, members, parts, sum(val for _, val, _ in rows), weights)
+
+def _cover(m: Model, limit: Limit, index: Index, key: Key) -> _Cover | None:
+    """None if the limit cannot be judged in this group of years."""
+    param = m.scenario[limit.table]
+    members = dict(zip(param.table.index, key, strict=True))
+    if limit.bounded.nature == "stock" and not isinstance(members["y"], int):
+        reason = "is for a period, but capacities of several years have no sum. Give it for years, or for `all`."
+        scope.refuse(m, param, key, reason)
+        return None
+    if not (
+        weights := scope.year_weights(m, members.get("y"), is_flow=limit.bounded.nature == "flow", upper=limit.upper)
+    ):
+        return None
+    regions, items = scope.covered(m, "r", members), scope.covered(m, limit.bounded.item, members)
+    pooled = next(_parts(index, scope.above(m, regions), items, weights), None)
+    return _Cover(
+        members, regions, items, weights, list(_parts(index, regions, items, weights)), pooled.r if pooled else None
+    )
+
+
+def _exists(m: Model, limit: Limit, regions: list[str], items: list[str]) -> bool:
+    """Whether these regions have any of what is limited, or any technology that emits it."""
+    processes = m.scenario.processes
+    if limit.bounded is not EMISSIONS:
+        return any(processes.exists(r, limit.bounded.item, item) for r in regions for item in items)
+    return any((r, e) in processes.emitters for r in regions for e in items)
+
+
+def _is_void(m: Model, limit: Limit, fleet: Fleet, key: Key, cover: _Cover) -> bool:
+    """Whether a limit on capacity covers nothing that has any."""
+    param = m.scenario[limit.table]
+    if limit.bounded.shared_by_agents and cover.parts and _without_capacity(fleet, cover.parts):
+        if any(row.key.get("t") == cover.parts[0].item for row in param.source(*key).rows):
+            scope.refuse(m, param, key, "limits capacity, which an unlimited technology has none of. Delete it.")
+        return True
+    if cover.parts or not param.table.needs_capacity:
+        return False
+    row = param.source(*key).rows[0]
+    if ALL not in (member for column, member in row.key.items() if column != "y"):
+        return False  # the row names what does not exist, so it cannot be met
+    message = (
+        f"{row} asks for no capacity of {key[1]!r} in {key[0]!r}, because that has no process there. Give it "
+        "activity ratios there, or name the regions and technologies that the row is meant for."
+    )
+    m.problems.warn("no-effect", param.name, message, [row.id])
+    return True
+
+
+def _constraints(
+    m: Model, limit: Limit, fleet: Fleet, deferred: Deferred, key: Key, cover: _Cover, val: float, given_for: list[str]
+) -> Relations:
+    scale = _scale(m, limit, cover.members)
+    bound = scale * val - (_exogenous(m, cover, given_for) if limit.bounded is EMISSIONS else 0.0)
+    body = linear((part.weight, part.amount) for part in cover.parts)
+    relation = (at_most if limit.upper else at_least)(body, bound, scale)
+    if limit.upper and limit.bounded is ACTIVITY and deferred.is_wide(limit.table, val / sum(cover.weights.values())):
+        deferred.limits.append((limit.table, relation))
+    else:
+        yield (*key, NONE), relation
+        yield from _agents_shares(m, fleet, limit, key, cover.members, cover.parts, val)
+
+
+def _exogenous(m: Model, cover: _Cover, regions: list[str]) -> float:
+    e, yearly, once = (
+        cover.members["e"],
+        m.scenario["AnnualExogenousEmission"],
+        m.scenario["ModelPeriodExogenousEmission"],
+    )
+    over_years = sum(weight * yearly(r, e, y) for r in regions for y, weight in cover.weights.items())
+    return over_years + (0.0 if "y" in cover.members else sum(once(r, e) for r in regions))
 
 
 def _without_capacity(fleet: Fleet, parts: list[_Part]) -> bool:
     return all(fleet.sites[part.r, part.item].type == "unlimited" for part in parts)
-
-
-def _weights(m: Model, limit: Limit, key: Key, when: Member) -> dict[int, float]:
-    """The weight of each year in the sum; nothing if the limit cannot be judged in this group of years."""
-    if isinstance(when, int):
-        return {when: 1.0}
-    if limit.bounded.nature == "stock":
-        reason = "is for a period, but capacities of several years have no sum. Give it for years, or for `all`."
-        scope.refuse(m, m.scenario[limit.table], key, reason)
-        return {}
-    horizon = m.horizon
-    years = horizon.calendar if when is None else scope.calendar_years(m, when)
-    weights = horizon.flow_weights(years) if limit.bounded.nature == "flow" else horizon.addition_weights(years)
-    # Earlier groups count as spent, and later ones as nothing yet. A minimum is due only when its last year has come.
-    due = limit.upper or max(weights, default=0) <= m.years[-1]
-    return weights if due and any(y in weights for y in m.years) else {}
 
 
 def _parts(index: Index, regions: list[str], items: list[str], weights: dict[int, float]) -> Iterator[_Part]:
@@ -185,18 +233,6 @@ def _parts(index: Index, regions: list[str], items: list[str], weights: dict[int
 def _scale(m: Model, limit: Limit, members: dict[str, Member]) -> float:
     when = members.get("y")
     return len(m.horizon.interval(when)) if limit.bounded.limit_is_yearly and isinstance(when, int) else 1.0
-
-
-def _bound(
-    m: Model, limit: Limit, members: dict[str, Member], parts: list[_Part], val: float, weights: dict[int, float]
-) -> Relation:
-    scale = _scale(m, limit, members)
-    bound = scale * val
-    if limit.bounded is EMISSIONS:
-        r, e = members["r"], members["e"]
-        bound -= sum(weight * m.scenario["AnnualExogenousEmission"](r, e, y) for y, weight in weights.items())
-        bound -= 0.0 if "y" in members else m.scenario["ModelPeriodExogenousEmission"](r, e)
-    return (at_most if limit.upper else at_least)(linear((part.weight, part.amount) for part in parts), bound, scale)
 
 
 def _agents_shares(

@@ -16,6 +16,7 @@ from nemodb.model.storage.stores import Store
 from nemodb.model.technologies.plants import Plant
 from nemodb.query.scenario import Record
 from nemodb.query.tree import Key
+from nemodb.tables.declare import ALL
 
 _SENSES = {"<=": at_most, ">=": at_least, "=": equal}
 # Table suffix -> the quantity that it weighs, and how that adds up over the horizon.
@@ -76,16 +77,31 @@ def _by_step(side: _Side, time: Time, y: int) -> Iterator[tuple[str, Expr]]:
 
 
 def _over_horizon(m: Model, record: Record) -> Relation | None:
-    """With limited foresight a ceiling holds all along, and the rest falls due in the last group of years."""
-    sense = record["sense"] if m.horizon.is_last_group else "<=" if record["sense"] != ">=" else None
-    if sense is None or record["rhs"] is None:
+    """With limited foresight, a side of the comparison holds as soon as later years can only work against it."""
+    uc, rhs, later = record["val"], record["rhs"], _later_signs(m, record["val"])
+    lower = rhs if record["sense"] != "<=" and 1 not in later else None
+    upper = rhs if record["sense"] != ">=" and -1 not in later else None
+    if lower is None and upper is None:
         return None
-    totals, uc = m[q.USER_CONSTRAINT_TOTAL], record["val"]
+    totals = m[q.USER_CONSTRAINT_TOTAL]
     terms = [
         (weight, totals[uc, "interpolated", y]) for y, weight in m.horizon.flow_weights(m.horizon.calendar).items()
     ]
     terms += [(1.0, totals[uc, "summed", y]) for y in m.horizon.so_far]
-    return _SENSES[sense](linear(terms), record["rhs"], 1.0)
+    return Relation(lower, linear(terms), upper, 1.0)
+
+
+def _later_signs(m: Model, uc: str) -> set[int]:
+    """The signs of a constraint's coefficients in the years of later groups."""
+    later, years = set(m.horizon.modelled) - set(m.horizon.so_far), m.scenario.tree("y")
+    coefficients = []
+    for param in m.scenario.params.values() if later else ():
+        if param.table.index[:2] == ("uc", "r"):
+            coefficients += [param.default.val] if param.default else []
+            for (name, *_, when), val in param.values.items():
+                covered = later if when == ALL else years.leaves_below(when) if when in years else ()
+                coefficients += [val] if name in (uc, ALL) and not later.isdisjoint(covered) else []
+    return {1 if val > 0 else -1 for val in coefficients if val}
 
 
 def _sides(m: Model, plants: list[Plant], flows: Flows) -> dict[tuple[str, int], _Side]:

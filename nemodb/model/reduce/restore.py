@@ -67,7 +67,8 @@ def _build_free_capacity(system: System) -> set[str]:
         activity, potential = sum(map(Rates.solved, run.modes.values())), np.array(plant.potential, dtype=float)
         share = m.scenario["MaximumAnnualUtilization"].get(plant.r, plant.t, plant.y) or 1.0
         yearly = np.dot(activity, plant.steps.widths) / (share * np.dot(potential, plant.steps.widths))
-        needs[fleet.pools[plant.r, plant.t][0]][plant.y] = float(max((activity / potential).max(), yearly))
+        (site,) = plant.sites
+        needs[site][plant.y] = float(max((activity / potential).max(), yearly))
     new, capacity = m[q.NEW_CAPACITY], m[q.CAPACITY]
     for site, by_year in needs.items():
         owner = (site.r, site.t, NONE)
@@ -118,6 +119,6 @@ def _breaking_limits(m: Model, changed: set[str]) -> set[str]:
             if concerned:
                 lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
                 bound = upper if limit.upper else lower
-                if (number(body) - bound) * (1 if limit.upper else -1) > 1e-7 * max(abs(bound), 1.0):
+                if (number(body) - bound) * (1 if limit.upper else -1) > 1e-7 * abs(bound):
                     culprits |= concerned
     return culprits

@@ -12,7 +12,7 @@ afterwards, and if one is broken, the next round does without that shortcut.
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
@@ -23,99 +23,18 @@ from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, equal, rule
 from nemodb.model.base.steps import Time
 from nemodb.model.policy.limits import Deferred
+from nemodb.model.reduce.allowed import Permissions, allowed_shortcuts
 from nemodb.model.technologies.plants import Plant
 from nemodb.model.technologies.ranges import tightest_limit
 from nemodb.model.technologies.sites import Fleet, Site
 from nemodb.query.resolution import Resolution
-from nemodb.tables import PARAMETERS
+from nemodb.tables.declare import Shortcut
 
 # A limit this many times a year's whole demand is taken to be a placeholder, such as 99999.
 _WIDE = 5.0
 
-# A technology that one of these names has rules of its own in time, and is left alone.
-_TIMED = (
-    "MinimumUtilization",
-    "MinimumAnnualUtilization",
-    "RampRate",
-    "TechnologyToStorage",
-    "TechnologyFromStorage",
-    "StorageChargeRatio",
-    "StorageDischargeRatio",
-    "InputActivityRatioBySlice",
-    "OutputActivityRatioBySlice",
-    "VariableCostBySlice",
-    "NodalDistributionTechnologyCapacity",
-    "UserConstraintActivity",
-    "UserConstraintProduction",
-    "UserConstraintUse",
-)
-# These give a technology's capacity a price or a tie.
-_TIED_CAPACITY = (
-    "TL_SC0",
-    "TL_CLUSTER",
-    "TL_MRCLUST",
-    "CapacityOfOneTechnologyUnit",
-    "MaxCapacityGrowth",
-    "EarlyRetirement",
-    "TechnologySubsidy",
-    "ReserveMarginTagTechnology",
-    "TotalAnnualMinCapacity",
-    "TotalAnnualMinCapacityInvestment",
-    "UserConstraintCapacity",
-    "UserConstraintNewCapacity",
-)
-# These tell a technology's activity from that of its like.
-_OWN_ACTIVITY = (
-    "TotalTechnologyAnnualActivityLowerLimit",
-    "TotalTechnologyModelPeriodActivityLowerLimit",
-    "MinShareProduction",
-    "MaxShareProduction",
-    "VariableCostExponent",
-    "CapitalCostExponent",
-    "FixedCostExponent",
-    "MaxCapacityGrowth",
-    "UserConstraintEmission",
-)
-# A fuel that one of these names needs its slices.
-_TIMED_FUELS = (
-    "TradeRoute",
-    "TransmissionModelingEnabled",
-    "ReserveMargin",
-    "UnmetDemandCost",
-    "CurtailmentCost",
-    "ExactBalance",
-    "AgentQuantity",
-)
-# A negative value in one of these is a supply with a timing of its own.
-_NEEDS = (
-    "InputActivityRatio",
-    "InputActivityRatioByVintage",
-    "InputActivityRatioBySlice",
-    "SpecifiedAnnualDemand",
-    "SpecifiedDemandProfile",
-)
-# Values that ask for nothing, though they are not the same as having no row.
-_IDLE = {
-    "RampRate": 1,
-    "ReserveMargin": 0,
-    "MinShareProduction": 0,
-    "TotalAnnualMinCapacity": 0,
-    "TotalAnnualMinCapacityInvestment": 0,
-    "TotalTechnologyAnnualActivityLowerLimit": 0,
-    "TotalTechnologyModelPeriodActivityLowerLimit": 0,
-}
 
 Place = tuple[str, str, int]  # (r, f, y)
-
-
-@dataclass
-class Permissions:
-    """Which shortcuts a round may take. What a solution shows to be wrong is ruled out for the next."""
-
-    allowed: bool = True
-    in_full: set[str] = field(default_factory=set)  # technologies that get none
-    enforced: set[str] = field(default_factory=set)  # tables whose wide limits must be in the model
-    every_row: bool = False  # no plant is merged or left idle, so that each of its rows can be named
 
 
 @dataclass
@@ -145,13 +64,7 @@ class _Reducer:
         self._m, self._scenario, self._permissions = m, m.scenario, permissions
         self._fleet, self._resolution, self._time = fleet, resolution, time
         self._linked = {t for row in m.scenario.records["TechnologyLink"] for t in m.scenario.tree("t").below(row["t"])}
-        self._timed = self._named("t", _TIMED) | self._linked | permissions.in_full
-        self._tied, self._distinct = self._named("t", _TIED_CAPACITY), self._named("t", _OWN_ACTIVITY)
-        self._timed_fuels = self._named("f", _TIMED_FUELS)
-        for table in _NEEDS:
-            at = PARAMETERS[table].index.index("f")
-            negative = {key[at] for key, val in m.scenario[table].values.items() if val < 0}
-            self._timed_fuels.update(f for written in negative for f in m.scenario.named("f", written))
+        self._allowed = allowed_shortcuts(m.scenario) | dict.fromkeys(permissions.in_full, Shortcut(0))
         demands = [m.scenario[table] for table in ("SpecifiedAnnualDemand", "AccumulatedAnnualDemand")]
         totals = (sum(abs(each.own(*key, y)) for each in demands for key in each.support("r", "f")) for y in m.years)
         self._wide = _WIDE * max(totals) or math.inf
@@ -160,44 +73,28 @@ class _Reducer:
         for t, e in m.scenario["EmissionActivityRatio"].support("t", "e"):
             self._emitted[t].append(e)
 
-    def _named(self, column: str, tables: Iterable[str]) -> set[str]:
-        """The members for which one of the tables says more than having no row would."""
-        tree = self._scenario.tree(column)
-        named: set[str] = set()
-        for table in tables:
-            param = self._scenario[table]
-            for name in {column, {"t": "teg"}.get(column)}.intersection(PARAMETERS[table].index):
-                at = param.table.index.index(name)
-                idle = _IDLE.get(table, param.table.absent)
-                written = {key[at] for key, val in param.values.items() if val != idle}
-                if param.default is not None and param.default.val != idle:
-                    written.update(tree.leaves)
-                named.update(
-                    leaf for each in written for top in self._scenario.named(column, each) for leaf in tree.below(top)
-                )
-        return named
-
     def reduce(self, plants: list[Plant]) -> Reduced:
         plain = [plant for plant in plants if self._is_plain(plant)]
         by_site = defaultdict(list)
         for plant in plants:
-            by_site[self._site(plant)].append(plant)
+            for site in plant.sites:
+                by_site[site].append(plant)
         reduced, stand_ins = Reduced([], deferred=Deferred(self._wide, self._permissions.enforced)), {}
         for site, its_plants in by_site.items():
             if all(map(self._can_follow, its_plants)) and self._is_free(site):
                 for plant in its_plants:
                     stand_ins[plant] = replace(plant, potential=[None] * len(plant.steps))
                     reduced.unbound[stand_ins[plant]] = plant
-        flexible = [
-            plant for plant in plain if plant in stand_ins or not any(each is not None for each in plant.potential)
-        ]
+        may_be_yearly = [plant for plant in plain if self._allows(plant.t, Shortcut.YEARLY_BALANCE)]
+        flexible = [plant for plant in may_be_yearly if plant in stand_ins or set(plant.potential) == {None}]
         following, reduced.annual_fuels = self._supply_chains(plants, flexible)
         yearly = self._time.steps
         for plant in following:
             run = stand_ins.setdefault(plant, replace(plant))
             run.steps, run.potential = yearly(0, plant.y), [None]
             reduced.following[run] = plant
-        for plant in self._steady(plants, [each for each in plain if each not in stand_ins], set(reduced.annual_fuels)):
+        candidates = [plant for plant in may_be_yearly if plant not in stand_ins]
+        for plant in self._steady(plants, candidates, set(reduced.annual_fuels)):
             most = sum(width * (rate or 0) for width, rate in zip(plant.steps.widths, plant.potential, strict=True))
             stand_ins[plant] = replace(plant, steps=yearly(0, plant.y), potential=[most])
             reduced.steady[stand_ins[plant]] = plant
@@ -210,13 +107,13 @@ class _Reducer:
         reduced.plants = [stand_ins.get(plant, plant) for plant in plants if plant not in members] + merged
         return reduced
 
-    def _site(self, plant: Plant) -> Site:
-        return self._fleet.pools[plant.r, plant.t][0]
+    def _allows(self, t: str, shortcut: Shortcut) -> bool:
+        return shortcut in self._allowed[t]
 
     def _is_plain(self, plant: Plant) -> bool:
         simple = plant.n == plant.a == plant.v == NONE and len(plant.capacity) == 1
         positive = all(ratio.val > 0 for ratios in plant.recipe.values() for ratio in ratios)
-        return simple and positive and plant.steps.level > 0 and len(plant.steps) > 1 and plant.t not in self._timed
+        return simple and positive and plant.steps.level > 0 and len(plant.steps) > 1 and bool(self._allowed[plant.t])
 
     def _yearly_share(self, plant: Plant) -> float:
         share = self._scenario["MaximumAnnualUtilization"].get(plant.r, plant.t, plant.y)
@@ -228,7 +125,7 @@ class _Reducer:
 
     def _is_free(self, site: Site) -> bool:
         m, r, t = self._m, site.r, site.t
-        if t in self._tied or site.type != "mature":
+        if not self._allows(t, Shortcut.FREE_CAPACITY) or site.type != "mature":
             return False
         unit = self._scenario["CapacityToActivityUnit"](r, t)
         return all(
@@ -242,9 +139,9 @@ class _Reducer:
         )
 
     def _is_simple(self, r: str, f: str) -> bool:
-        """Whether only the plants of `r` meet in the fuel's balance there, and nothing else needs its slices."""
+        """Whether only the plants of `r` meet in the fuel's balance there."""
         tree = self._scenario.tree("f")
-        alone = tree.is_leaf(f) and tree.level(f) == 1 and f not in self._timed_fuels
+        alone = tree.is_leaf(f) and tree.level(f) == 1
         return alone and self._resolution.balance_region(r, f) == r and self._scenario.tree("r").is_leaf(r)
 
     def _supply_chains(self, plants: list[Plant], flexible: list[Plant]) -> tuple[list[Plant], list[Place]]:
@@ -299,7 +196,11 @@ class _Reducer:
     def _merge(self, plants: list[Plant]) -> list[Plant]:
         alike: dict[Hashable, dict[Hashable, list[Plant]]] = defaultdict(lambda: defaultdict(list))
         for plant in plants:
-            if None not in plant.potential and plant.t not in self._distinct and not self._is_limited(plant):
+            if (
+                None not in plant.potential
+                and self._allows(plant.t, Shortcut.MERGED_PLANTS)
+                and not self._is_limited(plant)
+            ):
                 profile = tuple(plant.potential)
                 # A yearly ceiling can be shared out only among plants that are available at the same times.
                 ceiling = (share, profile) if (share := self._yearly_share(plant)) < 1 else None
@@ -324,8 +225,8 @@ class _Reducer:
         return replace(first, capacity=[capacity], members=plants, modes={})
 
     def _is_dead(self, plant: Plant) -> bool:
-        m, site = self._m, self._site(plant)
-        if None in plant.potential:
+        m, (site,) = self._m, plant.sites
+        if None in plant.potential or not self._allows(plant.t, Shortcut.IDLE_PLANTS):
             return False
         if tightest_limit(m, "TotalAnnualMaxCapacity", site.r, site.t, plant.y) == 0:
             return True
@@ -359,7 +260,7 @@ class _Reducer:
             return plant  # it may have a floor of its own
         has_target = scenario["REMinProductionTarget"] or scenario["REMinProductionTargetRG"]
         renewable = scenario["RETagTechnology"](r, t, y) if has_target else 0.0
-        return r, y, frozenset(modes), renewable
+        return r, y, frozenset(modes), renewable, scenario.processes.regions(r, "t", t)
 
 
 @rule("r t y")

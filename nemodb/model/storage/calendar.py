@@ -12,7 +12,7 @@ from nemodb.model.base.algebra import Expr, Term, linear
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, at_least, at_most, equal, rule
 from nemodb.model.storage.stores import Store
-from nemodb.model.storage.year import POINT, StoreYear, storage_lower_bound, storage_upper_bound
+from nemodb.model.storage.year import POINT, StoreYear, storage_lasts, storage_lower_bound, storage_upper_bound
 from nemodb.query.tree import Key
 
 _PARTS = {"ls": "SEASON", "ld": "DAYTYPE", "lh": "DAILYTIMEBRACKET"}
@@ -60,7 +60,14 @@ def add_calendar_levels(m: Model, stores: list[Store]) -> None:
         if m.scenario["StorageSelfDischarge"](*year.site):
             message = f"StorageSelfDischarge of {store.s!r} needs the hours of LTsGroup. Delete it, or SliceCalendar."
             m.problems.error("no-meaning", "StorageSelfDischarge", message)
-        for declared in (calendar_level, storage_upper_bound, storage_lower_bound, calendar_bounds, calendar_net_zero):
+        for declared in (
+            calendar_level,
+            storage_upper_bound,
+            storage_lower_bound,
+            calendar_bounds,
+            calendar_net_zero,
+            storage_lasts,
+        ):
             m.add(declared, year)
 
 
@@ -153,7 +160,7 @@ def calendar_level(m: Model, year: _Year) -> Relations:
     key, first = year.level("start", NONE)
     if not year.cyclic:
         yield key, equal(first - year.inherited())
-    level = first
+    level = year.first = first
     for ls in year.calendar.seasons:
         start, level = level, year.level("season", ls)[1]
         yield from year.season(ls, start, level)

@@ -3,26 +3,61 @@
 from itertools import groupby
 
 from nemodb.model.base import quantities as q
-from nemodb.model.base.algebra import Expr, Term, linear
+from nemodb.model.base.algebra import Expr, Term, is_zero, linear, number
 from nemodb.model.base.model import NONE, Model
-from nemodb.model.base.rules import Relations, equal, rule
+from nemodb.model.base.rules import Relation, Relations, at_most, equal, rule
 from nemodb.model.base.steps import HOURS_PER_YEAR, Block, Time
 from nemodb.model.storage.calendar import add_calendar_levels
 from nemodb.model.storage.stores import Store
-from nemodb.model.storage.year import POINT, StoreYear, storage_lower_bound, storage_upper_bound
+from nemodb.model.storage.year import POINT, StoreYear, storage_lasts, storage_lower_bound, storage_upper_bound
+from nemodb.query.tree import ROOT
+
+Unchecked = list[tuple[Store, Relation, str]]  # what NEMO does not ask of a store, each with the warning if it fails
+
+_NOISE = 1e-6  # as a share of the largest capacity
+_AS_IN_NEMO = {
+    "overfull": "starts {y} with more energy than its capacity holds",
+    "drained": "draws on its starting level in each year that {y} stands for, and so gives more energy than it holds",
+}
 
 
-def add_storage_levels(m: Model, stores: list[Store], time: Time) -> None:
-    stores = sorted(stores, key=lambda store: store.y)
+def add_storage_levels(m: Model, stores: list[Store], time: Time) -> Unchecked:
+    stores, unchecked = sorted(stores, key=lambda store: store.y), Unchecked()
     if stores and m.scenario.records["SliceCalendar"]:
         add_calendar_levels(m, stores)
-        return
+        return unchecked
     for store in stores:
         year = _Year(m, store)
         m.add(storage_level, year, time)
         m.add(storage_upper_bound, year)
         m.add(storage_lower_bound, year)
         m.add(storage_net_zero, year)
+        for declared, fault in ((storage_start_bound, "overfull"), (storage_lasts, "drained")):
+            if _is_as_in_nemo(m, store):
+                unchecked += [(store, relation, fault) for _, relation in declared.relations(m, year)]
+            else:
+                m.add(declared, year)
+    return unchecked
+
+
+def _is_as_in_nemo(m: Model, store: Store) -> bool:
+    """NEMO needs LTsGroup for storage, and knows no energy that comes from outside."""
+    scenario, r, s = m.scenario, store.r, store.s
+    from_outside = scenario["StorageInitialLevel"](r, s) or scenario["StorageInflow"](r, s, ROOT, store.y)
+    return bool(scenario.records["LTsGroup"]) and not from_outside
+
+
+def warn_of_impossible_levels(m: Model, unchecked: Unchecked) -> None:
+    """A NEMO file must give NEMO's answer, so what NEMO allows is only reported."""
+    reported, largest = set(), max((number(store.capacity) for store, _, _ in unchecked), default=0.0)
+    for store, relation, fault in unchecked:
+        if (store.r, store.s, fault) not in reported and number(relation.body) > _NOISE * largest:
+            reported.add((store.r, store.s, fault))
+            message = (
+                f"In this plan, storage {store.s!r} in {store.r!r} {_AS_IN_NEMO[fault].format(y=store.y)}. NEMO "
+                "allows that, so it is kept. To rule it out, set StorageCyclic to 1."
+            )
+            m.problems.warn("impossible-level", "STORAGE", message)
 
 
 class _Year(StoreYear):
@@ -43,11 +78,16 @@ class _Year(StoreYear):
         for step, run in groupby(block.hours, store.steps.position.__getitem__):
             names = list(run)
             hours = sum(block.hours[name] for name in names)
-            kept = kept_per_hour**hours
+            kept, lasting = kept_per_hour**hours, 0.0  # what is left of the level, and of the hours' flow
+            for name in names:
+                lasting = lasting * kept_per_hour ** block.hours[name] + block.hours[name]
             key, after = self.level("slice", names[-1])
-            flow = [(-factor * hours / HOURS_PER_YEAR, item) for factor, item in self.net_rates[step]]
+            flow = [(-factor * lasting / HOURS_PER_YEAR, item) for factor, item in self.net_rates[step]]
             yield key, equal(linear([(1.0, after), (-kept, level), *flow]))
             self.losses.append(((1 - kept) * repetitions, level))
+            if kept < 1 and len(names) > 1:
+                lost = (hours - lasting) / HOURS_PER_YEAR * repetitions
+                self.losses += [(factor * lost, item) for factor, item in self.net_rates[step]]
             self.m[q.LEVEL].add((store.r, store.n, store.s, names[-1], store.y), after)
             level = after
 
@@ -70,7 +110,7 @@ def storage_level(m: Model, year: _Year, time: Time) -> Relations:
     end of the year = its start + sum over l of (charge - discharge + inflow) * YearSplit - self-discharge
     """
     store = year.store
-    level = first = year.start()
+    level = first = year.first = year.start()
     for season in time.chronology(store.y):
         season_start = level
         for block in season.blocks:
@@ -85,6 +125,13 @@ def storage_level(m: Model, year: _Year, time: Time) -> Relations:
     key, end = year.end()
     year.changes["netzeroyear"].append((key, end - first))
     yield key, equal(end - first - change)
+
+
+@rule("r n s a y", "StorageInitialLevel", "StorageLevelStart")
+def storage_start_bound(m: Model, year: _Year) -> Relations:
+    """level at the start of the year <= storage capacity"""
+    if not (year.cyclic or is_zero(year.first)):
+        yield (*year.store.key, year.store.y), at_most(year.first - year.capacity, 0)
 
 
 @rule(POINT)

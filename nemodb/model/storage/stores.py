@@ -14,26 +14,19 @@ from nemodb.model.base.steps import HOURS_PER_YEAR, Rates, Steps, Time
 from nemodb.model.costs.investment import Investment, book_investment
 from nemodb.model.technologies.plants import Plant
 from nemodb.model.technologies.sites import Fleet
+from nemodb.model.technologies.without_process import capacity_without_process
 from nemodb.query.resolution import Resolution
-from nemodb.query.tree import Key
+from nemodb.query.tree import ROOT, Key
 
 _LINKS = {"charge": "TechnologyToStorage", "discharge": "TechnologyFromStorage"}
 _RATIOS = {"charge": "StorageChargeRatio", "discharge": "StorageDischargeRatio"}
-_NEED_CAPACITY = (
-    "StorageInitialLevel",
-    "ResidualStorageCapacity",
-    "TotalAnnualMinCapacityStorage",
-    "TotalAnnualMinCapacityInvestmentStorage",
-    "UserConstraintStorageCapacity",
-    "UserConstraintNewStorageCapacity",
-)
 
 Connection = tuple[Plant, Rates, float]  # a mode's activity, and the energy that a unit of it moves
 
 
 @dataclass(eq=False)
 class Store:
-    """A storage in one region and year; apart by node and owner where those apply."""
+    """A storage in one region and year. It has a store of its own at each of its nodes, and for each of its owners."""
 
     r: str
     n: str
@@ -62,31 +55,32 @@ class Store:
 def add_storage(
     m: Model, fleet: Fleet, plants: list[Plant], resolution: Resolution, time: Time, accounts: Accounts
 ) -> list[Store]:
-    sites = _sites(m, resolution)
+    may_grow = _sites(m, resolution)
+    sites = list(may_grow)
     new, variables = m[q.NEW_STORAGE_CAPACITY], m.variables("new_storage_capacity", "r s y")
-    new.update({(r, s, y): variables((r, s, y)) for r, s in sites for y in m.years})
+    new.update({(r, s, y): variables((r, s, y)) if may_grow[r, s] else 0.0 for r, s in sites for y in m.years})
     m.add(total_storage_capacity, sites)
     m.add(full_load_hours, fleet, sites)
     for r, s in sites:
         for y in m.years:
             _book_costs(m, accounts, r, s, y)
     linked = _connections(m, fleet, plants)
-    stores = [store for key, each in linked.items() for store in _stores(m, fleet, resolution, time, key, each)]
+    stores = [store for key, each in linked.items() for store in _stores(m, resolution, time, key, each)]
     if m.scenario.records["SliceCalendar"]:  # there a level is kept, and needs room, while nothing moves it
         unlinked: dict[str, list[Connection]] = {direction: [] for direction in _LINKS}
         for r, s, y in ((r, s, y) for r, s in sites for y in m.years if (r, s, y) not in linked):
             whole = m[q.STORAGE_CAPACITY][r, s, y]
             stores.append(Store(r, NONE, s, NONE, y, 1.0, whole, time.steps(time.tree.depth, y), unlinked))
-    m.add(storage_ownership, stores)
+    m.add(storage_ownership)
     for direction, declared in _RATE_RULES.items():
         m.add(declared, stores, direction)
     return stores
 
 
-def _sites(m: Model, resolution: Resolution) -> list[tuple[str, str]]:
-    """A storage lies where its technologies run."""
+def _sites(m: Model, resolution: Resolution) -> dict[tuple[str, str], bool]:
+    """Each (region, storage), and whether more of it may be built. A storage lies where its technologies run."""
     regions = m.scenario.tree("r")
-    linked = [key for direction in _LINKS for key in _link_support(m, direction, "r", "t", "s")]
+    linked = [(r, t, s) for r, t, s, _ in m.scenario.processes.storage_links]
     levels: dict[str, dict[int, str]] = defaultdict(dict)
     for _, t, s in linked:
         levels[s][resolution.technology(t).region_dispatch] = t
@@ -95,10 +89,10 @@ def _sites(m: Model, resolution: Resolution) -> list[tuple[str, str]]:
             names = " and ".join(map(repr, found.values()))
             message = f"{names} share storage {s!r} but run at different levels of regions. Align FuelResolution."
             m.problems.error("no-meaning", "TechnologyToStorage", message)
-    named = [(r, s) for r, _, s in linked]
-    for table in _NEED_CAPACITY:
-        named += [(leaf, s) for r, s in m.scenario[table].support("r", "s") for leaf in regions.leaves_below(r)]
-    return list(dict.fromkeys((regions.at_level(r, max(levels[s], default=regions.depth)), s) for r, s in named))
+    sites: dict[tuple[str, str], bool] = defaultdict(bool)
+    for (r, s), may_grow in ({(r, s): True for r, _, s in linked} | capacity_without_process(m, "s")).items():
+        sites[regions.at_level(r, max(levels[s], default=regions.depth)), s] |= may_grow
+    return sites
 
 
 def _link_support(m: Model, direction: str, *columns: str) -> list[Key]:
@@ -189,12 +183,7 @@ def _connections(m: Model, fleet: Fleet, plants: list[Plant]) -> dict[Key, dict[
 
 
 def _stores(
-    m: Model,
-    fleet: Fleet,
-    resolution: Resolution,
-    time: Time,
-    key: Key,
-    linked: dict[str, list[Connection]],
+    m: Model, resolution: Resolution, time: Time, key: Key, linked: dict[str, list[Connection]]
 ) -> Iterator[Store]:
     r, s, y = key
     plants = [plant for connections in linked.values() for plant, *_ in connections]
@@ -202,18 +191,14 @@ def _stores(
     if steps.level == 0:
         message = f"Storage {s!r} needs slices, but its technologies run once a year. Give their fuels slices."
         m.problems.error("no-meaning", "TechnologyToStorage", message)
-    owners = {tuple(fleet.pools[r, plant.t][0].owners.items()) for plant in plants}
-    if len(owners) > 1:
-        message = f"Agents own only some of the technologies of storage {s!r}. Let all of them serve the same demand."
-        m.problems.error("no-meaning", "AgentQuantity", message)
-
     # It lies at the nodes where it has a share and can be both charged and discharged; the rest of it is regional.
     shares = resolution.node_shares("NodalDistributionStorageCapacity", r, s, y)
     nodes = {
         n: share for n, share in shares.items() if all(any(p.n == n for p, *_ in each) for each in linked.values())
     }
     places = {**nodes, NONE: max(0.0, 1 - sum(nodes.values()))}
-    for a, owned in owners.pop():
+    owners = _owners(m, key, plants)
+    for a, owned in owners.items():
         for n, share in places.items():
             connections = {
                 direction: [
@@ -224,18 +209,48 @@ def _stores(
             if any(connections.values()):
                 capacity = linear([(share * owned, m[q.STORAGE_CAPACITY][key])])
                 # A minimum charge arrives by these shares, so under one the capacity must follow them too.
-                if a != NONE and not m.scenario["MinStorageCharge"](*key):
+                if owners.keys() != {NONE} and not m.scenario["MinStorageCharge"](*key):
                     capacity = m.variables("owned_storage", "r s a y")((r, s, a, y))
                 yield Store(r, n, s, a, y, share * owned, capacity, steps, connections)
 
 
+def _owners(m: Model, key: Key, plants: list[Plant]) -> dict[str, float]:
+    """Each owner of the storage's technologies, with its share of the storage's inflow and starting level."""
+    (r, s, y), scenario = key, m.scenario
+    by_region: dict[str, dict[str, float]] = {}
+    for site in (site for plant in plants for site in plant.sites):
+        for leaf in scenario.tree("r").leaves_below(site.r):
+            owners = by_region.setdefault(leaf, dict(site.owners))
+            if any(owners.get(a, 0.0) != site.owners.get(a, 0.0) for a in (*owners, *site.owners)):
+                message = (
+                    f"Agents own only some of the technologies of storage {s!r}. Let all of them serve the same demand."
+                )
+                m.problems.error("no-meaning", "AgentQuantity", message)
+            owners.update(site.owners)
+    shares = list(by_region.values())
+    given = scenario["StorageInflow"](r, s, ROOT, y) or scenario["MinStorageCharge"](*key) or starting_energy(m, r, s)
+    if given and any(each != shares[0] for each in shares):
+        message = (
+            f"The model has one storage {s!r} for {r!r} as a whole, but other agents own it in each part, so its "
+            "inflow, starting level and minimum charge cannot be shared out. Set region_disaggregate in TechnologyType."
+        )
+        m.problems.error("no-meaning", "AgentQuantity", message)
+    return {a: sum(each.get(a, 0.0) for each in shares) / len(shares) for each in shares for a in each}
+
+
+def starting_energy(m: Model, r: str, s: str) -> float:
+    """What a storage holds when the first modelled year begins."""
+    y = m.horizon.modelled[0]
+    residual = m.scenario["ResidualStorageCapacity"](r, s, y)
+    return m.scenario["StorageLevelStart"].in_year(y, r, s) * residual + m.scenario["StorageInitialLevel"](r, s)
+
+
 @rule("r s y")
-def storage_ownership(m: Model, stores: list[Store]) -> Relations:
+def storage_ownership(m: Model) -> Relations:
     """sum over agents of the storage capacity that each owns = storage capacity"""
     owned = defaultdict(list)
-    for store in stores:
-        if store.a != NONE and not m.scenario["MinStorageCharge"](store.r, store.s, store.y):
-            owned[store.r, store.s, store.y].append(store.capacity)
+    for (r, s, _, y), capacity in m.variables("owned_storage", "r s a y").items():
+        owned[r, s, y].append(capacity)
     for key, parts in owned.items():
         yield key, equal(total(parts) - m[q.STORAGE_CAPACITY][key])
 
@@ -245,10 +260,19 @@ def _rate_limit(m: Model, stores: list[Store], direction: str) -> Relations:
     by_site = defaultdict(list)
     for store in stores:
         by_site[store.r, store.s].append(store)
+    limits, on_parts = [], defaultdict[Key, dict[Key, float]](dict)
     for (r, s), most in param.limits(()):
-        regions = scope.covered(m, "r", {"r": r})
-        for pooled in (region for region in scope.above(m, regions) if (region, s) in by_site):
-            scope.refuse_too_fine(m, param, (r, s), pooled)
+        pool = next((each for each in scope.above(m, scope.covered(m, "r", {"r": r})) if (each, s) in by_site), None)
+        if pool is None:
+            limits.append((r, r, s, most))
+        elif m.scenario.processes.exists(r, "s", s):
+            on_parts[pool, s][r, s] = most
+    for (pool, s), rows in on_parts.items():
+        needed = [r for r in m.scenario.tree("r").leaves_below(pool) if m.scenario.processes.exists(r, "s", s)]
+        if (summed := scope.sum_by_pool(m, param, rows, pool, needed)) is not None:
+            limits.append((next(iter(rows))[0], pool, s, summed))
+    for r, region, s, most in limits:
+        regions = scope.covered(m, "r", {"r": region})
         together = defaultdict(list)
         for store in (store for region in regions for store in by_site.get((region, s), ())):
             together[store.n, store.y].append(store)

@@ -4,7 +4,7 @@ from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term, is_zero, linear
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, at_least, at_most, rule
-from nemodb.model.storage.stores import Store
+from nemodb.model.storage.stores import Store, starting_energy
 from nemodb.query.tree import Key
 
 # `point` says when the level holds, such as at the end of a slice, a group or the year, or at the year's start.
@@ -12,13 +12,14 @@ POINT = "r n s a point l y"
 
 
 class StoreYear:
-    """One store's year, as it is walked through."""
+    """The levels of one store through one year."""
 
     def __init__(self, m: Model, store: Store) -> None:
         self.m, self.store = m, store
         self.site = (store.r, store.s, store.y)
         self.capacity = store.capacity
         self.cyclic = m.scenario["StorageCyclic"](store.r, store.s)
+        self.first: Expr = 0.0  # the level at the start of the year
         self.bounded: list[tuple[Key, Expr]] = []  # the levels that must lie within the capacity
         self.changes: dict[str, list[tuple[Key, Expr]]] = {"netzerotg2": [], "netzerotg1": [], "netzeroyear": []}
         record = m.scenario.record("STORAGE", store.s)
@@ -50,8 +51,7 @@ class StoreYear:
         m, store, (r, s, y) = self.m, self.store, self.site
         residual, new = m.scenario["ResidualStorageCapacity"], m[q.NEW_STORAGE_CAPACITY][r, s, y]
         if m.horizon.previous(y) is None:
-            given = m.scenario["StorageLevelStart"](r, s) * residual(r, s, y) + m.scenario["StorageInitialLevel"](r, s)
-            return linear([(store.share * arriving, new)]) + store.share * given
+            return linear([(store.share * arriving, new)]) + store.share * starting_energy(m, r, s)
         if m.horizon.previous(y) != y - 1 or (*store.key, y - 1) not in m[q.YEAR_END_LEVEL]:
             return linear([(m.scenario["MinStorageCharge"](r, s, y), self.capacity)])
         rise, charged = max(0.0, residual(r, s, y) - residual(r, s, y - 1)), store.share * arriving
@@ -78,3 +78,13 @@ def storage_lower_bound(m: Model, year: StoreYear) -> Relations:
     minimum = m.scenario["MinStorageCharge"](*year.site)
     for key, level in () if is_zero(minimum) else year.bounded:
         yield key, at_least(linear([(1.0, level), (-minimum, year.capacity)]), 0, year.capacity)
+
+
+@rule("r n s a y", "StorageInitialLevel", "StorageLevelStart")
+def storage_lasts(m: Model, year: StoreYear) -> Relations:
+    """Where a modelled year stands for N years: N * (level at its start - level at its end) <= level at its start"""
+    store = year.store
+    repeats = m.horizon.flow_weights(m.horizon.calendar).get(store.y, 0.0)
+    if repeats > 1 and not (year.net_zero or year.cyclic or is_zero(year.first)):
+        end = m[q.YEAR_END_LEVEL][*store.key, store.y]
+        yield (*store.key, store.y), at_most((repeats - 1) * year.first - repeats * end, 0)

@@ -83,8 +83,25 @@ class _Connector:
         return [sign * by_slice(plant.r, plant.t, ratio.f, mode, label, plant.y) for label in plant.steps.labels]
 
     def _link(self, plant: Plant, mode: str) -> Record | None:
-        for r in self._m.scenario.tree("r").lineage(plant.r) if self._links else ():
-            for t in self._m.scenario.tree("t").lineage(plant.t):
+        """The link of the regions in which the mode runs. The parts of a pool must agree on it."""
+        if not self._links:
+            return None
+        regions, processes = self._m.scenario.tree("r"), self._m.scenario.processes
+        parts = [r for r in regions.leaves_below(plant.r) if processes.runs(r, plant.t, mode)]
+        links = [self._link_in(r, plant.t, mode) for r in parts]
+        link, level = next(filter(None, links), None), regions.level(plant.r)
+        ends = {each and tuple(regions.at_level(each[end], level) for end in ("source", "target")) for each in links}
+        if link is not None and len(ends) > 1:
+            message = (
+                f"{link} makes mode {mode!r} of {plant.t!r} a link, but it runs for {plant.r!r} as a whole, and in "
+                "other parts that mode links other regions or none. Give each link a mode of its own."
+            )
+            self._m.problems.error("no-meaning", link.table, message, [link.row])
+        return link
+
+    def _link_in(self, region: str, technology: str, mode: str) -> Record | None:
+        for r in self._m.scenario.tree("r").lineage(region):
+            for t in self._m.scenario.tree("t").lineage(technology):
                 if link := self._links.get((r, t, mode)):
                     self._used_links.add(link.row)
                     return link

@@ -6,6 +6,7 @@ from nemodb.model.base.algebra import total
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.technologies.sites import Fleet, Site
 
+_SHARE_TOLERANCE = 1e-9
 _SCORES = {"efficiency": "TechnologyEfficiency", "comfort": "TechnologyComfort"}
 
 
@@ -34,7 +35,8 @@ def assign_owners(m: Model, fleet: Fleet) -> None:
                     f"{site.t!r} serves both {first!r} and {f!r} in {site.r!r}, but AgentQuantity shares them out "
                     "differently, so its limits cannot be shared out. Give both the same shares, or split it in two.",
                 )
-        holders = (a for a in m.scenario.tree("a").leaves if m.scenario["AgentShare"](site.r, site.t, a))
+        parts, agents = m.scenario.tree("r").below(site.r), m.scenario.tree("a").leaves
+        holders = (a for a in agents if any(m.scenario["AgentShare"](r, site.t, a) for r in parts))
         site.owners = dict.fromkeys(holders, 0.0) | site.owners
 
 
@@ -54,8 +56,10 @@ def residual_capacity(m: Model, site: Site, a: str, y: int) -> float:
     residual = m.scenario["ResidualCapacity"](site.r, site.t, y)
     if a == NONE or not residual:
         return residual
-    shares = {agent: m.scenario["AgentShare"](site.r, site.t, agent) for agent in site.owners}
-    return residual * (shares if any(shares.values()) else site.owners)[a]
+    shares = {agent: m.scenario["AgentShare"].in_year(y, site.r, site.t, agent) for agent in site.owners}
+    # What no row shares out, in the site or in a part of it, goes by the shares of demand.
+    rest = 1 - sum(shares.values())
+    return residual * (shares[a] + (rest * site.owners[a] if rest > _SHARE_TOLERANCE else 0.0))
 
 
 def may_build(m: Model, fleet: Fleet, site: Site, a: str) -> bool:
@@ -67,8 +71,9 @@ def may_build(m: Model, fleet: Fleet, site: Site, a: str) -> bool:
     search = m.scenario.inherited_record("AgentSearchRule", a)
     if search is None or search["rule"] == "all":
         return True
+    lineage = m.scenario.tree("r").lineage
     return any(
-        other.runs_in == site.runs_in
+        (other.runs_in in lineage(site.runs_in) or site.runs_in in lineage(other.runs_in))
         and a in other.owners
         and _kind(m, other.t) == _kind(m, site.t)
         and residual_capacity(m, other, a, m.horizon.first) > 0
@@ -92,4 +97,6 @@ def add_preferences(m: Model, accounts: Accounts) -> None:
     for r, t, a in dict.fromkeys(key[:3] for key in activity):
         for y in m.years if a in weights else ():
             unit = total(weight * (1 - m.scenario[_SCORES[name]](r, t, y)) for name, weight in weights[a].items())
-            preference[r, t, a, y] = unit * accounts.over_interval(r, y, *accounts.ends(activity, (r, t, a), y))
+            preference[r, t, a, y] = unit * accounts.over_interval(
+                accounts.place(r, "technology", t), y, *accounts.ends(activity, (r, t, a), y)
+            )

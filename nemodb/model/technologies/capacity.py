@@ -11,7 +11,7 @@ from nemodb.model.technologies.sites import RESIDUAL, Fleet, Site
 from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Member
 
-_AS_ONE_POOL = 2  # the code in EarlyRetirement
+_AS_ONE_POOL, MAY_REOPEN = 2, 3  # codes in EarlyRetirement
 
 
 def add_capacity(m: Model, fleet: Fleet, resolution: Resolution, sites: list[Site]) -> None:
@@ -70,26 +70,28 @@ def _cohorts(m: Model, site: Site, a: str, y: int, vintages: list[int]) -> dict[
     installed = {v: amount for v, amount in installed.items() if not is_zero(amount)}
     if not (retirement := m.scenario["EarlyRetirement"](site.r, site.t)):
         return installed
-    if retirement == _AS_ONE_POOL and site.type != "emerging" and installed:
+    if retirement >= _AS_ONE_POOL and site.type != "emerging" and installed:
         installed = {NONE: total(installed.values())}
     kept = {v: m.variables("kept_capacity", "r t a v y")((*owner, v, y)) for v in installed}
     m[q.KEPT_CAPACITY].update({(*owner, v, y): amount for v, amount in kept.items()})
     m[q.RETIRED_CAPACITY][*owner, y] = total(installed.values()) - total(kept.values())
-    m.add(early_retirement, site, a, y, installed)
+    m.add(early_retirement, site, a, y, installed, retirement == MAY_REOPEN)
     return kept
 
 
 @rule("r t a v y part", "ResidualCapacity")
-def early_retirement(m: Model, site: Site, a: str, y: int, installed: dict[Member, Expr]) -> Relations:
+def early_retirement(
+    m: Model, site: Site, a: str, y: int, installed: dict[Member, Expr], may_reopen: bool
+) -> Relations:
     """For each build year, or for the pool: kept(y) <= installed(y)
-    kept(y) <= kept(previous y) + its new capacity(y) + any rise in its residual capacity
+    Unless it may reopen: kept(y) <= kept(previous y) + its new capacity(y) + any rise in its residual capacity
     """
     kept, before = m[q.KEPT_CAPACITY], m.horizon.previous(y)
     for v, amount in installed.items():
         key = (site.r, site.t, a, v)
-        if v in (y, RESIDUAL, NONE):
+        if may_reopen or v in (y, RESIDUAL, NONE):
             yield (*key, y, "installed"), at_most(kept[*key, y] - amount, 0)
-        if v != y and before is not None:
+        if not may_reopen and v != y and before is not None:
             new = m[q.NEW_CAPACITY][site.r, site.t, a, y] if v == NONE else 0.0
             rise = residual_capacity(m, site, a, y) - residual_capacity(m, site, a, before)
             allowed = max(rise, 0.0) if v in (RESIDUAL, NONE) else 0.0

@@ -7,6 +7,7 @@ from nemodb.model.base.algebra import Expr, is_number, total
 from nemodb.model.base.model import Model
 from nemodb.model.base.rules import Relations, at_most, rule
 from nemodb.model.technologies.agents import residual_capacity
+from nemodb.model.technologies.capacity import MAY_REOPEN
 from nemodb.model.technologies.ranges import Ranges
 from nemodb.model.technologies.sites import Fleet, Site
 from nemodb.query.tree import Key
@@ -33,6 +34,14 @@ class _Path:
         self._m, self._fleet, self._ranges = m, fleet, ranges
         self._site, self._a, self._capacity = site, a, capacity
         self._may_retire = m.scenario["EarlyRetirement"](site.r, site.t)
+        if self._may_retire == MAY_REOPEN and any(
+            m.scenario["MaxCapacityGrowth"].get(site.r, site.t, y) is not None for y in m.years
+        ):
+            message = (
+                f"{site.t!r} may reopen closed capacity in {site.r!r}, so MaxCapacityGrowth has no previous capacity "
+                "to count from. Set EarlyRetirement to 1 or 2, or limit its additions instead."
+            )
+            m.problems.error("no-meaning", "MaxCapacityGrowth", message)
 
     def relations(self) -> Relations:
         m, site, a = self._m, self._site, self._a
@@ -85,7 +94,7 @@ class _Path:
             if factor < 1:
                 most = self._finite(key, before, most)
                 survivors_exceed = max(survivors_exceed, most + rise - factor * most)
-        seed_decides, survivors_decide = least < seed, survivors_exceed > 1e-9
+        seed_decides, survivors_decide = least < seed, survivors_exceed > 1e-9 * max(abs(rise), seed, least)
         binaries = m.variables("growth_case", "r t a y case", integer=True)
         from_seed = binaries((*key, "seed"), upper=1) if seed_decides else 0.0
         idle = binaries((*key, "nothing built"), upper=1) if survivors_decide else 0.0

@@ -63,14 +63,22 @@ def regional_capacity_limit(m: Model, plants: list[Plant]) -> Relations:
 @rule(_STEP, "MinimumUtilization", "AvailabilityFactor")
 def minimum_utilization(m: Model, plants: list[Plant]) -> Relations:
     """sum over modes of activity(l) >= MinimumUtilization(l) * capacity * AvailabilityFactor(l) * CAU"""
-    floors = m.scenario["MinimumUtilization"]
-    concerned = {t for (t,) in floors.support("t")}
-    for plant in plants:
-        # NEMO does not apply it to a technology that runs once a year.
-        for i, label in enumerate(plant.steps.labels if plant.steps.level and plant.t in concerned else ()):
-            if (most := plant.potential[i]) is not None and (floor := floors(plant.r, plant.t, label, plant.y)) > 0:
+    floors, by_vintage = m.scenario["MinimumUtilization"], m.scenario["MinimumUtilizationByVintage"]
+    concerned = {t for table in (floors, by_vintage) for (t,) in table.support("t")}
+    for plant in (plant for plant in plants if plant.t in concerned and _is_sliced_in_nemo(m, plant)):
+        r, t, v, y = plant.r, plant.t, plant.v, plant.y
+        for i, (label, most) in enumerate(zip(plant.steps.labels, plant.potential, strict=True)):
+            if most is None:
+                continue
+            if (floor := by_vintage(r, t, label, v, y) if isinstance(v, int) else floors(r, t, label, y)) > 0:
                 body = linear(plant.activity_terms(i) + plant.capacity_terms(-floor * most))
-                yield (*plant.key, label, plant.y), at_least(body, 0, linear(plant.capacity_terms(most)))
+                yield (*plant.key, label, y), at_least(body, 0, linear(plant.capacity_terms(most)))
+
+
+def _is_sliced_in_nemo(m: Model, plant: Plant) -> bool:
+    """NEMO has no minimum for a technology whose fuels all have timesliced = 0. FuelResolution lifts none."""
+    records = (m.scenario.record("FUEL", ratio.f) for ratios in plant.recipe.values() for ratio in ratios)
+    return plant.steps.level > 0 or any(record is None or record["timesliced"] != 0 for record in records)
 
 
 def _yearly(m: Model, plants: list[Plant], table: str) -> Iterator[tuple[Key, float, Expr, Expr]]:

@@ -8,14 +8,14 @@ from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.steps import Rates, Steps, Time
-from nemodb.model.technologies.sites import Fleet, Recipe
+from nemodb.model.technologies.sites import Fleet, Recipe, Site
 from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Key, Member
 
 
 @dataclass(eq=False)
 class Plant:
-    """Apart by node, owner and vintage where those apply."""
+    """The capacity that runs as one. A technology has several plants if it lies at nodes, has owners or is emerging."""
 
     r: str
     n: str
@@ -23,7 +23,8 @@ class Plant:
     a: str
     v: Member
     y: int
-    capacity: list[Expr]  # of each site in its pool: a variable or a number
+    sites: list[Site]  # whose capacity it pools
+    capacity: list[Expr]  # of each of them: a variable or a number
     share: float  # of that capacity, at this node
     recipe: Recipe
     steps: Steps
@@ -46,18 +47,22 @@ class Plant:
 
 def find_plants(m: Model, fleet: Fleet, resolution: Resolution, time: Time) -> list[Plant]:
     """A plant runs at the finest level of its fuels."""
-    pooled: dict[Key, list[Expr]] = defaultdict(list)
+    pooled: dict[Key, dict[Site, Expr]] = defaultdict(dict)
     for (r, t, a, v, y), capacity in m[q.CAPACITY].items():
-        if y in m.years:
-            pooled[fleet.sites[r, t].runs_in, t, a, v, y].append(capacity)
+        site = fleet.sites[r, t]
+        # In a pool, a site without a process would otherwise run with that of its neighbours.
+        if y in m.years and (r == site.runs_in or m.scenario.processes.runs(r, t, None, y, v)):
+            pooled[site.runs_in, t, a, v, y][site] = capacity
     plants = []
     for (r, t, a, v, y), capacities in pooled.items():
         if recipe := fleet.recipe(r, t, v, y):
             level = max(resolution.slice_level(ratio.f) for ratios in recipe.values() for ratio in ratios)
             steps = time.steps(level, y)
-            potential = _potential(m, fleet, r, t, v, steps)
+            sites, amounts = list(capacities), list(capacities.values())
+            unlimited = all(site.type == "unlimited" for site in sites)
+            potential = [None] * len(steps) if unlimited else _potential(m, r, t, v, steps)
             for n, share, modes in _placements(m, resolution, r, t, a, y, recipe):
-                plants.append(Plant(r, n, t, a, v, y, capacities, share, modes, steps, potential))
+                plants.append(Plant(r, n, t, a, v, y, sites, amounts, share, modes, steps, potential))
     return plants
 
 
@@ -83,10 +88,8 @@ def _placements(
         yield NONE, rest, regional
 
 
-def _potential(m: Model, fleet: Fleet, r: str, t: str, v: Member, steps: Steps) -> list[float | None]:
+def _potential(m: Model, r: str, t: str, v: Member, steps: Steps) -> list[float | None]:
     """AvailabilityFactor * CapacityToActivityUnit in each step."""
-    if fleet.pools[r, t][0].type == "unlimited":
-        return [None] * len(steps)
     unit = m.scenario["CapacityToActivityUnit"].get(r, t)
     if isinstance(v, int):
         factors = [m.scenario["AvailabilityFactorByVintage"].get(r, t, label, v, steps.y) for label in steps.labels]

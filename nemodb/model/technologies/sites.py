@@ -1,32 +1,15 @@
-"""Which technologies exist where, who owns them, and what each of their modes turns into what. Data only."""
+"""Sites: which technologies exist in which regions, who owns them, and the ratios of their modes."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from nemodb.model.base.model import NONE, Model
+from nemodb.model.technologies.without_process import capacity_without_process
 from nemodb.query.resolution import Resolution
 from nemodb.query.tree import ROOT, Member
 
 RESIDUAL = "residual"  # the vintage of an emerging technology's residual capacity
-
-# Tables that give a technology capacity even where it has no fuel: (table, region column, technology column).
-_NEED_CAPACITY = (
-    ("ResidualCapacity", "r", "t"),
-    ("ReserveMarginTagTechnology", "r", "t"),
-    ("TechnologyFromStorage", "r", "t"),
-    ("TL_SC0", "r", "t"),
-    ("TL_CLUSTER", "r", "teg"),
-    ("TL_MRCLUST", "r", "teg"),
-    ("UserConstraintCapacity", "r", "t"),
-    ("UserConstraintNewCapacity", "r", "t"),
-    *(
-        (f"TotalAnnualMinCapacity{kind}{suffix}", region, technology)
-        for kind in ("", "Investment")
-        for suffix, region, technology in (("", "r", "t"), ("RG", "rg", "t"), ("TG", "r", "tg"))
-    ),
-)
 
 
 @dataclass(eq=False)
@@ -36,12 +19,13 @@ class Site:
     r: str
     t: str
     type: str
-    runs_in: str
+    runs_in: str  # the region whose sites run together
+    may_grow: bool = True
     owners: dict[str, float] = field(default_factory=lambda: {NONE: 1.0})  # agent -> its share of demand
 
     @property
     def is_buildable(self) -> bool:
-        return self.type in ("mature", "emerging")
+        return self.may_grow and self.type in ("mature", "emerging")
 
 
 @dataclass(frozen=True)
@@ -60,6 +44,8 @@ Recipe = dict[str, list[Ratio]]  # by mode
 
 
 class Fleet:
+    """All sites."""
+
     def __init__(self, m: Model, resolution: Resolution) -> None:
         self._m = m
         self._scenario = scenario = m.scenario
@@ -77,24 +63,21 @@ class Fleet:
         }
         for (r, t), pairs in scenario.couplings.items():
             self.pairs[self._site(r, t).runs_in, t].update(dict.fromkeys(pairs))
-        for table, *columns in _NEED_CAPACITY:
-            for members in scenario[table].support(*columns):
-                for r, t in self._spell_out(columns, members):
-                    self._site(r, t)
+        for (r, t), may_grow in capacity_without_process(m, "t").items():
+            is_new, site = self.site_at(r, t) is None, self._site(r, t)
+            site.may_grow = may_grow or (site.may_grow and not is_new)
+        self._add_cluster_keys()
 
-    def _spell_out(self, columns: list[str], members: tuple[Member, ...]) -> Iterator[tuple[str, str]]:
-        """The sites that a row brings about. One on a group or a parent is content with those that exist."""
-        regions, technologies = (
-            [
-                leaf
-                for node in (self._scenario.group_members(column, member) if column in ("rg", "tg") else [member])
-                for leaf in self._scenario.tree(axis).leaves_below(node)
-            ]
-            for axis, column, member in zip("rt", columns, members, strict=True)
-        )
-        covered = [(r, t) for r in regions for t in technologies]
-        if not any(self.site_at(r, t) for r, t in covered):
-            yield from covered
+    def _add_cluster_keys(self) -> None:
+        """The key of a learning cluster is built wherever one of its members needs it, with or without a process."""
+        needs = [(r, teg, r, t) for r, teg, t in self._scenario["TL_CLUSTER"].support("r", "teg", "t")]
+        needs += self._scenario["TL_MRCLUST"].support("r", "teg", "reg", "t")
+        known = None
+        while known != len(self.sites):  # a key may be a member of another cluster
+            known = len(self.sites)
+            for r, teg, reg, t in needs:
+                if self.site_at(reg, t):
+                    self._site(r, teg).may_grow = True
 
     def _site(self, r: str, t: str) -> Site:
         key = (self._resolution.built_in(r, t), t)
@@ -153,7 +136,7 @@ class Fleet:
     @cached_property
     def _outputs(self) -> dict[tuple[str, str], set[str]]:
         outputs = defaultdict(set)
-        for suffix in ("", "ByVintage", "BySlice"):
-            for r, t, f in self._scenario["OutputActivityRatio" + suffix].support("r", "t", "f"):
+        for table, keys in self._scenario.processes.ratios.items():
+            for r, t, f, _ in keys if table.startswith("Output") else ():
                 outputs[self._resolution.run_in(r, t), t].add(f)
         return outputs

@@ -3,21 +3,18 @@
 from nemodb.model.base.model import Model
 from nemodb.model.technologies.sites import Fleet
 
-_TABLES = ("InputActivityRatio", "OutputActivityRatio", "EmissionActivityRatio", "AvailabilityFactor", "VariableCost")
-
 
 def check_vintages(m: Model, fleet: Fleet) -> None:
     emerging = {site.t for site in fleet.sites.values() if site.type == "emerging"}
     technologies = m.scenario.tree("t")
-    for table in _TABLES:
-        param = m.scenario[table + "ByVintage"]
-        for key, _ in param.stored():
+    for param in m.scenario.params.values():
+        for key, _ in param.stored() if {"v", "y"} <= set(param.table.index) else ():
             covered = [leaf for node in m.scenario.named("t", key[1]) for leaf in technologies.leaves_below(node)]
             if emerging.isdisjoint(covered):
                 row = param.row(key)
                 message = f"{row} gives a vintage, but only an emerging technology has any. Say so in TechnologyType."
                 m.problems.error("not-emerging", param.name, message, [row.id])
-    for table in _TABLES[:2]:
+    for table in ("InputActivityRatio", "OutputActivityRatio"):
         by_slice = set(m.scenario[table + "BySlice"].support("t", "f", "m"))
         for t, f, mode in by_slice.intersection(m.scenario[table + "ByVintage"].support("t", "f", "m")):
             message = f"{table}BySlice and {table}ByVintage both override {f!r} in mode {mode!r} of {t!r}. Keep one."

@@ -198,3 +198,27 @@ example(
     EXAMPLES["closed capacity does not return when newer capacity expires"].given
     | {"EarlyRetirement": [(A, "coal", 2)]},
 )
+example(
+    "closed capacity may reopen",
+    10 + 10 * 0.5,
+    stock("coal", 10),
+    years=TWO_YEARS,
+    SpecifiedAnnualDemand=[("R", "power", 2020, 0)],
+    FixedCost=[(A, "coal", A, 0.5)],
+    EarlyRetirement=[(A, "coal", 3)],
+)
+example(
+    "minimum utilization by vintage",
+    10 * 0.4 * 0.5 * 4 + 8,
+    TechnologyType=[("gas", "emerging")],
+    TotalAnnualMinCapacity=[(A, "gas", A, 10)],
+    AvailabilityFactorByVintage=[(A, "gas", A, 2020, A, 0.4)],
+    MinimumUtilization=[(A, "gas", A, A, 0.25)],
+    MinimumUtilizationByVintage=[(A, "gas", A, 2020, A, 0.5)],
+)
+example(
+    "a negative yearly demand covers no slice",
+    10,
+    slices=(("day", 0.5, 0.5), ("night", 0.5, 0.5)),
+    AccumulatedAnnualDemand=[("R", "power", A, -4)],
+)

@@ -137,3 +137,15 @@ example(
     StorageChargeRatio=[(A, "battery", "tank", "fill", 1)],
     StorageDischargeRatio=[(A, "battery", "tank", "run", 2)],
 )
+
+FULL = {"STORAGE": [("tank", "", 0)], "StorageInitialLevel": [("R", "tank", 10)]}
+STARTS_FULL = TANK | FULL | NIGHT_FIRST
+example("the starting level needs room", 10, STARTS_FULL)
+example(
+    "a starting level is drawn once, not in each year that a year stands for",
+    (5 * 10 - 10) * 4,
+    STARTS_FULL | {"plants": (("sun", 9), ("gas", 4))},
+    years=range(2020, 2025),
+    options={"years": [2022]},
+    ResidualStorageCapacity=[("R", "tank", A, 10)],
+)

@@ -216,3 +216,13 @@ example(
     VariableCost=[("S", "coal", "run", A, 9), ("S", "gas", "run", A, 9)],
     TradeRoute=[("R", "S", "power", A, 1)],
 )
+example(
+    "a limit on a line in a period",
+    2 * (3 + 7 * 4),
+    grid(),
+    candidate(operationallife=2),
+    years=TWO_YEARS,
+    options=CONTINUOUS,
+    SetTree=[("YEAR", 2020, "early"), ("YEAR", 2021, "early")],
+    TransmissionAnnualMaxCapacityInvestment=[("new", "early", 3)],
+)

@@ -104,3 +104,58 @@ example(
     ModelPeriodEmissionLimit=[("R", "co2", 30)],
     options={"years": [[2020], [2025]]},
 )
+
+YEAR_BY_YEAR = {"years": [[2020], [2021]]}
+WIND = {
+    "years": TWO_YEARS,
+    "plants": (("wind", 0), ("gas", 1)),
+    "VariableCost": [("R", "wind", "run", 2020, 10), ("R", "wind", "run", 2021, 2)],
+}
+for sign, sense in ((1, ">="), (-1, "<="), (1, "="), (-1, "=")):
+    example(
+        f"a floor falls due at the end: {sign} * activity {sense}",
+        10 + 10 * 2,
+        WIND,
+        options=YEAR_BY_YEAR,
+        UserConstraint=[("floor", "", sense, sign * 10, "horizon")],
+        UserConstraintActivity=[("floor", "R", "wind", "run", A, sign)],
+    )
+for sign, sense in ((1, "<="), (-1, ">=")):
+    example(
+        f"a ceiling holds from the start: {sign} * activity {sense}",
+        4 + 6 * 10 + 10 * 2,
+        WIND,
+        options=YEAR_BY_YEAR,
+        UserConstraint=[("ceiling", "", sense, sign * 4, "horizon")],
+        UserConstraintActivity=[("ceiling", "R", "gas", "run", A, sign)],
+    )
+example(
+    "a floor on the first year alone is due then",
+    4 * 10 + 6 + 10,
+    WIND,
+    options=YEAR_BY_YEAR,
+    UserConstraint=[("floor", "", ">=", 4, "horizon")],
+    UserConstraintActivity=[("floor", "R", "wind", "run", 2020, 1)],
+)
+example(
+    "a minimum on a period falls due in its last year",
+    10 + 9,
+    years=TWO_YEARS,
+    plants=(("wind", 0),),
+    demand=1,
+    options=YEAR_BY_YEAR,
+    SetTree=[("YEAR", 2020, "early"), ("YEAR", 2021, "early")],
+    CapitalCost=[("R", "wind", 2020, 10), ("R", "wind", 2021, 1)],
+    TotalAnnualMinCapacityInvestment=[("R", "wind", "early", 10)],
+)
+for groups in ([2020, 2022], [[2020], [2022]]):
+    # Only wind can serve 2020. At 2022's price, its half of 2021 would earn 45; gas makes the other half, and 2022.
+    example(
+        f"a negative cost earns nothing between the years {groups}",
+        10 * 2 + 5 + 10,
+        years=range(2020, 2023),
+        plants=(("wind", -9), ("gas", 1)),
+        options={"years": groups},
+        VariableCost=[("R", "wind", "run", 2020, 2)],
+        TotalAnnualMaxCapacity=[("R", "gas", 2020, 0), ("R", "wind", A, 100)],
+    )

@@ -1,0 +1,95 @@
+"""Where each technology and storage exists. A technology exists where it has a process: a mode with a ratio."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from itertools import product
+
+from nemodb.query.param import Param
+from nemodb.query.tree import Key, Member
+
+RATIO_TABLES = tuple(
+    f"{side}ActivityRatio{suffix}" for side in ("Input", "Output") for suffix in ("", "ByVintage", "BySlice")
+)
+STORAGE_LINKS = ("TechnologyToStorage", "TechnologyFromStorage", "StorageChargeRatio", "StorageDischargeRatio")
+
+
+class Processes:
+    def __init__(self, params: Mapping[str, Param]) -> None:
+        self._params = params
+        self._regions, self._technologies, *_ = params[RATIO_TABLES[0]].trees
+        self._runs: dict[Key, bool] = {}
+
+    @cached_property
+    def ratios(self) -> dict[str, list[Key]]:
+        """By table, each (leaf region, leaf technology, fuel, mode) that has a ratio other than 0 at some time."""
+        return {name: list(_not_zero(self._params[name], 4)) for name in RATIO_TABLES}
+
+    @cached_property
+    def couplings(self) -> dict[tuple[str, str], list[tuple[str, str]]]:
+        """(leaf region, leaf technology) -> the (mode, fuel) pairs for which it has a ratio."""
+        pairs: dict[tuple[str, str], dict[tuple[str, str], None]] = defaultdict(dict)
+        for keys in self.ratios.values():
+            for r, t, f, mode in keys:
+                pairs[r, t][mode, f] = None
+        return {site: list(found) for site, found in pairs.items()}
+
+    @cached_property
+    def storage_links(self) -> list[Key]:
+        """Each (leaf region, leaf technology, storage, mode) in which a process charges or discharges."""
+        linked = (key for table in STORAGE_LINKS for key in _not_zero(self._params[table], 4))
+        return [(r, t, s, mode) for r, t, s, mode in dict.fromkeys(linked) if self.runs(r, t, mode)]
+
+    @cached_property
+    def storage_sites(self) -> set[tuple[str, str]]:
+        """The (leaf region, storage) pairs that some process charges or discharges."""
+        return {(r, s) for r, _, s, _ in self.storage_links}
+
+    @cached_property
+    def emitters(self) -> set[tuple[str, str]]:
+        """The (leaf region, emission) pairs for which some process has a ratio."""
+        tables = (self._params["EmissionActivityRatio"], self._params["EmissionActivityRatioByVintage"])
+        return {(r, e) for table in tables for r, t, e, mode in _not_zero(table, 4) if self.runs(r, t, mode)}
+
+    def runs(self, r: str, t: str, mode: str | None = None, y: Member = None, v: Member = None) -> bool:
+        """Whether a process exists at or below `r` and `t`; if they are given, in that mode, year and vintage."""
+        key = (r, t, mode, y, v)
+        if key not in self._runs:
+            self._runs[key] = any(
+                not isinstance(y, int) or self._has_ratio((*site, f, its_mode), y, v)
+                for site in product(self._regions.leaves_below(r), self._technologies.leaves_below(t))
+                for its_mode, f in self.couplings.get(site, ())
+                if mode in (None, its_mode)
+            )
+        return self._runs[key]
+
+    def exists(self, r: str, column: str, asset: str) -> bool:
+        """Whether the technology (column `t`) or the storage (column `s`) exists at or below `r`."""
+        if column == "t":
+            return self.runs(r, asset)
+        return any((leaf, asset) in self.storage_sites for leaf in self._regions.leaves_below(r))
+
+    def regions(self, r: str, column: str, asset: str) -> tuple[str, ...]:
+        """The parts of a pool in which an asset exists; `r` itself if that is all of them, or none."""
+        leaves = self._regions.leaves_below(r)
+        found = [leaf for leaf in leaves if self.exists(leaf, column, asset)] if len(leaves) > 1 else []
+        return tuple(found) if 0 < len(found) < len(leaves) else (r,)
+
+    def _has_ratio(self, key: Key, y: int, v: Member) -> bool:
+        for param in filter(None, map(self._params.__getitem__, RATIO_TABLES)):
+            extra = [tree.leaves for tree in param.trees[4:-1]]
+            if isinstance(v, int) and "v" in param.table.index:
+                extra = [[v]]
+            if any(param.peek(*key, *more, y) for more in product(*extra)):
+                return True
+        return False
+
+
+def _not_zero(param: Param, width: int) -> Iterator[Key]:
+    """The members of the first columns that have a value. A row of 0 can cancel one on `all` or on a parent."""
+    keys = param.support(*param.table.index[:width])
+    if all(param.values.values()):
+        yield from keys
+        return
+    others = [tree.leaves for tree in param.trees[width:]]
+    yield from (key for key in keys if any(param.peek(*key, *rest) for rest in product(*others)))

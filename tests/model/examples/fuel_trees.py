@@ -1,0 +1,69 @@
+"""`district` heat from a network and `local` heat from a boiler both serve a demand for `heat`."""
+
+from tests.model.examples.base import A, example
+from tests.model.examples.trees import tree
+
+
+def heat(network, boiler):
+    return tree("FUEL", heat=("district", "local")) | {
+        "slices": (("day", 0.5, 0.5), ("night", 0.5, 0.5)),
+        "demand": 0,
+        "FUEL": ["district", "local"],
+        "TECHNOLOGY": ["network", "boiler"],
+        "OutputActivityRatio": [(A, "network", "district", "run", A, 1), (A, "boiler", "local", "run", A, 1)],
+        "VariableCost": [(A, "network", "run", A, network), (A, "boiler", "run", A, boiler)],
+    }
+
+
+BY_DAY = {"SpecifiedAnnualDemand": [(A, "heat", A, 10)], "SpecifiedDemandProfile": [(A, "heat", "day", A, 1)]}
+ANY_TIME = {"AccumulatedAnnualDemand": [(A, "heat", A, 10)]}
+NIGHT_BOILER = {"AvailabilityFactor": [(A, "boiler", "day", A, 0)], "AccumulatedAnnualDemand": [(A, "district", A, 10)]}
+example("one unit serves one demand", 20 * 5, heat(5, 1), BY_DAY, NIGHT_BOILER)
+example(
+    "a child's yearly demand may go unmet",
+    10 * 5 + 10 * 3,
+    heat(5, 1),
+    BY_DAY,
+    NIGHT_BOILER,
+    UnmetDemandCost=[(A, "district", A, 3)],
+)
+
+WASTE = {"CurtailmentCost": [(A, "district", A, 5)]}
+example("what serves the parent is no surplus", 10, heat(1, 2), ANY_TIME, WASTE)
+example("an exact child serves its parent", 10, heat(1, 2), BY_DAY, ExactBalance=[(A, "district", 1)])
+# The network must make 8 by day and 8 by night.
+MUST_RUN = {"ResidualCapacity": [(A, "network", A, 16)], "MinimumUtilization": [(A, "network", A, A, 1)]}
+example(
+    "the parent takes no more than it needs",
+    16 + 6 * 5,
+    heat(1, 2),
+    ANY_TIME,
+    WASTE,
+    MUST_RUN,
+    results=[("vcurtailment", {"f": "district"}, 6)],
+)
+example(
+    "the parent takes it only when it needs it",
+    16 + 8 * 5 + 2 * 2,
+    heat(1, 2),
+    BY_DAY,
+    WASTE,
+    MUST_RUN,
+    results=[("vcurtailment", {"f": "district"}, 8)],
+)
+example(
+    "a grandparent's demand counts too",
+    10,
+    heat(1, 2),
+    tree("FUEL", energy=("heat",)),
+    WASTE,
+    AccumulatedAnnualDemand=[(A, "energy", A, 10)],
+)
+example(
+    "a coefficient on a child does not count the parent",
+    10,
+    tree("FUEL", power=("green", "grey")),
+    FUEL=["green", "grey"],
+    UserConstraint=[("none", "", "<=", 0)],
+    UserConstraintProduction=[("none", A, "coal", "grey", A, 1)],
+)
