@@ -537,6 +537,9 @@ CREATE TABLE "Version" ("version" INTEGER NOT NULL, PRIMARY KEY ("version") ON C
 -- A row per run. The result tables belong to the last row that has an objective.
 CREATE TABLE "SolveRun" ("id" INTEGER NOT NULL, "solvedtm" TEXT, "status" TEXT, "objective" REAL, "bound" REAL, "gap" REAL, "cost" REAL, "curve_error" REAL, "solver" TEXT, "method" TEXT, "options" TEXT, "variables" INTEGER, "integers" INTEGER, "constraints" INTEGER, "nonzeros" INTEGER, "seconds_read" REAL, "seconds_check" REAL, "seconds_build" REAL, "seconds_solve" REAL, "seconds_results" REAL, "input_hash" TEXT, "message" TEXT, "nemodb_version" TEXT, PRIMARY KEY ("id"));
 
+-- Written by `aggregate`: each time series sorted from high to low, before and after.
+CREATE TABLE "DurationCurve" ("id" INTEGER NOT NULL, "tablename" TEXT, "series" TEXT, "share" REAL, "original" REAL, "aggregated" REAL, PRIMARY KEY ("id"));
+
 CREATE TABLE alembic_version (version_num VARCHAR(32) NOT NULL PRIMARY KEY);
 INSERT INTO alembic_version VALUES ('nemodb_02');
 INSERT INTO Version VALUES (12);

@@ -1,4 +1,4 @@
-"""The input tables that were added after the first release."""
+"""The tables that were added after the first release."""
 
 from nemodb.migrations import steps
 from nemodb.migrations.steps import parameter
@@ -9,6 +9,7 @@ down_revision = "nemodb_01"
 _TABLES = {
     # AnnualAvailabilityFactor, its former name, stays and keeps its rows: programs may go on changing them there.
     "MaximumAnnualUtilization": parameter("r t y"),
+    "DurationCurve": [steps.ID, *steps.text("tablename series"), *steps.real("share original aggregated")],
 }
 
 

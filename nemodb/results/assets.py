@@ -8,7 +8,7 @@ import pandas as pd
 from nemodb.model.base import quantities as q
 from nemodb.model.base.model import NONE
 from nemodb.results.energy import PLACES, has_vintage
-from nemodb.results.plan import Plan
+from nemodb.results.plan import Plan, Series
 from nemodb.results.shape import Filter, Maker, by_slice, by_year, entries, frame, from_ledger, sums
 from nemodb.tables.declare import Result
 
@@ -37,7 +37,7 @@ def _reserve_capacity(plan: Plan, table: Result) -> pd.DataFrame:
 def _storage_levels() -> Iterator[tuple[str, Maker]]:
     for suffix, where in PLACES.items():
         for direction in ("charge", "discharge"):
-            yield f"vrateofstorage{direction}{suffix}", by_slice(direction, where)
+            yield f"vrateofstorage{direction}{suffix}", by_slice(Series[direction.upper()], where)
         yield f"vstorageleveltsend{suffix}", from_ledger(q.LEVEL, where=where)
         yield f"vstoragelevelyearend{suffix}", from_ledger(q.YEAR_END_LEVEL, where=where)
         for group in (1, 2):
@@ -63,9 +63,10 @@ MAKERS: dict[str, Maker] = {
     **dict(_storage_levels()),
     "vtransmissionbuilt": from_ledger(q.LINE_BUILT),
     "vtransmissionexists": from_ledger(q.LINE_EXISTS),
-    "vtransmissionbyline": by_slice("line flow"),
-    "vtransmissionannual": by_year("line", sign=-1.0),
-    "vtransmissionenergyreceived": by_slice("line receipt", amounts=True),
-    "vtransmissionlosses": by_slice("line loss", amounts=True),
+    "vtransmissionbyline": by_slice(Series.LINE_FLOW),
+    "vtransmissionbylineneg": by_slice(Series.LINE_REVERSED),
+    "vtransmissionannual": by_year(Series.NODE_IMPORT, sign=-1.0),
+    "vtransmissionenergyreceived": by_slice(Series.LINE_RECEIPT, amounts=True),
+    "vtransmissionlosses": by_slice(Series.LINE_LOSS, amounts=True),
     "vvoltageangle": from_ledger(q.VOLTAGE_ANGLE),
 }

@@ -6,17 +6,12 @@ import pandas as pd
 
 from nemodb.model.base import quantities as q
 from nemodb.model.base.ledger import AnyQuantity
-from nemodb.results.plan import Plan
+from nemodb.results.plan import Plan, Series
 from nemodb.results.shape import Maker, by_slice, entries, frame, from_ledger, sums
 from nemodb.tables.declare import Result
 
 _INVESTMENT = ("capital", "subsidy", "finance")
 _OPERATION = ("fixed", "variable")
-_ASSETS: dict[tuple[str, ...], AnyQuantity] = {
-    ("r", "t", "y"): q.CAPACITY,
-    ("r", "s", "y"): q.STORAGE_CAPACITY,
-    ("tr", "y"): q.LINE_EXISTS,
-}
 
 
 def _costs(
@@ -28,18 +23,9 @@ def _costs(
             for members, val in entries(plan, quantity)
             if kind in (None, members["kind"]) and (not components or members["component"] in components)
         )
-        return frame(table, {**dict.fromkeys(_index(plan, table), 0.0), **sums(table, chosen)})
+        return frame(table, sums(table, chosen))
 
     return make
-
-
-def _index(plan: Plan, table: Result) -> list[tuple]:
-    """All that could have had such a cost, for a run that reports zeros."""
-    assert plan.horizon is not None
-    if table.key == ("r", "y"):
-        return [(r, y) for r in plan.scenario.tree("r").leaves for y in plan.horizon.modelled]
-    assets = _ASSETS.get(table.key)
-    return list(sums(table, entries(plan, assets))) if assets else []
 
 
 def _makers() -> Iterator[tuple[str, Maker]]:
@@ -63,7 +49,7 @@ MAKERS: dict[str, Maker] = {
     "vannualfixedoperatingcost": _costs(q.COST, "technology", ("fixed",)),
     "vannualvariableoperatingcost": _costs(q.COST, "technology", ("variable",)),
     "vvariablecosttransmission": _costs(q.COST, "line", ("variable",)),
-    "vvariablecosttransmissionbyts": by_slice("line cost", amounts=True),
+    "vvariablecosttransmissionbyts": by_slice(Series.LINE_COST, amounts=True),
     "vannualtechnologyemissionpenaltybyemission": from_ledger(q.EMISSION_PENALTY),
     "vannualtechnologyemissionspenalty": from_ledger(q.EMISSION_PENALTY),
     "vdiscountedtechnologyemissionspenalty": _costs(q.DISCOUNTED_COST, "technology", ("emission penalty",)),

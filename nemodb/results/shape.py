@@ -10,7 +10,7 @@ import pandas as pd
 from nemodb.model.base.ledger import AnyQuantity
 from nemodb.model.base.model import NONE
 from nemodb.query.tree import Key
-from nemodb.results.plan import Array, Plan
+from nemodb.results.plan import Array, Plan, Series
 from nemodb.tables.declare import Result
 
 Maker = Callable[[Plan, Result], pd.DataFrame]
@@ -53,26 +53,26 @@ def from_ledger(*quantities: AnyQuantity, where: Filter = anywhere) -> Maker:
     return make
 
 
-def yearly_sums(plan: Plan, table: Result, profiles: str, where: Filter) -> dict[Key, float]:
-    return sums(table, ((each.members, each.total) for each in plan.profiles[profiles] if where(each.members)))
+def yearly_sums(plan: Plan, table: Result, series: Series, where: Filter = anywhere) -> dict[Key, float]:
+    return sums(table, ((each.members, each.total) for each in plan.profiles[series] if where(each.members)))
 
 
-def by_year(profiles: str, where: Filter = anywhere, sign: float = 1.0) -> Maker:
+def by_year(series: Series, where: Filter = anywhere, sign: float = 1.0) -> Maker:
     """The amounts over the year."""
 
     def make(plan: Plan, table: Result) -> pd.DataFrame:
-        return frame(table, {key: sign * val for key, val in yearly_sums(plan, table, profiles, where).items()})
+        return frame(table, {key: sign * val for key, val in yearly_sums(plan, table, series, where).items()})
 
     return make
 
 
-def by_slice(profiles: str, where: Filter = anywhere, *, amounts: bool = False) -> Maker:
+def by_slice(series: Series, where: Filter = anywhere, *, amounts: bool = False) -> Maker:
     """The values in each step, or with `amounts` the rates times the step's length. What is yearly has no row."""
 
     def make(plan: Plan, table: Result) -> pd.DataFrame:
         columns = [column for column in table.key if column != "l"]
         merged: dict[tuple[Key, Any], Array] = {}
-        for profile in plan.profiles[profiles]:
+        for profile in plan.profiles[series]:
             if profile.steps.level and where(profile.members):
                 key = (tuple([profile.members[column] for column in columns]), profile.steps)
                 merged[key] = merged[key] + profile.values if key in merged else profile.values

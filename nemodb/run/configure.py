@@ -17,7 +17,7 @@ KNOWN_SOLVERS = ("auto", "highs", "cbc", "glpk", "scip", "gurobi", "cplex", "xpr
 
 # Scenarios and their folders are passed around, so what merely came with one must not be able to do harm.
 _RUNS_OR_WRITES = ("constraints", "write_model")
-NOT_IN_SETTING = (*_RUNS_OR_WRITES, "warm_start", "solver_options", "shared_solver_options", "config")
+NOT_IN_SETTING = (*_RUNS_OR_WRITES, "warm_start", "capacity_from", "solver_options", "shared_solver_options", "config")
 
 _Entry = tuple[str, Any, str]  # option, value as written, where it stands
 
@@ -114,8 +114,9 @@ def _configured(scenario_path: Path, named: Path | None, problems: Problems) -> 
 
 
 def _check_files(options: SolveOptions, scenario_path: Path, problems: Problems) -> None:
-    if (path := options.constraints) is not None and not path.is_file():
-        problems.error("missing-file", "", f"The constraints file {path} does not exist. Correct the path.")
+    for what, path in (("constraints", options.constraints), ("capacity_from", options.capacity_from)):
+        if path is not None and not path.is_file():
+            problems.error("missing-file", "", f"The {what} file {path} does not exist. Correct the path.")
     if options.write_model is not None and options.write_model.resolve() == scenario_path.resolve():
         problems.error("bad-option", "", f"The model cannot be written over {scenario_path}. Name another file.")
     if options.warm_start_tables and options.warm_start is None:

@@ -130,6 +130,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "write_model": _path,
     "constraints": _path,
     "warm_start": _path,
+    "capacity_from": _path,
     "warm_start_tables": _start_tables,
     "def_views": read_switch,
     "reduce": read_switch,

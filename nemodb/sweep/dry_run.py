@@ -32,10 +32,10 @@ from nemodb.sweep.plan import FILE_OPTIONS, Plan, Variant
 from nemodb.sweep.selections import check_selections
 from nemodb.tables import RESULTS
 from nemodb.tables.declare import ALL, DIMENSIONS, ROW_ID
+from nemodb.tables.results import PRICES
 
 _INPUTS = {name.lower() for name in STORED_INPUTS}
 _HASHED = {(name.lower(), c.name) for name, table in STORED_INPUTS.items() for c in table.columns if c != ROW_ID}
-_PRICES = {name for name in RESULTS if name.startswith("vfuelprice")}
 
 
 @dataclass(frozen=True)
@@ -209,10 +209,10 @@ class _Rehearsal:
 
     def _tables(self, variant: Variant, names: tuple[str, ...]) -> tuple[str, ...]:
         tables = set(RESULTS if ALL in names else names)
-        if variant.alternative and tables & _PRICES:
+        if variant.alternative and tables & PRICES:
             message = "Prices have no meaning in a plan that is not the cheapest, so alternatives save none."
             self._report(variant, message, "warning")
-            tables -= _PRICES
+            tables -= PRICES
         return tuple(sorted(tables))
 
     def _ship(self, path: Path) -> str:

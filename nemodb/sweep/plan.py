@@ -29,7 +29,7 @@ USUAL_TABLES = (
     "vproductionbytechnologyannual",
     "vcostbreakdown",
 )
-FILE_OPTIONS = ("constraints", "warm_start")
+FILE_OPTIONS = ("constraints", "warm_start", "capacity_from")
 
 _KEYS = ("tables", "options", "variant", "alternative", "grid", "sample")
 _VARIANT_KEYS = ("name", "sql", "options")

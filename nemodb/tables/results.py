@@ -86,7 +86,8 @@ TABLES = (
     nemo("vdemandnodal", "n l f y", "energy", "Demand in a slice at a node."),
     nemo("vrateofdemandnn", "r l f y", _RATE, "Rate of demand outside nodes."),
     if_filled("vunmetdemand", "r f y", "energy", "Demand that is not met."),
-    if_filled("vcurtailment", "r f y", "energy", "Surplus of a fuel that has a CurtailmentCost."),
+    if_filled("vunmetdemandbyslice", "r l f y", "energy", "Demand that is not met, by slice."),
+    if_filled("vcurtailment", "r f y", "energy", "Surplus of a fuel: what is produced and then thrown away."),
     nemo("vtrade", "r rr l f y", "energy", "Trade from r to rr in a slice."),
     nemo("vtradeannual", "r rr f y", "energy", "Trade from r to rr in a year."),
 
@@ -117,7 +118,8 @@ TABLES = (
     nemo("vsubsidybytechnology", "r t y", "cost", "Subsidy paid for a technology."),
     nemo("vsubsidybyregion", "r y", "cost", "Subsidy paid in a region."),
 
-    nemo("vfuelprice", "r l f y", "cost/energy", "Undiscounted marginal cost of a fuel in a slice."),
+    nemo("vfuelprice", "r l f y", "cost/energy",
+         "Undiscounted marginal cost of a fuel in a slice. A fuel on a network has its prices in vfuelpricenodal."),
     nemo("vfuelpricenodal", "n l f y", "cost/energy", "Undiscounted marginal cost of a fuel at a node."),
     nemo("vfuelpriceannualpaid", "r f y", "cost/energy", "Mean price, weighted by demand and use."),
     nemo("vfuelpriceannualreceived", "r f y", "cost/energy", "Mean price, weighted by production."),
@@ -133,6 +135,7 @@ TABLES = (
     if_filled("vtransmissionbuilt", "tr y", "share", "The share of a candidate line built in a year.", nemo=True),
     nemo("vtransmissionexists", "tr y", "share", "The share of a line in service."),
     nemo("vtransmissionbyline", "tr l f y", "MW", "Flow sent from n1 to n2; negative the other way."),
+    nemo("vtransmissionbylineneg", "tr l f y", "switch", "1 where nothing flows from n1 to n2, and otherwise 0."),
     nemo("vtransmissionannual", "n f y", "energy", "Energy sent from a node in a year, less energy received."),
     nemo("vtransmissionenergyreceived", "tr l f y n", "energy", "Energy that reaches a node over a line."),
     nemo("vtransmissionlosses", "n tr l f y", "energy", "Energy lost on the way to a node, as a negative number."),
@@ -154,3 +157,21 @@ TABLES = (
     if_filled("vusebyvintage", "r t f v y", "energy", "Yearly use by build year."),
 )
 # fmt: on
+
+PRICES = frozenset(table.name for table in TABLES if table.name.startswith("vfuelprice"))
+# Asking for the first also saves the second, if that has rows.
+COMPANIONS = {"vfuelprice": "vfuelpricenodal"}
+# Yearly tables that leave out the fuels which are balanced once a year.
+OF_SLICED_FUELS = frozenset(
+    ("vdemandannualnn", "vtotalcapacityinreservemargin", *(t.name for t in TABLES if "n" in t.key))
+)
+
+# With `report_zeros`, NEMO gives the tables that start like this only the indices that the model has. For a price or a
+# storage level, a 0 anywhere else would be untrue.
+_SPARSE = (
+    *(f"v{rate}{word}bytechnology" for rate in ("", "rateof") for word in ("production", "use")),
+    *("vrateofactivity", "vrateoftotalactivity", "vtrade", "vsubsidy", "vfuelprice", "vstoragelevel", "vrateofstorage"),
+    *("vtransmissionbyline", "vtransmissionenergy", "vtransmissionlosses", "vvariablecosttransmissionbyts"),
+)
+# With `report_zeros`, these have a row for every combination of members.
+DENSE = frozenset(table.name for table in TABLES if table.nemo and not table.name.startswith(_SPARSE))

@@ -41,4 +41,15 @@ SOLVE_RUN = record_table(
     Column("nemodb_version", "TEXT", "The version that ran it."),
 )
 
-TABLES = (VERSION, SOLVE_RUN)
+DURATION_CURVE = record_table(
+    "DurationCurve",
+    "Written by `aggregate`: each time series sorted from high to low, before and after.",
+    "tablename series share",
+    Column("tablename", "TEXT", "The parameter's table."),
+    Column("series", "TEXT", "The series, named by the other columns of its rows."),
+    Column("share", "REAL", "The share of the year in which the series is higher."),
+    Column("original", "REAL", "The value in the original slices. A demand is given as a multiple of its mean."),
+    Column("aggregated", "REAL", "The same in the new slices."),
+)
+
+TABLES = (VERSION, SOLVE_RUN, DURATION_CURVE)
