@@ -116,7 +116,7 @@ CREATE TABLE "OperationalLifeByVintage" ("id" INTEGER NOT NULL, "r" TEXT, "t" TE
 -- New capacity comes in whole units of this size; 0 means any amount.
 CREATE TABLE "CapacityOfOneTechnologyUnit" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- 1 lets capacity close for good before its time, which ends its fixed cost. 2 bounds only the sum over build years, so closed capacity can take the place of capacity that expires.
+-- 1 lets capacity close for good before its time, which ends its fixed cost. 2 bounds only the sum over build years, so closed capacity can take the place of capacity that expires. 3 lets it close and reopen in any year.
 CREATE TABLE "EarlyRetirement" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- The share of available capacity that must run in a slice.
@@ -148,6 +148,9 @@ CREATE TABLE "OutputActivityRatioByVintage" ("id" INTEGER NOT NULL, "r" TEXT, "t
 
 -- Overrides AvailabilityFactor for what an emerging technology built in year v.
 CREATE TABLE "AvailabilityFactorByVintage" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "l" TEXT, "v" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
+
+-- Overrides MinimumUtilization for what an emerging technology built in year v.
+CREATE TABLE "MinimumUtilizationByVintage" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "l" TEXT, "v" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- Overrides InputActivityRatio in one slice, as for a heat pump in winter.
 CREATE TABLE "InputActivityRatioBySlice" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "f" TEXT, "m" TEXT, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));

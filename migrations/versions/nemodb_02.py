@@ -9,6 +9,7 @@ down_revision = "nemodb_01"
 _TABLES = {
     # AnnualAvailabilityFactor, its former name, stays and keeps its rows: programs may go on changing them there.
     "MaximumAnnualUtilization": parameter("r t y"),
+    "MinimumUtilizationByVintage": parameter("r t l v y"),
     "DurationCurve": [steps.ID, *steps.text("tablename series"), *steps.real("share original aggregated")],
 }
 

@@ -1,4 +1,4 @@
-"""What `solve` says at the end: how the run went, what it built, and where to look next."""
+"""Prints the end of `nemodb solve`: how the run went, what it built, and where to look next."""
 
 import math
 import os

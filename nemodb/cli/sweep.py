@@ -56,7 +56,7 @@ def command(file: Path, plan: Path, output: Path, as_json: bool, quiet: bool, **
       nemodb sweep scenario.sqlite plan.toml -o study
       nemodb sweep scenario.sqlite plan.toml -o study --scheduler tcp://head-node:8786
     """
-    from nemodb.sweep.outcome import count_statuses, unsolved_runs
+    from nemodb.sweep.result import count_statuses, unsolved_runs
 
     if options["scheduler"] and options["workers"]:
         raise click.UsageError("--workers is for a local cluster. With --scheduler, start workers with `dask worker`.")

@@ -1,1 +1,6 @@
-"""The scenario file: opening, creating, upgrading and saving it."""
+"""The scenario file: opening, reading, creating, upgrading and saving it. Start at `access.py`.
+
+`inputs.py` reads the input tables for every command, and `cells.py` single cells. `create.py` makes a file,
+`migrate.py` brings an old one up to date, and `former.py` keeps renamed tables working. `save.py` writes a run's
+results and `views.py` the views on them. `info`, `read`, `units` and `upgrade` hold the public functions of those jobs.
+"""

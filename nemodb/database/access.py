@@ -1,4 +1,4 @@
-"""The ways into a scenario file. Each is one transaction, on a file of the current version."""
+"""Opens a scenario file for reading or writing, in one transaction, and upgrades it or a copy as needed."""
 
 import os
 import sqlite3

@@ -1,4 +1,4 @@
-"""What a file holds. SQLite's names match whatever their case, so ours do too."""
+"""Lists, inspects and renames the tables and views of a file. As in SQLite, names match in any letter case."""
 
 import re
 import sqlite3

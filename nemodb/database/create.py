@@ -1,4 +1,4 @@
-"""New scenario files."""
+"""Creates scenario files, empty or from a sample. A file appears only once it is whole."""
 
 import os
 import sqlite3

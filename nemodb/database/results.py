@@ -1,4 +1,4 @@
-"""The result tables in a file: which they are, whose they are, and how they are replaced."""
+"""Finds the result tables in a file and the run that they belong to, and replaces them."""
 
 import sqlite3
 from collections.abc import Mapping
@@ -43,7 +43,7 @@ def run_of_results(driver: sqlite3.Connection) -> dict[str, Any] | None:
 
 
 def names_in_the_way(driver: sqlite3.Connection) -> list[str]:
-    """A note on each table of the user's that has a result's name. A view or an index cannot give way: an error."""
+    """A note on each table of the user's that has a result's name. A view or index of such a name is an error."""
     present, notes = catalog.entries(driver), []
     for name in sorted((RESULTS.keys() & present.keys()) - set(saved_tables(driver))):
         own = present[name]
@@ -88,5 +88,5 @@ def _plain(frame: "DataFrame", column: str) -> list[object]:
 
 
 def plain(cell: Any) -> Any:
-    """Python's number for one of NumPy's, which the driver would store as raw bytes."""
+    """Turn a NumPy number into Python's own, as the driver would store it as raw bytes."""
     return cell.item() if hasattr(cell, "item") else cell

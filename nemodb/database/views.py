@@ -1,4 +1,4 @@
-"""Views for everyday questions. They come with the results, since a view of absent tables would break ALTER TABLE."""
+"""Views on the results, such as CapacityByYear. They exist only with their tables, or ALTER TABLE would fail."""
 
 import sqlite3
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The tables of costs. All are read from the books that make up the objective."""
+"""The tables of costs. All are read from the ledgers that make up the objective."""
 
 from collections.abc import Iterator
 

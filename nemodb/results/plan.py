@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nemodb.model.base import quantities as q
-from nemodb.model.base.flows import PRODUCTION, Flow, Kind
+from nemodb.model.base.flows import DEMANDS, PRODUCTION, Flow, Kind
 from nemodb.model.base.ledger import Ledgers
 from nemodb.model.base.model import NONE
 from nemodb.model.base.steps import Rates, Steps
@@ -195,7 +195,7 @@ class _Reader:
             weights = {Series.SOLD: np.zeros(len(steps)), Series.BOUGHT: np.zeros(len(steps))}
             for factor, flow in balance.flows:
                 side = Series.SOLD if flow.kind in PRODUCTION else Series.BOUGHT
-                if flow.kind not in (Kind.TRADE, Kind.LINE, Kind.UNMET) and flow.rates.steps.level >= steps.level:
+                if flow.kind in (*PRODUCTION, Kind.USE, *DEMANDS) and flow.rates.steps.level >= steps.level:
                     weights[side] += factor * self._flow(flow).at(steps).values
             members = {"r": balance.r, "n": balance.n, "f": balance.f}
             traded = (weights[Series.SOLD] != 0) | (weights[Series.BOUGHT] != 0)

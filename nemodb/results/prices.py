@@ -1,11 +1,11 @@
 """Fuel prices: what one more unit of demand would add to the objective, in the money of its own year."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from nemodb.model.balances.fuels import Balance
+from nemodb.model.balances.balance import Balance
+from nemodb.model.balances.demand import highest_price
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.steps import Steps, Time
@@ -28,7 +28,7 @@ def find_prices(
     accounts: Accounts,
     duals: Mapping[Any, float],
 ) -> Iterator[Price]:
-    """Demand enters the balance of its slice and of its year; and those of its fuel's parents, and of its agents."""
+    """A price adds the duals of all balances that demand enters: by slice and year, of parent fuels and of agents."""
     by_place = {(each.r, each.n, each.f, each.a, each.steps.y): each for each in balances}
 
     def dual(name: str, *key: object) -> float:
@@ -49,6 +49,9 @@ def find_prices(
                 sliced = [dual("fuel_balance", *place, fuel, a, label, y) / width for label, width in parts]
                 for i, position in enumerate(steps.within(entered.steps)):
                     values[i] += share * (yearly + sliced[position])
-        ceiling = m.scenario["UnmetDemandCost"].get(r, f, y)
-        weight = accounts.weight_of_year(r, y)
-        yield Price(balance, steps, [min(val / weight, math.inf if ceiling is None else ceiling) for val in values])
+        # More demand for a parent fuel also lets it take more of a child's surplus, which may have a price.
+        own = zip(balance.steps.labels, balance.steps.widths, strict=True)
+        room = [dual("parent_need", r, f, label, y) / width for label, width in own]
+        values = [val - room[at] for val, at in zip(values, steps.within(balance.steps), strict=True)]
+        ceiling, weight = highest_price(m, r, f, y), accounts.weight_of_year(r, y)
+        yield Price(balance, steps, [min(val / weight, ceiling) for val in values])

@@ -1,4 +1,4 @@
-"""The few ways in which a plan's numbers become a result table. Each sums over the columns that the table lacks."""
+"""Helpers that turn a plan's ledgers and profiles into a table. Each sums over the columns that the table lacks."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping

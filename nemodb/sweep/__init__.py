@@ -1,4 +1,9 @@
-"""`sweep`: many variants of a scenario, solved on Dask."""
+"""Many variants of a scenario, solved on Dask. Start at `sweep` below, which takes these steps in turn.
+
+`plan.py` reads the plan, with its grids and samples (`factors.py`). `dry_run.py` tries it on a copy and makes the
+`jobs.py`. `cluster.py` hands those to Dask workers (`worker.py`), which solve each in a child process (`runner.py`).
+`summary.py` stores the outcomes. Near-optimal alternatives are in `objective.py` and `alternatives.py`.
+"""
 
 import os
 from collections.abc import Mapping
@@ -9,10 +14,10 @@ from typing import Any
 
 from nemodb.problems import NemodbError, Problems
 from nemodb.run.config_file import find_config
-from nemodb.sweep.dry_run import rehearse
-from nemodb.sweep.outcome import Sweep, warnings_of_runs
+from nemodb.sweep.dry_run import check_plan
 from nemodb.sweep.plan import read_plan
-from nemodb.sweep.progress import Bar
+from nemodb.sweep.progress import ProgressBar
+from nemodb.sweep.result import Sweep, warnings_of_runs
 from nemodb.sweep.summary import SUMMARY, opened, require_apart
 
 __all__ = ["Sweep", "sweep"]
@@ -47,9 +52,9 @@ def sweep(
     path, folder, problems = Path(path), Path(output), Problems()
     config_file = None if config is None else Path(config)
     require_apart(folder, path)
-    study = rehearse(path, read_plan(plan, problems), config_file, problems, is_local=scheduler is None)
+    study = check_plan(path, read_plan(plan, problems), config_file, problems, is_local=scheduler is None)
 
-    with closing(Bar(study.plan.size, shown=progress)) as bar, opened(folder, bar.note) as summary:
+    with closing(ProgressBar(study.plan.size, shown=progress)) as bar, opened(folder, bar.note) as summary:
         if found := find_config(path, config_file):
             bar.note(f"Options from {found}.")
         bar.reused = summary.begin(study, keep_files)

@@ -1,4 +1,4 @@
-"""Solves for an alternative: the least cost, then the extreme within the budget, then its cheapest plan."""
+"""Solves a near-optimal alternative: the least cost, the extreme within the budget, its cheapest plan."""
 
 from dataclasses import dataclass, replace
 
@@ -15,13 +15,15 @@ from nemodb.solvers.solution import Solution
 from nemodb.solvers.solve import solve_model
 from nemodb.sweep.objective import Alternative, Search, measure
 
-# Rounding may put the extreme just out of reach of the next solve, so it gives way by these shares in turn.
-_GIVE = (0.0, 1e-9, 1e-7, 1e-6)
+# Rounding may put the extreme just out of reach of the next solve, so these relative tolerances are tried in turn.
+_TOLERANCES = (0.0, 1e-9, 1e-7, 1e-6)
 _BUDGET_ROUNDING = 1e-8
 
 
 @dataclass
 class Findings:
+    """The figures of an alternative that go into the summary, besides those of every run."""
+
     least_objective: float | None = None
     extreme: float | None = None
 
@@ -70,8 +72,9 @@ class ExtremeOptimizer(Optimizer):
 
         # The budget follows from the extreme, unless a wide gap is accepted. Both together leave the solver no room.
         within_budget, ceiling = False, search.budget + _BUDGET_ROUNDING * abs(search.budget)
-        for give in _GIVE:
-            search.seek_cheapest(extreme.objective + give * (abs(extreme.objective) or 1), within_budget=within_budget)
+        for tolerance in _TOLERANCES:
+            goal = extreme.objective + tolerance * (abs(extreme.objective) or 1)
+            search.seek_cheapest(goal, within_budget=within_budget)
             plan = solve_model(system.model, options, deadline=deadline, warm=True)
             if plan.objective is not None and (within_budget or plan.objective <= ceiling):
                 if stopped := [each.message for each in (least, extreme) if each.status == "stopped"]:

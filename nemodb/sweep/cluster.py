@@ -21,10 +21,10 @@ from distributed import Client, KilledWorker, LocalCluster
 
 from nemodb.problems import NemodbError
 from nemodb.sweep.jobs import Job, Outcome, failure
-from nemodb.sweep.worker import Station, solve_on_worker
+from nemodb.sweep.worker import SweepPlugin, solve_on_worker
 
-_LEAST_IN_FLIGHT = 16  # a backlog is what makes an adaptive cluster grow
-_LOOK_EVERY = 0.5
+_LEAST_SUBMITTED = 16  # a backlog is what makes an adaptive cluster grow
+_POLL_SECONDS = 0.5
 _LOOPBACK = "127.0.0.1"
 _LOCAL_SETTINGS = {
     "distributed.scheduler.http.routes": [],
@@ -38,33 +38,35 @@ _LOCAL_SETTINGS = {
 
 
 class Cluster:
-    def __init__(self, client: Any, station: str) -> None:
-        self._client, self._station = client, station
-        self._flying: dict[str, tuple[Job, Any]] = {}
+    """A Dask client whose workers have the sweep's plugin."""
+
+    def __init__(self, client: Any, plugin: str) -> None:
+        self._client, self._plugin = client, plugin
+        self._submitted: dict[str, tuple[Job, Any]] = {}
 
     def solve(
         self, jobs: Iterator[Job], keep_files: bool, on_wait: Callable[[int], None]
     ) -> Iterator[tuple[Job, Outcome]]:
         """The outcomes as they come. `on_wait` is called now and then, with the number of threads at work."""
         done: queue.SimpleQueue[str] = queue.SimpleQueue()
-        slots, next_look = 0, 0.0
+        slots, next_poll = 0, 0.0
         while True:
-            if time.monotonic() >= next_look:
-                slots, next_look = self._count_slots(), time.monotonic() + 4 * _LOOK_EVERY
-            for job in islice(jobs, max(0, max(_LEAST_IN_FLIGHT, 2 * slots) - len(self._flying))):
+            if time.monotonic() >= next_poll:
+                slots, next_poll = self._count_slots(), time.monotonic() + 4 * _POLL_SECONDS
+            for job in islice(jobs, max(0, max(_LEAST_SUBMITTED, 2 * slots) - len(self._submitted))):
                 future = self._submit(job, keep_files)
-                self._flying[future.key] = job, future
+                self._submitted[future.key] = job, future
                 future.add_done_callback(lambda finished: done.put(finished.key))
-            if not self._flying:
+            if not self._submitted:
                 return
             on_wait(slots)
             try:
-                key = done.get(timeout=_LOOK_EVERY)  # in steps, or Windows would not deliver Ctrl-C
+                key = done.get(timeout=_POLL_SECONDS)  # in steps, or Windows would not deliver Ctrl-C
             except queue.Empty:
                 continue
-            job, future = self._flying[key]
+            job, future = self._submitted[key]
             outcome = _outcome(future)
-            del self._flying[key]
+            del self._submitted[key]
             future.release()
             yield job, outcome
 
@@ -77,16 +79,16 @@ class Cluster:
             raise _lost() from error
 
     def _submit(self, job: Job, keep_file: bool) -> Any:
-        order = (self._station, pickle.dumps(job.recipe), job.threads, keep_file)
+        request = (self._plugin, pickle.dumps(job.spec), job.threads, keep_file)
         key = f"nemodb-{token_hex(16)}"
-        return self._client.submit(solve_on_worker, *order, key=key, priority=-job.position, retries=1)
+        return self._client.submit(solve_on_worker, *request, key=key, priority=-job.position, retries=1)
 
-    def withdraw(self) -> None:
+    def cancel_all(self) -> None:
         """End what still runs, and leave nothing on the workers."""
         with suppress(Exception):  # the scheduler may be gone
             if self._client.status == "running":
-                self._client.cancel([future for _, future in self._flying.values()])
-                self._client.unregister_worker_plugin(self._station)
+                self._client.cancel([future for _, future in self._submitted.values()])
+                self._client.unregister_worker_plugin(self._plugin)
 
 
 def _lost() -> NemodbError:
@@ -118,9 +120,9 @@ def connected(scheduler: Any, workers: int | None, files: Mapping[str, bytes], o
         # A sweep that resumes one that was killed has its name, and so clears away what that left.
         name = "nemodb-" + hashlib.sha256(ascii((socket.gethostname(), output.resolve())).encode()).hexdigest()[:16]
         cluster = Cluster(client, name)
-        stack.callback(cluster.withdraw)
+        stack.callback(cluster.cancel_all)
         try:
-            client.register_plugin(Station(files, cores), name=name)
+            client.register_plugin(SweepPlugin(files, cores), name=name)
         except (ImportError, OSError) as error:
             remedy = "Each needs nemodb installed, and room in its local directory."
             raise NemodbError(f"The workers could not take the scenario: {error}. {remedy}") from error
@@ -147,8 +149,9 @@ def _client(scheduler: Any) -> Iterator[Any]:
 
 @contextmanager
 def _local_cluster(processes: int) -> Iterator[Any]:
-    """Dask's part lives in this process, as the worker only tends those that solve. So it starts at once, and the
-    caller's script needs no guard against being imported again.
+    """A scheduler and one worker, both inside this process, since runs are solved in child processes anyway.
+
+    So it starts at once, and the caller's script needs no `if __name__ == "__main__"`.
     """
     with (
         TemporaryDirectory(prefix="nemodb-", ignore_cleanup_errors=True) as folder,

@@ -26,8 +26,8 @@ from nemodb.options import SolveOptions
 from nemodb.problems import NemodbError, Problem, Problems, Severity, suggest
 from nemodb.query.load import load_scenario
 from nemodb.run.configure import KNOWN_SOLVERS, resolve_options
-from nemodb.sweep.edits import Reach, clear_results, respell_inputs, run_sql
-from nemodb.sweep.jobs import BASE, Job, Recipe
+from nemodb.sweep.edits import TablesUsed, clear_results, respell_inputs, run_sql
+from nemodb.sweep.jobs import BASE, Job, RunSpec
 from nemodb.sweep.plan import FILE_OPTIONS, Plan, Variant
 from nemodb.sweep.selections import check_selections
 from nemodb.tables import RESULTS
@@ -39,41 +39,41 @@ _HASHED = {(name.lower(), c.name) for name, table in STORED_INPUTS.items() for c
 
 
 @dataclass(frozen=True)
-class Case:
+class CheckedVariant:
     variant: Variant
-    recipe: Recipe
+    spec: RunSpec
     threads: int
-    inputs: str  # a hash of all that the recipe reads
+    inputs: str  # a hash of all that the spec reads
 
 
 @dataclass(frozen=True)
 class Study:
-    """A plan without mistakes."""
+    """A plan that has passed its dry run, with the files that its runs need."""
 
     plan: Plan
-    cases: list[Case]
+    variants: list[CheckedVariant]
     files: dict[str, bytes]  # what each worker needs
     settings: dict[str, Any]
 
     def jobs(self) -> Iterator[Job]:
-        """Made one at a time, however many there are."""
+        """A job for each run. They are made on demand, as a plan may have a million."""
         factors, position = self.plan.factors, 0
-        for case in self.cases:
-            for name, values in self.plan.points(case.variant):
+        for checked in self.variants:
+            for name, values in self.plan.points(checked.variant):
                 position += 1
                 edits = tuple((factor.edit, val) for factor, val in zip(factors, values, strict=True))
-                recipe = replace(case.recipe, edits=edits)
+                spec = replace(checked.spec, edits=edits)
                 draws = {factor.name: val for factor, val in zip(factors, values, strict=True)}
-                fingerprint = _hash(__version__, case.inputs, recipe)
-                yield Job(position, name, case.variant.name, draws, recipe, case.threads, fingerprint)
+                fingerprint = _hash(__version__, checked.inputs, spec)
+                yield Job(position, name, checked.variant.name, draws, spec, checked.threads, fingerprint)
 
 
 def _hash(*parts: object) -> str:
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
 
 
-def rehearse(path: Path, plan: Plan, config: Path | None, problems: Problems, *, is_local: bool) -> Study:
-    """Raises ScenarioError with every mistake, those already in `problems` too."""
+def check_plan(path: Path, plan: Plan, config: Path | None, problems: Problems, *, is_local: bool) -> Study:
+    """Try each variant without solving. Raises ScenarioError with every mistake, also those already in `problems`."""
     with TemporaryDirectory(prefix="nemodb-", ignore_cleanup_errors=True) as folder:
         copy = Path(folder, BASE)
         with as_it_is(path) as original, closing(open_file(copy)) as target:
@@ -87,19 +87,19 @@ def rehearse(path: Path, plan: Plan, config: Path | None, problems: Problems, *,
             if any(variant.sql for variant in plan.variants):
                 for problem in respell_inputs(driver_of(connection)):
                     problems.add(problem)
-            rehearsal = _Rehearsal(connection, path, plan, config, problems, is_local)
-            cases = [case for variant in plan.variants if (case := rehearsal.case(variant))]
-            for problem in rehearsal.errors_of_base():
+            trial = _DryRun(connection, path, plan, config, problems, is_local)
+            variants = [checked for variant in plan.variants if (checked := trial.check(variant))]
+            for problem in trial.errors_of_base():
                 problems.add(problem)
             problems.raise_errors()
             settings = InputReader(driver_of(connection)).settings()
-            clear_results(driver_of(connection), but=rehearsal.digests)
+            clear_results(driver_of(connection), but=trial.digests)
         with explained(copy), closing(open_file(copy)) as driver:
             driver.executescript("PRAGMA synchronous = OFF; VACUUM")
-        return Study(plan, cases, {**rehearsal.files, BASE: copy.read_bytes()}, settings)
+        return Study(plan, variants, {**trial.files, BASE: copy.read_bytes()}, settings)
 
 
-class _Rehearsal:
+class _DryRun:
     def __init__(
         self, connection: Connection, path: Path, plan: Plan, config: Path | None, problems: Problems, is_local: bool
     ) -> None:
@@ -109,22 +109,22 @@ class _Rehearsal:
         self._inputs = _hash(input_hash(connection), triggers)
         self._base_errors: list[Problem] | None = None  # that every variant so far has
         self._reported: set[str] = set()
-        self._shipped: dict[Path, str] = {}
+        self._file_places: dict[Path, str] = {}
         self.files: dict[str, bytes] = {}
         self.digests: dict[str, str] = {}  # of the other tables that variants read
 
     def _report(self, variant: Variant, message: str, severity: Severity = "error") -> None:
-        """A mistake that many variants share is told once."""
+        """Report a mistake in the plan, and only once if many variants share it."""
         if message not in self._reported:
             self._reported.add(message)
             text = f"{variant.title}: {message}" if variant.name else message
             self._problems.add(Problem(severity, "bad-plan", text))
 
-    def case(self, variant: Variant) -> Case | None:
+    def check(self, variant: Variant) -> CheckedVariant | None:
         self._driver.execute("SAVEPOINT variant")
         try:
-            reach = run_sql(self._driver, variant.sql)
-            if variant.sql and _INPUTS.isdisjoint(reach.written):
+            used = run_sql(self._driver, variant.sql)
+            if variant.sql and _INPUTS.isdisjoint(used.written):
                 raise NemodbError("Its sql changes no input table, so it would solve the scenario as it is.")
             for severity, message in check_selections(InputReader(self._driver), self._plan.factors):
                 self._report(variant if variant.sql else Variant("", ""), message, severity)
@@ -143,9 +143,9 @@ class _Rehearsal:
         tables = self._tables(variant, (*self._plan.tables, *variant.options.get("save", ())))
         given, threads = _without_threads(asdict(options))
         given["save"] = self._tables(variant, (*tables, *options.save))
-        given.update({name: self._ship(given[name]) for name in FILE_OPTIONS if given[name]})
-        recipe = Recipe(variant.sql, given, tables, variant.alternative)
-        return Case(variant, recipe, threads, _hash(self._inputs, self._other_inputs(reach)))
+        given.update({name: self._add_file(given[name]) for name in FILE_OPTIONS if given[name]})
+        spec = RunSpec(variant.sql, given, tables, variant.alternative)
+        return CheckedVariant(variant, spec, threads, _hash(self._inputs, self._other_inputs(used)))
 
     def _options(self, variant: Variant) -> SolveOptions:
         settings = InputReader(self._driver).settings()
@@ -188,7 +188,7 @@ class _Rehearsal:
             self._report(variant, f"{year} is no modelled year. Choose among {groups[0].modelled}.")
 
     def _compare_errors(self, variant: Variant, options: SolveOptions) -> None:
-        """A variant that breaks the data only fails. An error of the base that none mends would fail them all."""
+        """Keep the scenario's errors that no variant mends. They would fail every run, so they stop the sweep."""
         if self._base_errors == []:
             return
         for factor in self._plan.factors if not self._problems.has_errors else ():
@@ -215,17 +215,17 @@ class _Rehearsal:
             tables -= PRICES
         return tuple(sorted(tables))
 
-    def _ship(self, path: Path) -> str:
-        """Its place among the workers' files, which changes with its content."""
-        if path not in self._shipped:
+    def _add_file(self, path: Path) -> str:
+        """Add a file to those that the workers get. Returns its path there, which changes with its content."""
+        if path not in self._file_places:
             content = path.read_bytes()
-            self._shipped[path] = f"{hashlib.sha256(content).hexdigest()[:32]}/{path.name}"
-            self.files[self._shipped[path]] = content
-        return self._shipped[path]
+            self._file_places[path] = f"{hashlib.sha256(content).hexdigest()[:32]}/{path.name}"
+            self.files[self._file_places[path]] = content
+        return self._file_places[path]
 
-    def _other_inputs(self, reach: Reach) -> list[str]:
-        """SQL may read what the hash of inputs leaves out: the user's tables, views and columns, results, row ids."""
-        tables = sorted({table for table, _ in reach.read - _HASHED})
+    def _other_inputs(self, used: TablesUsed) -> list[str]:
+        """Hashes of what a variant's SQL reads besides the inputs, such as the user's own tables or results."""
+        tables = sorted({table for table, _ in used.read - _HASHED})
         for table in set(tables).difference(self.digests):
             digest = hashlib.sha256()
             if (entry := catalog.entry(self._driver, table)) is not None:
@@ -236,9 +236,9 @@ class _Rehearsal:
 
 
 def _without_threads(options: dict[str, Any]) -> tuple[dict[str, Any], int]:
-    """The worker has the last word on threads, so a solver's own option for them is taken as a wish too."""
-    wishes = [options.pop("threads")]
+    """Take the number of threads out of the options, a solver's own included, since the worker allots them."""
+    requested = [options.pop("threads")]
     for listed in (options["solver_options"], options["shared_solver_options"]):
         found = [listed.pop(name) for name in list(listed) if name.lower().endswith("threads")]
-        wishes += [int(val) for val in found if val.isdecimal()]
-    return options, next(filter(None, wishes), 1)
+        requested += [int(val) for val in found if val.isdecimal()]
+    return options, next(filter(None, requested), 1)

@@ -88,8 +88,8 @@ def respell_inputs(driver: sqlite3.Connection) -> list[Problem]:
 
 
 @dataclass
-class Reach:
-    """What statements have used, in lower case."""
+class TablesUsed:
+    """The tables and columns that SQL statements read and write, in lower case. `allow` is SQLite's authorizer."""
 
     read: set[tuple[str, str]] = field(default_factory=set)  # (table, column)
     written: set[str] = field(default_factory=set)
@@ -107,7 +107,7 @@ class Reach:
 
 
 def statements(texts: Iterable[str]) -> Iterator[str]:
-    """A text may hold several. A semicolon in a string, a comment or a trigger ends none."""
+    """Split texts into SQL statements. A semicolon in a string, a comment or a trigger ends none."""
     for text in texts:
         pending = ""
         for piece in text.split(";"):
@@ -119,45 +119,45 @@ def statements(texts: Iterable[str]) -> Iterator[str]:
             yield pending[:-1].strip()
 
 
-def run_sql(driver: sqlite3.Connection, texts: Iterable[str]) -> Reach:
+def run_sql(driver: sqlite3.Connection, texts: Iterable[str]) -> TablesUsed:
     """Run a variant's SQL in the open transaction. A statement that fails or does nothing is an error."""
-    whole = Reach()
+    whole = TablesUsed()
     for statement in statements(texts):
         before = driver.total_changes
-        reach, has_result = _run_confined(driver, statement)
-        changes_schema = any(table.startswith("sqlite_") for table in reach.written)
-        if (reach.written or has_result) and not changes_schema and driver.total_changes == before:
+        used, has_result = _run_confined(driver, statement)
+        changes_schema = any(table.startswith("sqlite_") for table in used.written)
+        if (used.written or has_result) and not changes_schema and driver.total_changes == before:
             raise NemodbError(
                 f"The statement `{statement}` changes no row. Check its names and conditions: a value may come from "
                 "DefaultParams, or from a row for `all` or for a parent."
             )
-        whole.read |= reach.read
-        whole.written |= reach.written
+        whole.read |= used.read
+        whole.written |= used.written
     return whole
 
 
-def _run_confined(driver: sqlite3.Connection, statement: str) -> tuple[Reach, bool]:
-    reach = Reach()
-    driver.set_authorizer(reach.allow)
+def _run_confined(driver: sqlite3.Connection, statement: str) -> tuple[TablesUsed, bool]:
+    used = TablesUsed()
+    driver.set_authorizer(used.allow)
     driver.set_progress_handler(lambda: 0, 100_000)  # lets Python hear Ctrl-C in a query without end
     try:
         cursor = driver.execute(statement)
-        for _ in cursor if reach.written else ():  # those of RETURNING
+        for _ in cursor if used.written else ():  # those of RETURNING
             pass
         has_result = cursor.description is not None
         cursor.close()
     except (sqlite3.Error, ValueError) as error:
         if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT:
             raise KeyboardInterrupt from None
-        reason = f"is refused. {reach.refusal}" if reach.refusal else f"fails: {error}."
+        reason = f"is refused. {used.refusal}" if used.refusal else f"fails: {error}."
         raise NemodbError(f"The statement `{statement}` {reason}") from error
     finally:
         driver.set_authorizer(None)
         driver.set_progress_handler(None, 0)
-    return reach, has_result
+    return used, has_result
 
 
 def clear_results(driver: sqlite3.Connection, but: Iterable[str] = ()) -> None:
-    """The base's results are not those of a variant."""
+    """Empty the result tables, which belong to the scenario before any edit."""
     for name in {*saved_tables(driver), "solverun"}.difference(but):
         driver.execute(f"DELETE FROM {name}")

@@ -12,7 +12,7 @@ BASE = "base.sqlite"  # the scenario's name among the files that each worker get
 
 
 @dataclass(frozen=True)
-class Recipe:
+class RunSpec:
     """All that decides a run's results, besides the files. Options name files by their places among those."""
 
     sql: tuple[str, ...]
@@ -28,7 +28,7 @@ class Job:
     name: str
     variant: str
     draws: dict[str, Value]
-    recipe: Recipe
+    spec: RunSpec
     threads: int  # that it asks for
     fingerprint: str
 

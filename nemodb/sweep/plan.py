@@ -1,4 +1,4 @@
-"""A plan as it is written, with every mistake that shows without looking at the scenario."""
+"""Reads a sweep's plan, and reports the mistakes that show without looking at the scenario."""
 
 import math
 import os

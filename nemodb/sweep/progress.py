@@ -11,8 +11,8 @@ _SECONDS_BETWEEN_DRAWINGS = 0.1
 _SECONDS_BETWEEN_LOGGED_LINES = 10.0
 
 
-class Bar:
-    """Plain text, as a notebook shows a library's live display only if it has widgets."""
+class ProgressBar:
+    """Counts the finished runs. It is plain text, because a notebook without widgets shows no live display."""
 
     def __init__(self, total: int, *, shown: bool) -> None:
         self.total, self.reused = total, 0

@@ -76,7 +76,7 @@ class Summary:
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
-        """Users look at the summary while it grows, and their lock must not end the sweep."""
+        """A transaction that waits for any lock, since users query the summary while it grows."""
         while not self._driver.in_transaction:
             try:
                 with explained(self._folder / SUMMARY):
@@ -101,16 +101,16 @@ class Summary:
                 driver.backup(previous)
             self._note(f"{stale:,} earlier runs have changed or left the plan. {PREVIOUS} has their results.")
         with self._transaction():
-            unsettled = "(objective IS NULL AND status IN ('failed', 'stopped'))"
-            for name, file, is_spent in driver.execute(
-                f"SELECT name, file, {is_stale} OR {unsettled} FROM runs"
+            to_retry = "(objective IS NULL AND status IN ('failed', 'stopped'))"
+            for name, file, is_obsolete in driver.execute(
+                f"SELECT name, file, {is_stale} OR {to_retry} FROM runs"
             ).fetchall():
                 path = self._folder / file_of(name)
-                if is_spent or (keep_files and not (file and path.is_file())):
+                if is_obsolete or (keep_files and not (file and path.is_file())):
                     driver.execute("DELETE FROM runs WHERE name = ?", [name])
                     if file:
                         path.unlink(missing_ok=True)
-            self._fit_tables({name for case in study.cases for name in case.recipe.tables})
+            self._fit_tables({name for checked in study.variants for name in checked.spec.tables})
             driver.execute(
                 "UPDATE runs SET (position, variant) = (SELECT position, variant FROM planned WHERE name = runs.name)"
             )

@@ -27,7 +27,7 @@ _ATTEMPTS = 2  # a process may have been killed for no fault of the run
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-class _Runner:
+class _RunnerProcess:
     def __init__(self, study: Path) -> None:
         self._folder = Path(tempfile.mkdtemp(prefix="runner-", dir=study))
         self._log = self._folder / "log.txt"
@@ -43,11 +43,11 @@ class _Runner:
                 stderr=log,
             )
 
-    def ask(self, order: tuple[Any, ...]) -> bytes | None:
-        """None if the process ended."""
+    def solve(self, request: tuple[Any, ...]) -> bytes | None:
+        """Send a run to the process, and wait for its outcome. None if the process ended."""
         assert self.process.stdin and self.process.stdout
         try:
-            pickle.dump(order, self.process.stdin)
+            pickle.dump(request, self.process.stdin)
             self.process.stdin.flush()
             return pickle.load(self.process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
@@ -59,7 +59,7 @@ class _Runner:
         self.process.wait()
 
     def close(self) -> str:
-        """Returns how it ended."""
+        """End the process and remove its folder. Returns its exit code and last output, for a message."""
         self.kill()
         words = ""
         with suppress(OSError):
@@ -67,11 +67,11 @@ class _Runner:
         with suppress(OSError), self.process:  # closes the pipes
             pass
         shutil.rmtree(self._folder, ignore_errors=True)
-        return f"exit code {self.process.returncode}." + (f" Its last words: {words}" if words else "")
+        return f"exit code {self.process.returncode}." + (f" Its last output: {words}" if words else "")
 
 
-class Station(WorkerPlugin):
-    """The scheduler hands it to each worker once, also to those that join later."""
+class SweepPlugin(WorkerPlugin):
+    """Keeps a sweep's files and runner processes on a Dask worker. Workers that join later get it too."""
 
     def __init__(self, files: Mapping[str, bytes], cores: int | None) -> None:
         self._files = {place: zlib.compress(content, 1) for place, content in files.items()}
@@ -85,8 +85,8 @@ class Station(WorkerPlugin):
         self._files = {}
         self._free = self._all = self._cores or worker.state.nthreads
         self._changed = threading.Condition()
-        self._idle: list[_Runner] = []
-        self._busy: dict[str, _Runner] = {}
+        self._idle: list[_RunnerProcess] = []
+        self._busy: dict[str, _RunnerProcess] = {}
         self._wanted: set[str] = set()
         self._closed = False
 
@@ -108,7 +108,7 @@ class Station(WorkerPlugin):
             self._changed.notify_all()
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def solve(self, key: str, recipe: bytes, threads: int, keep_file: bool) -> bytes:
+    def solve(self, key: str, spec: bytes, threads: int, keep_file: bool) -> bytes:
         if self._version != nemodb.__version__:
             versions = f"The worker has nemodb {nemodb.__version__}, and the sweep was started with {self._version}."
             return pickle.dumps(failure(f"{versions} Install the same version everywhere."))
@@ -118,7 +118,7 @@ class Station(WorkerPlugin):
                 with self._changed:
                     self._require_wanted(key)
                     process = self._busy[key] = self._take_runner()
-                answer = process.ask((recipe, threads, keep_file))
+                answer = process.solve((spec, threads, keep_file))
                 with self._changed:
                     del self._busy[key]
                     if answer is None or self._closed or process.process.poll() is not None:
@@ -131,12 +131,12 @@ class Station(WorkerPlugin):
         reason = f"Its process crashed or ran out of memory, in each of {_ATTEMPTS} attempts, with {ending}"
         return pickle.dumps(failure(reason))
 
-    def _take_runner(self) -> _Runner:
+    def _take_runner(self) -> _RunnerProcess:
         while self._idle:
             if (found := self._idle.pop()).process.poll() is None:
                 return found
             found.close()
-        return _Runner(self._folder)
+        return _RunnerProcess(self._folder)
 
     def _require_wanted(self, key: str) -> None:
         if self._closed or key not in self._wanted:
@@ -144,7 +144,7 @@ class Station(WorkerPlugin):
 
     @contextmanager
     def _reserved(self, key: str, threads: int) -> Iterator[None]:
-        """The runs on a worker never have more threads in all than the worker has."""
+        """Wait until that many of the worker's threads are free, and hold them for a run."""
         with self._changed:
             self._wanted.add(key)
             self._changed.wait_for(lambda: self._free >= threads or self._closed or key not in self._wanted)
@@ -158,7 +158,7 @@ class Station(WorkerPlugin):
                 self._changed.notify_all()
 
 
-def solve_on_worker(station: str, *order: Any) -> tuple[str, bytes]:
-    """The task. Recipe and outcome travel as bytes, so that Dask neither searches them nor imports what they need."""
+def solve_on_worker(plugin: str, *request: Any) -> tuple[str, bytes]:
+    """The Dask task. Its data travels as bytes, so that Dask neither searches it nor imports what it needs."""
     worker = get_worker()
-    return str(worker.name), worker.plugins[station].solve(worker.get_current_task(), *order)
+    return str(worker.name), worker.plugins[plugin].solve(worker.get_current_task(), *request)

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import nemodb
-from nemodb.cli import main
+from nemodb.cli import main, summary
 from tests.cli.running import run
 from tests.support import ROOT, power_system
 
@@ -111,3 +111,21 @@ def test_every_command_has_an_example_and_all_its_flags_are_in_the_manual(name):
     assert section
     flags = [flag for parameter in command.params for flag in parameter.opts + parameter.secondary_opts]
     assert [flag for flag in flags if flag.startswith("--") and flag not in section] == []
+
+
+def test_ctrl_c_after_the_save_lets_the_command_finish(path, monkeypatch):
+    power_system(path)
+    shown = summary.show
+
+    def interrupted(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        shown(*arguments)
+
+    monkeypatch.setattr(summary, "show", interrupted)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        said = run("solve", path)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (said.exit_code, "Interrupted" in said.output, "optimal" in said.stdout) == (0, False, True)

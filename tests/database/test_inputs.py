@@ -128,3 +128,13 @@ def test_a_broken_view_is_named(case):
     script(case.path, "DROP TABLE FixedCost; CREATE VIEW FixedCost AS SELECT * FROM mine")
     with pytest.raises(nemodb.NemodbError, match=r"view FixedCost .* no such table: main.mine"):
         nemodb.info(case.path)
+
+
+def test_an_export_has_the_rows_as_they_are_read(case, tmp_path):
+    script(case.path, "".join(f"{MESSES[mess][0]};" for mess in ("years with a point", "another case", "a header")))
+    nemodb.export_scenario("csv", case.path, tmp_path / "out")
+    assert (tmp_path / "out/CapitalCost.csv").read_text().split() == [
+        "r,t,y,val",
+        "all,coal,2020,3.0",
+        "all,coal,2021,3.0",
+    ]

@@ -124,3 +124,17 @@ def test_colours_are_customary_and_distinct():
     assert len(set(found.values())) == len(names)
     assert colours(["PWRSOL001"], {})["PWRSOL001"] == colours(["T1"], {"T1": "Solar PV"})["T1"] == found["solar"]
     assert colours(["oil"], {})["oil"] == found["oil"]
+
+
+def test_every_digit_of_the_total_is_true(path):
+    power_system(path, demand=123_456_789_123).solve(save=[])
+    assert "Total discounted cost 123,456,789,123 " in head(path)
+
+
+def test_a_page_replaces_only_a_page(tiny, tmp_path):
+    (costs := tmp_path / "data.csv").write_text("r,t,y,val")
+    with pytest.raises(nemodb.NemodbError, match="is not overwritten"):
+        nemodb.write_report(tiny, costs)
+    assert costs.read_text() == "r,t,y,val"
+    for _ in range(2):
+        nemodb.write_report(tiny, "report")

@@ -63,3 +63,10 @@ def test_prices_on_a_network_come_along_and_are_pointed_to(path):
     case = EXAMPLES["losses"].make(path)
     assert "'power' on the network are in vfuelpricenodal" in run("solve", path, "--save", "vfuelprice").stdout
     assert case.total("vfuelpricenodal", f="power") > 0
+
+
+def test_more_demand_for_a_parent_fuel_saves_the_price_of_its_childs_surplus(path):
+    case = EXAMPLES["the parent takes it only when it needs it"].make(path)
+    case.solve()
+    prices = dict(case.sql("SELECT l, val FROM vfuelprice WHERE f = 'heat'"))
+    assert prices == pytest.approx({"day": 2, "night": -5})  # the boiler's cost, and the price of the surplus

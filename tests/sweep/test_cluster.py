@@ -16,7 +16,7 @@ from distributed import Client
 import nemodb
 from nemodb.cli import main
 from nemodb.sweep.cluster import Cluster
-from nemodb.sweep.progress import Bar
+from nemodb.sweep.progress import ProgressBar
 from tests.support import need_solver, sql
 from tests.sweep.support import (
     GAS_PRICE,
@@ -125,7 +125,7 @@ def test_an_interrupted_sweep_ends_its_runs_on_the_cluster(cluster, tmp_path, mo
         raise KeyboardInterrupt
 
     monkeypatch.setattr(Cluster, "_submit", lambda *arguments: submitted.append(1) or submit(*arguments))
-    monkeypatch.setattr(Bar, "show", interrupt)
+    monkeypatch.setattr(ProgressBar, "show", interrupt)
     plan = {"options": {"constraints": stall}, "grid": [{**GAS_PRICE, "set": range(1000)}]}
     with pytest.raises(KeyboardInterrupt):
         nemodb.sweep(case.path, plan, tmp_path / "out", scheduler=cluster.client)

@@ -10,9 +10,10 @@ from scipy import stats
 import nemodb
 from nemodb.cli import main
 from nemodb.problems import Problems
-from nemodb.sweep import dry_run
-from nemodb.sweep.dry_run import rehearse
+from nemodb.sweep import dry_run, runner
+from nemodb.sweep.dry_run import check_plan
 from nemodb.sweep.edits import statements
+from nemodb.sweep.jobs import BASE
 from nemodb.sweep.plan import read_plan
 from nemodb.sweep.summary import file_of
 from tests.sweep.support import GAS_PRICE, gas_at, two_plants
@@ -44,7 +45,7 @@ def alternative(**keys):
 
 def jobs(case, plan):
     problems = Problems()
-    return list(rehearse(case.path, read_plan(plan, problems), None, problems, is_local=True).jobs())
+    return list(check_plan(case.path, read_plan(plan, problems), None, problems, is_local=True).jobs())
 
 
 MISTAKES = [
@@ -190,14 +191,14 @@ def test_a_fingerprint_follows_a_column_of_the_users_that_the_sql_reads(tmp_path
 
 def test_a_solvers_own_option_for_threads_is_only_a_wish(base):
     (job,) = jobs(base, variant(options={"solver": "highs", "solver_options": {"threads": 64}}))
-    assert (job.threads, job.recipe.options["solver_options"]) == (64, {})
+    assert (job.threads, job.spec.options["solver_options"]) == (64, {})
 
 
 def test_alternatives_leave_out_prices_and_say_so(base):
     problems = Problems()
     plan = read_plan({**alternative(), **variant(), "tables": ["vfuelprice", "vnewcapacity"]}, problems)
-    study = rehearse(base.path, plan, None, problems, is_local=True)
-    assert ["vfuelprice" in job.recipe.options["save"] for job in study.jobs()] == [True, False, False]
+    study = check_plan(base.path, plan, None, problems, is_local=True)
+    assert ["vfuelprice" in job.spec.options["save"] for job in study.jobs()] == [True, False, False]
     assert ["Prices have no meaning" in problem.message for problem in problems] == [True]
 
 
@@ -236,4 +237,37 @@ def test_the_sample_plan_comes_with_the_package_and_fits_its_sample(tmp_path):
     (uncertain := tmp_path / "uncertain.toml").write_text(head + rest[rest.index("[sample]") :].replace("\n#", "\n"))
     for each, size in ((plan, 11), (uncertain, 50)):
         problems = Problems()
-        assert rehearse(scenario, read_plan(each, problems), None, problems, is_local=True).plan.size == size
+        assert check_plan(scenario, read_plan(each, problems), None, problems, is_local=True).plan.size == size
+
+
+def edited(case, plan):
+    """The scenario as the first run of the plan gets it."""
+    problems = Problems()
+    study = check_plan(case.path, read_plan(plan, problems), None, problems, is_local=True)
+    (copy := case.path.with_name("copy.sqlite")).write_bytes(study.files[BASE])
+    runner._edit(copy, next(study.jobs()).spec)
+    return copy, [problem.code for problem in problems]
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        grid(table="FixedCost", where={"t": "gas", "y": 2020}, scale=[2]),
+        variant("UPDATE FixedCost SET val = 2 * val WHERE t = 'gas' AND y = 2020"),
+    ],
+)
+def test_rows_are_selected_as_solve_reads_them(path, plan):
+    case = two_plants(path)
+    case.sql("DROP TABLE FixedCost")
+    case.sql("CREATE TABLE FixedCost (r TEXT, t TEXT, y TEXT, val TEXT)")
+    case.add(FixedCost=[("R", "Gas ", "2020.0", "3")])
+    assert nemodb.read(edited(case, plan)[0], "FixedCost")["val"].tolist() == [6]
+
+
+@pytest.mark.parametrize("named", ["AnnualAvailabilityFactor", "MaximumAnnualUtilization"])
+def test_a_grid_reaches_rows_under_a_tables_former_name(path, named):
+    case = two_plants(path)
+    case.sql("INSERT INTO AnnualAvailabilityFactor (r, t, y, val) VALUES ('R', 'gas', 2020, 0.8)")
+    copy, codes = edited(case, grid(table=named, where={}, scale=[0.5]))
+    assert nemodb.read(copy, "MaximumAnnualUtilization")["val"].tolist() == [0.4]
+    assert ("former-name" in codes) == (named == "AnnualAvailabilityFactor")
