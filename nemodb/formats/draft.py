@@ -37,6 +37,7 @@ class Draft(Notes):
         self.is_whole = False
         # Columns of the user's own, on our tables or on theirs. In a row they follow ours.
         self.own_columns: dict[str, list[Column]] = {}
+        self.deleted_rows: dict[str, list[int]] = {}  # stored rows that the draft's own replace, by their rowid
         self.readers: list[Files] = []  # they know what of the source has been read
         self._places: dict[str, dict[int, Place]] = {}
 

@@ -8,6 +8,7 @@ import logging
 import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from fnmatch import fnmatchcase
 from itertools import islice
 from pathlib import Path
 
@@ -31,6 +32,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _LINES_TO_HEADER = 30
+_COMMENT_LINES = re.compile(r"""(?:"?#(?![,;\t|])[^\r\n]*(?:\r\n?|\n))+""")  # a column may be headed #
 _log = logging.getLogger(__name__)
 
 
@@ -41,6 +43,22 @@ def ending(path: Path) -> str:
 
 def stem(path: Path) -> str:
     return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
+def matching_paths(folder: Path, written: str) -> list[Path]:
+    """What a path or pattern in a model's file names. As on Windows, it may have backslashes and any letter case."""
+
+    def matches(inside: Path, part: str) -> list[Path]:
+        if "*" not in part and (inside / part).exists():
+            return [inside / part]
+        entries = sorted(inside.iterdir()) if inside.is_dir() else []
+        return [path for path in entries if fnmatchcase(path.name.lower(), part.lower()) and path.name[0] != "."]
+
+    pattern = Path(written.replace("\\", "/"))
+    found = [folder / pattern.anchor]
+    for part in pattern.relative_to(pattern.anchor).parts:
+        found = [match for inside in found for match in matches(inside, part)]
+    return found
 
 
 class Files:
@@ -100,6 +118,12 @@ class Files:
             text = self._decode_code_page(path, data, encoding or self._encoding)
         return text.lstrip("\ufeff").rstrip("\x1a\0")
 
+    def peek(self, path: Path) -> str:
+        """The file's text, for a look that does not count as using the file."""
+        opened = set(self._opened)
+        text, self._opened = self.text(path), opened
+        return text
+
     def _decode_code_page(self, path: Path, data: bytes, tried: str | None) -> str:
         remedy = "name its encoding, as in --option encoding=cp1251, or save it as UTF-8."
         text, as_utf8 = data.decode("cp1252", errors="replace"), data.decode(errors="replace")
@@ -117,6 +141,10 @@ class Files:
     def table(self, path: Path, expect: Iterable[str] = ()) -> Sheet:
         """A text table. `expect` are names that its header may hold, by which it is told from a title above it."""
         text, names = self.text(path), {fold(name) for name in expect}
+        comments = _COMMENT_LINES.match(text)
+        if comments and max(_fit(comments[0], separator, names)[0] for separator in _SEPARATORS) < 2:
+            self._draft.not_used(f"The top of {path.name}", "lines that start with # above the header are comments.")
+            text = "\n" * len(comments[0].splitlines()) + text[comments.end() :]
         if declared := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE):
             separator, text = declared[1], text[declared.end() :]
         else:

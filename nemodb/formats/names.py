@@ -1,10 +1,10 @@
 """Matches the names in a draft's rows with the members of their sets, whatever their letter case."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
-from unicodedata import normalize
 
+from nemodb.database import former
+from nemodb.database.cells import Names
 from nemodb.formats.draft import ABSENT, Draft, Row
 from nemodb.formats.sheet import as_year
 from nemodb.problems import Problems, suggest
@@ -14,8 +14,8 @@ from nemodb.tables.settings import SETTINGS
 
 SETS = tuple(dict.fromkeys(dimension.table for dimension in DIMENSIONS.values()))
 _VOCABULARIES = {
-    ("DefaultParams", "tablename"): list(PARAMETERS),
-    ("Interpolation", "tablename"): [*PARAMETERS, ALL],
+    ("DefaultParams", "tablename"): [*PARAMETERS, *former.TABLES],
+    ("Interpolation", "tablename"): [*PARAMETERS, *former.TABLES, ALL],
     ("Setting", "name"): list(SETTINGS),
 }
 
@@ -46,25 +46,18 @@ def _members(rows: Callable[[str], list[Row]]) -> dict[str, list[str]]:
     return {name: [str(one) for one in found if one not in (None, ABSENT)] for name, found in members.items()}
 
 
-def _loosely(name: str) -> str:
-    whole = as_year(name) if not name.isdigit() else None
-    return " ".join(normalize("NFKC", name).casefold().split()) if whole is None else str(whole)
-
-
 def _respell(draft: Draft, table: str, at: int, known: Iterable[str]) -> dict[str, int]:
     """Returns the names that match nothing, each with the first row that has it."""
-    rows, exact = draft.tables[table], {*known, ABSENT}
-    alike = defaultdict(set)
-    for name in known:
-        alike[_loosely(name)].add(name)
+    rows, names = draft.tables[table], Names(known)
+    exact = {*names.exact, ABSENT}
     first_rows: dict[Any, int] = {}
     for number, row in enumerate(rows):
         if row[at] not in exact:
             first_rows.setdefault(row[at], number)
     unknown, respelt = {}, {}
     for name, number in first_rows.items():
-        if name and len(matches := alike[_loosely(name)]) == 1:
-            (respelt[name],) = matches
+        if (match := names.match(name)) != name:
+            respelt[name] = match
             draft.mapped(repr(name), f"was read as {respelt[name]!r}.")
         else:
             unknown[name or ""] = number

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from nemodb.database import former
 from nemodb.formats.draft import ABSENT, Draft, data_columns
 from nemodb.formats.notes import counted
 from nemodb.formats.options import SWITCHES
@@ -33,6 +34,20 @@ def spellings(table: str) -> dict[str, list[str]]:
             names += ["val", "value"]
         found[column.name] = [column.name, *(name for name in names if fold(name) not in taken)]
     return found
+
+
+def _repeated_columns(sheet: Sheet, table: str) -> dict[str, int]:
+    """Where a table has a set twice and the header does not tell them apart, as in r,p,p,val, their order does."""
+    places: dict[str, int] = {}
+    for home, noun in _SET_NOUNS.items():
+        names = [column.name for column in data_columns(table) if column.dimension and column.dimension.table == home]
+        if len(names) == 2:
+            found = sheet.find_all(*names, home, noun, *(other for name in names for other in _SYNONYMS.get(name, ())))
+            if len(found) == 2:
+                written = [fold(sheet.header[at]) for at in found]
+                is_swapped = written[0] != written[1] and (written[0] == names[1] or written[1] == names[0])
+                places |= zip(names, found[::-1] if is_swapped else found, strict=True)
+    return places
 
 
 def header_names(tables: Iterable[str]) -> list[str]:
@@ -74,6 +89,8 @@ class NativeReader:
         readable = []
         for sheet in sheets:
             table = self._table_of(sheet)
+            if fold(title := self._table or sheet.name) in map(fold, former.TABLES):
+                self._draft.mapped(title, f"is now called {table}. Use the new name.")
             if table == VERSION.name:
                 self._read_version(sheet)
             elif not sheet.header:
@@ -103,7 +120,7 @@ class NativeReader:
             return own
 
         def columns_found(table: str) -> int:
-            return sum(sheet.find(*names) is not None for names in spellings(table).values())
+            return sum(bool(sheet.find_all(*names)) for names in spellings(table).values())
 
         return max(tables_titled(self._table or sheet.name), key=columns_found)
 
@@ -123,8 +140,10 @@ class _TableReader:
         own = [column.name for column in draft.own_columns.get(table, ())]
         written = [unquoted(name, not sheet.separator) for name in sheet.header]
         self._places: dict[str, int | None] = {name: written.index(name) if name in written else None for name in own}
+        in_order = _repeated_columns(sheet, table) if table in INPUTS else {}
         for name, names in (spellings(table) if table in INPUTS else {}).items():
-            self._places[name] = sheet.find(*(other for other in names if fold(other) not in map(fold, own)))
+            others = (other for other in names if fold(other) not in map(fold, own))
+            self._places[name] = in_order[name] if name in in_order else sheet.find(*others)
         self._year_column, self._years = self._wide_columns()
         numeric = {*self._years, *(self._places[column.name] for column in self._columns if column.type != "TEXT")}
         sheet.text_columns = [at for at in range(len(sheet.header)) if at not in numeric]
@@ -153,9 +172,18 @@ class _TableReader:
         else:
             for at, row in enumerate(zip(*cells, strict=True)):
                 draft.add_from(sheet.place(at), self._table, row)
+        self._note_empty_values()
         count = len(draft.tables.get(self._table, ())) - before
         if count:
             draft.mapped(sheet.label, f"{counted(count, 'row')} of {self._table}.")
+
+    def _note_empty_values(self) -> None:
+        sheet = self._sheet
+        sheet.empty_means = "It gives no row." if self._years else "The row has no value."
+        if self._table in PARAMETERS:
+            for at in self._years or [self._places[PARAMETERS[self._table].value_column]]:
+                if at is not None:
+                    sheet.empty_cells.update((row, at) for row, cells in enumerate(sheet.rows) if cells[at] == "")
 
     def _add_wide(self, cells: list[list[Any]], year_at: int, value_at: int) -> None:
         series = [(year, self._cells(self._columns[value_at], at)) for at, year in self._years.items()]

@@ -7,10 +7,10 @@ from functools import cached_property, lru_cache
 from typing import Any
 from unicodedata import normalize
 
+from nemodb.database.cells import CALENDAR_YEARS
 from nemodb.formats import numbers
 from nemodb.formats.notes import listed
 from nemodb.problems import NemodbError, suggest
-from nemodb.query.cells import CALENDAR_YEARS
 
 Cell = str | float | int
 Line = tuple[int, list[Cell]]  # its number, and its cells
@@ -54,6 +54,7 @@ class Sheet:
     empty_cells: set[tuple[int, int]] = field(default_factory=set, repr=False)  # their rows and columns
     missed_names: list[str] = field(default_factory=list, repr=False)  # the headings that `find` did not find
     _read: dict[int, bytearray] = field(default_factory=dict, repr=False)  # by column, a flag for each row
+    _passed_rows: set[int] = field(default_factory=set, repr=False)
 
     def place(self, row: int | None = None) -> tuple[str, int]:
         return self._line_label, self.header_line if row is None else self.lines[row]
@@ -91,6 +92,11 @@ class Sheet:
             self.missed_names += [name for name in names if name not in self.missed_names]
         return found[0] if found else None
 
+    def find_all(self, *names: str) -> list[int]:
+        """Every column with one of these names, also if it is numbered, as in `p1` or `p.1`."""
+        wanted = {fold(name) for name in names}
+        return [at for at, name in enumerate(self.header) if fold(name).rstrip("12") in wanted]
+
     def column(self, *names: str) -> int:
         """Like `find`, for a column that must be there."""
         at = self.find(*names)
@@ -112,6 +118,9 @@ class Sheet:
 
     def mark_read(self, *, rows: Iterable[int] | None = None, columns: Iterable[int] | None = None) -> None:
         """Keep cells out of the report, because they hold no data or a note names them. None stands for all."""
+        if columns is None and rows is not None:
+            self._passed_rows.update(rows)
+            return
         chosen = None if rows is None else list(rows)
         for column in range(len(self.header)) if columns is None else columns:
             if chosen is None:
@@ -128,7 +137,8 @@ class Sheet:
         flags = self._read.get(column) or bytes(len(self.rows))
         if 0 not in flags:
             return []
-        return [row for row, cells in enumerate(self.rows) if not flags[row] and cells[column] != ""]
+        filled = (row for row, cells in enumerate(self.rows) if not flags[row] and cells[column] != "")
+        return [row for row in filled if row not in self._passed_rows]
 
     def cell(self, row: int, column: int) -> Cell:
         if column not in self._read:

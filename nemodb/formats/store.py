@@ -6,14 +6,14 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from nemodb.database import catalog
+from nemodb.database import catalog, former
 from nemodb.database.catalog import quote
 from nemodb.database.connect import driver_of
+from nemodb.database.inputs import InputReader
 from nemodb.database.results import plain
 from nemodb.formats.draft import ABSENT, Draft, Row, data_columns
 from nemodb.formats.notes import listed
 from nemodb.problems import Problems
-from nemodb.query.cells import as_name
 from nemodb.tables import INPUTS, PARAMETERS
 from nemodb.tables.declare import Column
 
@@ -22,6 +22,11 @@ _USUAL_DEFAULTS = {(name, table.initial) for name, table in PARAMETERS.items() i
 
 def stored_rows(connection: Connection, table: str) -> list[Row]:
     return [row[1:] for row in _select(driver_of(connection), table, data_columns(table))]
+
+
+def delete_rows(connection: Connection, draft: Draft) -> None:
+    for table, row_ids in draft.deleted_rows.items():
+        driver_of(connection).executemany(f"DELETE FROM {quote(table)} WHERE rowid = ?", zip(row_ids))
 
 
 def store(connection: Connection, draft: Draft, *, is_new: bool, update: bool) -> dict[str, int]:
@@ -38,6 +43,8 @@ def store(connection: Connection, draft: Draft, *, is_new: bool, update: bool) -
     for table in dict.fromkeys([*INPUTS, *draft.tables]):
         _add_own_columns(driver, table, draft.own_columns.get(table, ()))
         if draft.tables.get(table):
+            if former.move_rows(driver, table):
+                draft.mapped(table, f"now has the rows of {former.former_name(table)}, its former name.")
             counts[table] = _Writer(driver, draft, table, problems).write(update, quietly=is_new)
     problems.raise_errors()
     return {table: count for table, count in counts.items() if count}
@@ -60,7 +67,10 @@ def _add_own_columns(driver: sqlite3.Connection, table: str, columns: Iterable[C
 
 
 def _select(driver: sqlite3.Connection, table: str, columns: Sequence[Column]) -> list[Row]:
-    """Each row's number, then its cells."""
+    """Each row's number, then its cells, as a solve would read them."""
+    if table in INPUTS:
+        rows = InputReader(driver).read(table, [c.name for c in columns if c.name not in INPUTS[table].column_names])
+        return list(zip(rows.numbers, *(rows.as_stored(column.name.lower()) for column in columns), strict=True))
     names = ", ".join(quote(column.name) for column in columns)
     return driver.execute(f"SELECT rowid, {names} FROM {quote(table)}").fetchall()
 
@@ -75,7 +85,7 @@ class _Writer:
 
     def write(self, update: bool, quietly: bool) -> int:
         """`quietly` is for a new file, whose rows are ours to change."""
-        stored = {self._stored_key(row[1:]): row for row in _select(self._driver, self._table, self._columns)}
+        stored = {self._key(row[1:]): row for row in _select(self._driver, self._table, self._columns)}
         fresh, changes = [], []
         for key, number in self._distinct():
             if key not in stored:
@@ -94,13 +104,6 @@ class _Writer:
 
     def _key(self, row: Row) -> tuple[str, ...]:
         return tuple([str(row[at]) for at in self._key_at])
-
-    def _stored_key(self, row: Row) -> tuple[str, ...]:
-        """A stored year may be spelt 2020.0."""
-        sets = [column.dimension.table if column.dimension else self._table for column in self._columns]
-        return self._key(
-            tuple(cell if cell is None else as_name(cell, name) for cell, name in zip(row, sets, strict=True))
-        )
 
     def _distinct(self) -> Iterable[tuple[tuple[str, ...], int]]:
         """Each key, with the first row that has it. A table of the user's own has no key, and keeps every row."""
@@ -141,7 +144,8 @@ class _Writer:
 
     def _refuse(self, row_id: int, number: int, differences: dict[str, tuple[Any, Any]]) -> None:
         name, (old, new) = next(iter(differences.items()))
-        found = f"{self._draft.where(self._table, number)} has {new!r} in {name} for {self._describe(number)}"
+        source = self._draft.where(self._table, number) or "The source"
+        found = f"{source} has {new!r} in {name} for {self._describe(number)}"
         message = f"{found}, where {self._table} row {row_id} has {old!r}. Give --update to change it."
         self._problems.error("would-overwrite", self._table, message, [row_id])
 

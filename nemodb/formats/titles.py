@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from nemodb.database import former
 from nemodb.formats.sheet import fold
 from nemodb.formats.workbooks import MAX_TITLE
 from nemodb.tables import BOOKKEEPING, INPUTS, RESULTS
@@ -75,4 +76,4 @@ _BY_TITLE = {
     fold(title): name
     for name in KNOWN
     for title in (name, *(without_part(part_title(name, part)) for part in (1, 2, 10)))
-}
+} | {fold(old): former.present_name(old) for old in former.TABLES}

@@ -83,7 +83,7 @@ def _note_columns(sheet: Sheet, columns: Iterable[int], notes: Notes) -> None:
         subject = f"{sheet.label} {_columns(sheet, [at])}"
         if subject in notes.explained:
             continue
-        if sheet.header[at] and (near := nearest(sheet.header[at], sheet.missed_names[::-1], cutoff=0.8)):
+        if sheet.header[at] and (near := nearest(sheet.header[at], sheet.missed_names[::-1], cutoff=0.75)):
             notes.not_used(subject, f"{sheet.why_unused} Did you mean {near!r}?")
         else:
             others.append(at)
