@@ -1,14 +1,15 @@
 """MUSE's agents: their shares of demand and stock, and what can be kept of their rules."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nemodb.formats.muse.demand import Place
-from nemodb.formats.muse.inputs import REGION, Inputs, amount, match
+from nemodb.formats.muse.inputs import Inputs, amount, match
 from nemodb.formats.muse.plants import Plant, Sector, Subsector
-from nemodb.formats.muse.series import fill
+from nemodb.formats.muse.series import fill, varies
 from nemodb.formats.sheet import Sheet, fold
 from nemodb.problems import suggest
 
@@ -46,8 +47,12 @@ def add_agents(inputs: Inputs, sectors: Sequence[Sector], demanded: Sequence[Pla
             table = _AgentTable(inputs, inputs.table(subsector.settings.file("agents")), weight)
             for region in inputs.regions:
                 writer.add(sector, subsector, region, table.agents(region))
-        why = "no effect in MUSE either, where CommIn and CommOut give the fuels and the agents name their columns."
-        inputs.note_other_columns(sector.technodata, sector.used_columns, why)
+
+
+def _other_spelling(share: str) -> str:
+    """MUSE 1.0 reads Agent2 as agent_share_2, so either may stand for the other."""
+    found = re.fullmatch(r"agent(share)?(\d+)", fold(share))
+    return share if found is None else f"agent{'' if found[1] else 'share'}{found[2]}"
 
 
 class _AgentTable:
@@ -58,8 +63,8 @@ class _AgentTable:
         self._numbers = [fold(name)[9:] for name in sheet.header if fold(name).startswith("objective")]
         for number in self._numbers:
             self._at |= {name + number: sheet.find(name + number) for name in ("objective", "obj_data", "obj_sort")}
-        why = "they serve rules that depend on the course of a simulation, or MUSE does not read them either."
-        inputs.note_other_columns(sheet, (*self._at.values(), sheet.column(*REGION)), why)
+        sheet.why_unused = "it serves a rule that has no counterpart here, or MUSE does not read it either."
+        sheet.empty_means = "A quantity or weight then counts as 1, and a spend limit as none."
 
     def _text(self, row: int, column: str) -> str:
         return "" if (at := self._at[column]) is None else self._sheet.text(row, at)
@@ -91,6 +96,8 @@ class _AgentTable:
             rules = [_Rules(self._searches_similar(name, row), self._weights(name, row)) for row in (*buyers, *rows)]
             if len(set(rules)) > 1:
                 self._draft.approximated(f"Agent {name}", "its rows differ in their rules, and those of New apply.")
+            if len(set(map(self._spend_limit, rows))) > 1:
+                self._draft.approximated(f"spend_limit of {name}", "its rows differ, and the highest applies.")
             agents.append(_Agent(name, quantity, owners, rules[0], max(map(self._spend_limit, rows))))
         return agents
 
@@ -202,10 +209,15 @@ class _AgentWriter:
         sheet, years = sector.technodata, self._inputs.years
 
         def share(column: str) -> float:
-            sector.used_columns.add(at := sheet.column(column))
-            given = {year: amount(sheet, row, at) for year, row in plant.rows.items()}
+            spellings = (sheet.find(name) for name in (column, _other_spelling(column)))
+            at = next((at for at in spellings if at is not None), None) or sheet.column(column)
+            cells = {year: amount(sheet, row, at, math.nan) for year, row in plant.rows.items()}
+            given = {year: cell for year, cell in cells.items() if not math.isnan(cell)} or {years[0]: 0.0}
             if min(given.values()) < 0:
                 raise sheet.error(min(plant.rows.values()), f"has a share below 0 in {column}. Correct it.")
+            if varies(given):
+                message = f"they change by year. As in MUSE, those of {years[0]} divide the stock."
+                self._draft.not_used(f"The other years' shares of {plant.technology} in {column}", message)
             return fill(given, years, self._inputs.mode)[years[0]]
 
         shares = [sum(map(share, agent.stock_columns)) for agent in agents]

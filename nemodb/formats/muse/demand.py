@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from nemodb.formats.muse.inputs import TECHNOLOGY, TIMESLICE, YEAR, Inputs, amount, put_once
+from nemodb.formats.muse.inputs import FILLED_IN, TECHNOLOGY, TIMESLICE, YEAR, Inputs, amount, put_once
 from nemodb.formats.muse.regression import regressed_demand
 from nemodb.formats.muse.series import Series, add_series, fill
 from nemodb.formats.muse.settings import Section
@@ -15,12 +15,12 @@ Place = tuple[str, str]  # region, commodity
 Flows = dict[Place, dict[str, Series]]  # by slice, then by year
 
 
-def add_demand(inputs: Inputs) -> list[Place]:
+def add_demand(inputs: Inputs, version: str | None) -> list[Place]:
     """Returns where there is demand, and for what."""
     demand: Flows = {}
     supply: Flows = {}
     for sector in inputs.settings.sectors("presets"):
-        _accumulate(inputs, demand, _consumption(inputs, sector), sector.mode())
+        _accumulate(inputs, demand, _consumption(inputs, sector, version), sector.mode())
         inputs.draft.mapped(f"The sector {sector.name}", "SpecifiedAnnualDemand and SpecifiedDemandProfile.")
         if "supply_path" in sector:
             _accumulate(inputs, supply, _yearly_files(inputs, sector, "supply_path"), sector.mode())
@@ -32,7 +32,7 @@ def add_demand(inputs: Inputs) -> list[Place]:
             shares = {
                 y: float(f"{series[y] / total:.14g}") if total else inputs.slices[name] for y, total in totals.items()
             }
-            add_series(inputs.draft, "SpecifiedDemandProfile", (*place, name), shares)
+            add_series(inputs.draft, "SpecifiedDemandProfile", (*place, name), shares, omit=None)
     for place, by_slice in supply.items():
         _add_supply(inputs, place, by_slice)
     return list(demand)
@@ -52,14 +52,14 @@ def _accumulate(inputs: Inputs, total: Flows, given: Flows, mode: str) -> None:
                 sums[name][year] += value
 
 
-def _consumption(inputs: Inputs, sector: Section) -> Flows:
+def _consumption(inputs: Inputs, sector: Section, version: str | None) -> Flows:
     if "consumption_path" in sector or not ("demand_path" in sector or "regression_path" in sector):
         return _yearly_files(inputs, sector, "consumption_path")
     shares: dict[Place, dict[str, float]] | None = None
     if "demand_path" in sector:
         annual = by_year(inputs, inputs.table(sector.file("demand_path")))
     else:
-        annual = regressed_demand(inputs, sector)
+        annual = regressed_demand(inputs, sector, version)
         if "timeslice_shares_path" in sector:
             shares = _by_slice(inputs, sheet := inputs.table(sector.file("timeslice_shares_path")))
             for region, commodity in annual:
@@ -77,7 +77,7 @@ def _consumption(inputs: Inputs, sector: Section) -> Flows:
 
 def by_year(inputs: Inputs, sheet: Sheet, rows: Iterator[tuple[int, str]] | None = None) -> dict[Place, Series]:
     """A file with a row per region and year, and a column per commodity."""
-    year = sheet.column(*YEAR)
+    year, sheet.empty_means = sheet.column(*YEAR), FILLED_IN
     columns = inputs.commodity_columns(sheet, year, sheet.find("attribute"))
     given: dict[Place, Series] = defaultdict(dict)
     for row, region in rows or inputs.rows(sheet):
@@ -93,6 +93,7 @@ def _by_slice(inputs: Inputs, sheet: Sheet) -> dict[Place, dict[str, float]]:
     columns = inputs.commodity_columns(sheet, timeslice, technology)
     sums: dict[Place, dict[str, float]] = defaultdict(lambda: dict.fromkeys(inputs.slices, 0.0))
     seen: dict[tuple[str, str], int] = {}
+    sheet.mark_read(columns=[] if technology is None else [technology])
     for row, region in inputs.rows(sheet):
         name = inputs.slice_at(sheet, row, timeslice)
         if (first := seen.setdefault((region, name), row)) != row and technology is None:
@@ -132,5 +133,5 @@ def _add_supply(inputs: Inputs, place: Place, by_slice: dict[str, Series]) -> No
     add_series(draft, "ResidualCapacity", site, peaks)
     for name, series in rates.items():
         shares = {year: series[year] / peak if peak else 0.0 for year, peak in peaks.items()}
-        add_series(draft, "AvailabilityFactor", (*site, name), shares, omit=1)
+        add_series(draft, "AvailabilityFactor", (*site, name), shares, omit=None)
     draft.mapped(f"Preset supply of {commodity}", f"the technology {site[1]!r}.")

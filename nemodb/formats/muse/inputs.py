@@ -1,7 +1,8 @@
 """Reads a model's CSV files in either of MUSE's spellings, and knows its regions, slices and commodities."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+import re
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from nemodb.formats.draft import Draft
@@ -17,7 +18,8 @@ YEAR = ("year", "time")
 TIMESLICE = ("timeslice", "sn")
 _COMMODITY = ("CommodityName", "commodity")
 _COMMODITY_TYPE = ("commodity_type", "comm_type")
-_HEADINGS = (*TECHNOLOGY, *REGION, *YEAR, *TIMESLICE, *_COMMODITY, *_COMMODITY_TYPE, "agent_share", "variable", "coeff")
+HEADINGS = (*TECHNOLOGY, *REGION, *YEAR, *TIMESLICE, *_COMMODITY, *_COMMODITY_TYPE, "agent_share", "variable", "coeff")
+FILLED_IN = "The value is filled in from the other years, or is the default if they have none."
 
 
 def match(name: str, known: Collection[str]) -> str | None:
@@ -26,6 +28,17 @@ def match(name: str, known: Collection[str]) -> str | None:
         return name
     alike = [other for other in known if fold(other) == fold(name)]
     return alike[0] if len(alike) == 1 else None
+
+
+def tidy(sheet: Sheet, draft: Draft) -> Sheet:
+    """Takes out the row of units and the unnamed row numbers that older models have."""
+    if sheet.rows and fold(sheet.rows[0][0]) in ("unit", "units"):
+        sheet.keep_rows(range(1, len(sheet.rows)))
+        draft.not_used("The rows of units under the headers", "as in MUSE, no value is converted.")
+    if sheet.header and re.fullmatch("(Unnamed.*)?", sheet.header[0]) and all(str(r[0]).isdigit() for r in sheet.rows):
+        sheet.drop_column(0)
+    sheet.why_unused, sheet.empty_means = "MUSE does not use it either.", "It counts as 0."
+    return sheet
 
 
 class Inputs:
@@ -38,6 +51,10 @@ class Inputs:
         self.units: dict[str, str] = {}
         self.emissions: list[str] = []
         self._sheets: dict[Path, Sheet] = {}
+        self._ratio_units: dict[str, str] = {}
+
+    def add_sets(self) -> None:
+        draft, settings = self.draft, self.settings
         draft.extend("REGION", self.regions)
         draft.extend("YEAR", self.years)
         draft.extend("TIMESLICE", self.slices)
@@ -48,16 +65,26 @@ class Inputs:
         self._read_commodities(self.table(path))
 
     def table(self, path: Path) -> Sheet:
-        """A file without the row of units and the unnamed row numbers that older models have."""
         if path not in self._sheets:
-            sheet = self._sheets[path] = self._files.table(path, _HEADINGS)
+            sheet = self._sheets[path] = self._files.table(path, HEADINGS)
             if path.is_relative_to(self.settings.path.parent):
                 sheet.label = path.relative_to(self.settings.path.parent).as_posix()
             if sheet.rows and fold(sheet.rows[0][0]) in ("unit", "units"):
-                del sheet.rows[0], sheet.lines[0]
-            if sheet.header and (not sheet.header[0] or sheet.header[0].startswith("Unnamed")):
-                sheet.drop_column(0)
+                self._ratio_units |= {
+                    fold(name): ratio[1]
+                    for name, unit in zip(sheet.header, sheet.rows[0], strict=True)
+                    if sheet.find_all(*TECHNOLOGY) and (ratio := re.fullmatch(r"(\w+)/\w+", str(unit)))
+                }
+            tidy(sheet, self.draft)
         return self._sheets[path]
+
+    def unit_of(self, commodity: str) -> str:
+        """The unit of its amounts. Older models may have that only in CommIn and CommOut, as the kt of kt/PJ."""
+        unit = self.units[commodity]
+        if "/" in unit or (commodity not in self.emissions and "co2" in fold(unit)):
+            self.draft.not_used(f"The commodities' unit {unit}", "it is no unit of an amount of that commodity.")
+            unit = ""
+        return unit or self._ratio_units.get(fold(commodity), "")
 
     def rows(self, sheet: Sheet) -> Iterator[tuple[int, str]]:
         """The rows for the model's regions, each with its region."""
@@ -67,6 +94,7 @@ class Inputs:
             raise sheet.error(written.index(""), "names no region. Fill it in.")
         if others := [name for name, region in regions.items() if region is None]:
             self.draft.not_used(f"{sheet.label} rows for {listed(others)}", "the settings have no such region.")
+            sheet.mark_read(rows=[row for row, name in enumerate(written) if name in others])
         return ((row, region) for row, name in enumerate(written) if (region := regions[name]))
 
     def commodity_columns(self, sheet: Sheet, *keys: int | None) -> dict[int, str]:
@@ -77,15 +105,12 @@ class Inputs:
                 continue
             if (commodity := match(heading, self.units)) is None:
                 message = f"is not among the global commodities.{suggest(heading, self.units)}"
-                self.draft.not_used(f"{sheet.label} column {heading}", message)
+                self.draft.not_used(f"{sheet.label} column {sheet.heading(at)}", message)
             elif commodity in columns.values():
                 raise sheet.error(None, f"has two columns for {commodity}. Delete one.")
             else:
                 columns[at] = commodity
         return columns
-
-    def note_other_columns(self, sheet: Sheet, used: Collection[int | None], why: str) -> None:
-        sheet.why_unused = why
 
     def slice_at(self, sheet: Sheet, row: int, column: int) -> str:
         number = amount(sheet, row, column)
@@ -104,10 +129,12 @@ class Inputs:
             self.units[name] = "" if unit is None else sheet.text(row, unit)
             if fold(sheet.text(row, kind)) == "environmental":
                 self.emissions.append(name)
+            elif fold(sheet.text(row, kind)) not in ("energy", "service", "material", ""):
+                message = f"has the type {sheet.text(row, kind)!r}. It becomes a fuel, as it is not Environmental."
+                self.draft.approximated(f"The commodity {name}", message)
             description = None if label is None else sheet.text(row, label)
             self.draft.add("EMISSION" if name in self.emissions else "FUEL", (name, description))
         self.draft.mapped(sheet.label, "EMISSION for environmental commodities, and FUEL for the others.")
-        self.note_other_columns(sheet, (*names, kind, unit, label), "no effect in MUSE either.")
 
 
 def amount(sheet: Sheet, row: int, column: int, empty: float = 0.0) -> float:
@@ -121,11 +148,3 @@ def amount(sheet: Sheet, row: int, column: int, empty: float = 0.0) -> float:
 def put_once(values: dict[int, float], year: int, value: float, sheet: Sheet, row: int) -> None:
     if values.setdefault(year, value) != value:
         raise sheet.error(row, f"repeats an earlier row for {year} with other values. Delete one of them.")
-
-
-def named(sheet: Sheet, row: int, column: int, known: Mapping[str, object], home: str) -> str:
-    """The known name that a cell holds."""
-    written = sheet.text(row, column)
-    if (name := match(written, known)) is None:
-        raise sheet.error(row, f"names {written!r}, which is not in {home}.{suggest(written, known, 'Add it there.')}")
-    return name

@@ -66,6 +66,7 @@ def _projections(inputs: Inputs) -> dict[Place, Series]:
     attribute = sheet.column("attribute")
     if others := [name for name in sheet.texts(attribute) if fold(name) != "commodityprice"]:
         inputs.draft.not_used(f"{sheet.label}: {listed(others)}", "only CommodityPrice is read, as in MUSE.")
+        sheet.mark_read(rows=[row for row, name in enumerate(sheet.texts(attribute)) if name in others])
     rows = ((row, region) for row, region in inputs.rows(sheet) if sheet.text(row, attribute) not in others)
     return {place: fill(given, inputs.years, inputs.mode) for place, given in by_year(inputs, sheet, rows).items()}
 
@@ -94,10 +95,10 @@ def _add_accounting(inputs: Inputs, plants: Sequence[Plant], discount_rate: floa
     if currency := settings.get("currency", str, ""):
         draft.setting("cost_unit", currency)
     for setting, is_emission in (("energy_unit", False), ("emission_unit", True)):
-        units = {unit for name, unit in inputs.units.items() if (name in inputs.emissions) == is_emission}
+        units = {inputs.unit_of(name) for name in inputs.units if (name in inputs.emissions) == is_emission} - {""}
         if len(units) > 1:
             draft.not_used(f"The units {listed(sorted(units))}", f"a scenario has one {setting}. Nothing is converted.")
-        elif any(units):
+        elif units:
             draft.setting(setting, unit := units.pop())
             if not is_emission:
                 draft.setting("power_unit", f"{unit}/yr")

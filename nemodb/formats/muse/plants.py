@@ -1,19 +1,22 @@
 """Reads a sector's files into plants: one for each technology and region, with a value for every modelled year."""
 
+from __future__ import annotations
+
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from nemodb.formats.muse.inputs import REGION, TECHNOLOGY, YEAR, Inputs, amount, match, named, put_once
+from nemodb.formats.muse.inputs import FILLED_IN, REGION, TECHNOLOGY, YEAR, Inputs, amount, match, put_once
 from nemodb.formats.muse.series import Series, fill
 from nemodb.formats.muse.settings import Section
 from nemodb.formats.notes import listed
 from nemodb.formats.sheet import Sheet, fold
+from nemodb.problems import nearest
 from nemodb.tables.declare import ANY, FRACTION, NOT_NEGATIVE, POSITIVE, Range
 
 NO_LIMIT = math.inf
-# Each numeric column of the technodata, with its value where it is absent or empty, and the values that make sense.
+# Each numeric column of the technodata, with its value where no year gives one, and the values that make sense.
 COLUMNS: dict[str, tuple[float | None, Range]] = {
     "cap_par": (0, ANY),
     "cap_exp": (1, POSITIVE),
@@ -35,7 +38,7 @@ COLUMNS: dict[str, tuple[float | None, Range]] = {
 FACTORS = ("utilization_factor", "minimum_service_factor")
 
 
-@dataclass
+@dataclass(eq=False)
 class Plant:
     technology: str
     region: str
@@ -49,6 +52,9 @@ class Plant:
     flexible_inputs: dict[str, Series] = field(default_factory=dict)
     outputs: dict[str, Series] = field(default_factory=dict)
     stock: Series = field(default_factory=dict)
+    given: set[str] = field(default_factory=set)  # the columns in which it has a value
+    home: Plant | None = None  # for capacity that serves another region, the plant that it is a part of
+    by_destination: set[str] = field(default_factory=set)  # the columns that the trade file gives
 
 
 @dataclass
@@ -61,7 +67,6 @@ class Subsector:
 class Sector:
     name: str
     technodata: Sheet
-    used_columns: set[int | None]
     plants: list[Plant] = field(default_factory=list)
     subsectors: list[Subsector] = field(default_factory=list)
 
@@ -87,12 +92,40 @@ def _find(sheet: Sheet, column: str) -> int | None:
 
 
 def _value(sheet: Sheet, row: int, at: int, column: str) -> float | None:
+    """None for an empty cell."""
     default, sensible = COLUMNS[column]
     number = sheet.number(row, at)
     if number is not None and number != default and not (math.isfinite(number) and number in sensible):
         wanted = "finite" if number in sensible else sensible
         raise sheet.error(row, f"has {number:g} in {column}, which must be {wanted}. Correct the value.")
-    return default if number is None else number
+    return number
+
+
+def read_technodata(inputs: Inputs, sheet: Sheet, sector: str) -> list[Plant]:
+    technology, year, kind = sheet.column(*TECHNOLOGY), sheet.column(*YEAR), sheet.find("type")
+    places = {column: at for column in COLUMNS if (at := _find(sheet, column)) is not None}
+    sheet.empty_means = FILLED_IN
+    plants: dict[tuple[str, str], Plant] = {}
+    kinds: dict[str, str] = {}
+    for row, region in inputs.rows(sheet):
+        if not (name := sheet.text(row, technology)):
+            raise sheet.error(row, "names no technology. Fill it in.")
+        plant = plants.setdefault((region, name), Plant(name, region, region, sector))
+        if (first := plant.rows.setdefault(sheet.year(row, year), row)) != row:
+            raise sheet.error(row, f"is for the same technology and year as line {sheet.lines[first]}. Delete one.")
+        if kind is not None and (written := sheet.text(row, kind)) and kinds.setdefault(name, written) != written:
+            message = f"a technology has one type in all regions and years, and its first row says {kinds[name]}."
+            inputs.draft.not_used(f"The type {written} of {name} in {sheet.label}", message)
+    for plant in plants.values():
+        plant.kind = kinds.get(plant.technology, "")
+        for column, (default, _) in COLUMNS.items():
+            cells = {y: _value(sheet, row, places[column], column) for y, row in plant.rows.items() if column in places}
+            if given := {y: value for y, value in cells.items() if value is not None}:
+                plant.data[column] = fill(given, inputs.years, inputs.mode)
+                plant.given.add(column)
+            elif default is not None:
+                plant.data[column] = dict.fromkeys(inputs.years, default)
+    return sorted(plants.values(), key=lambda plant: inputs.regions.index(plant.region))
 
 
 class _SectorReader:
@@ -100,7 +133,7 @@ class _SectorReader:
         self._inputs, self._settings = inputs, settings
         is_nested = isinstance(settings.values.get("technodata"), dict)
         self._paths = settings.section("technodata") if is_nested else settings
-        self._sector = Sector(settings.name, inputs.table(self._paths.file("technodata")), set())
+        self._sector = Sector(settings.name, inputs.table(self._paths.file("technodata")))
         self._plants: dict[str, dict[str, Plant]] = {region: {} for region in inputs.regions}
         self._exporters: dict[tuple[str, str, str], Plant] = {}
 
@@ -126,34 +159,33 @@ class _SectorReader:
         return fill(given, self._inputs.years, self._inputs.mode)
 
     def _rows(self, sheet: Sheet) -> Iterator[tuple[int, Plant]]:
-        at = sheet.column(*TECHNOLOGY)
-        for row, region in self._inputs.rows(sheet):
-            home = f"{self._sector.technodata.label} for {region}"
-            yield row, self._plants[region][named(sheet, row, at, self._plants[region], home)]
+        """Rows for a technology without technodata are left over, unless they misspell one that has no rows."""
+        names, technodata = sheet.texts(sheet.column(*TECHNOLOGY)), self._sector.technodata.label
+        regions = dict(self._inputs.rows(sheet))
+        found = {row: (region, match(names[row], self._plants[region])) for row, region in regions.items()}
+        covered = set(found.values())
+        for row, (region, name) in found.items():
+            if name is not None:
+                yield row, self._plants[region][name]
+                continue
+            if not names[row]:
+                raise sheet.error(row, "names no technology. Fill it in.")
+            if near := nearest(names[row], (other for other in self._plants[region] if (region, other) not in covered)):
+                remedy = f"Did you mean {near!r}? If not, delete its rows."
+                raise sheet.error(row, f"names {names[row]!r}, which is not in {technodata} for {region}. {remedy}")
+            sheet.mark_read(rows=[row])
+            message = f"{technodata} does not have that technology in {region}."
+            self._inputs.draft.not_used(f"{sheet.label} rows for {names[row]}", message)
 
     def _read_technodata(self, sheet: Sheet) -> None:
-        technology, year, kind = sheet.column(*TECHNOLOGY), sheet.column(*YEAR), sheet.find("type")
         sheet.column("technical_life")
-        places = {column: _find(sheet, column) for column in COLUMNS}
-        self._sector.used_columns |= {technology, year, kind, sheet.column(*REGION), *places.values()}
-        for row, region in self._inputs.rows(sheet):
-            if not (name := sheet.text(row, technology)):
-                raise sheet.error(row, "names no technology. Fill it in.")
-            plant = self._plants[region].setdefault(name, Plant(name, region, region, self._sector.name))
-            if (first := plant.rows.setdefault(sheet.year(row, year), row)) != row:
-                raise sheet.error(row, f"is for the same technology and year as line {sheet.lines[first]}. Delete one.")
-            plant.kind = plant.kind or ("" if kind is None else sheet.text(row, kind))
-        if bare := [region for region, plants in self._plants.items() if not plants]:
-            raise sheet.error(None, f"is followed by no row for {listed(bare)}. Add them, or take it out of regions.")
-        self._sector.plants = [plant for plants in self._plants.values() for plant in plants.values()]
+        self._sector.plants = read_technodata(self._inputs, sheet, self._sector.name)
         for plant in self._sector.plants:
-            for column, at in places.items():
-                default = COLUMNS[column][0]
-                cells = {y: default if at is None else _value(sheet, row, at, column) for y, row in plant.rows.items()}
-                if given := {y: value for y, value in cells.items() if value is not None}:
-                    plant.data[column] = self._fill(given)
+            self._plants[plant.region][plant.technology] = plant
             if "technical_life" not in plant.data:
                 raise sheet.error(min(plant.rows.values()), "has nothing in technical_life. Fill it in.")
+        if bare := [region for region, plants in self._plants.items() if not plants]:
+            raise sheet.error(None, f"is followed by no row for {listed(bare)}. Add them, or take it out of regions.")
 
     def _read_flows(self, sheet: Sheet, are_inputs: bool) -> None:
         year, level = sheet.column(*YEAR), sheet.find("level")
@@ -193,19 +225,20 @@ class _SectorReader:
             for column, at in places.items():
                 value = COLUMNS[column][0] if at is None else _value(sheet, row, at, column)
                 key = (plant.region, plant.technology, column, name)
-                put_once(given[key], sheet.year(row, year), value or 0.0, sheet, row)
+                values = given[key]
+                if value is not None:
+                    put_once(values, sheet.year(row, year), value, sheet, row)
+        sheet.empty_means = FILLED_IN
         for (region, technology, column, name), values in given.items():
-            self._plants[region][technology].by_slice.setdefault(column, {})[name] = self._fill(values)
+            filled = self._fill(values or {self._inputs.years[0]: COLUMNS[column][0] or 0.0})
+            self._plants[region][technology].by_slice.setdefault(column, {})[name] = filled
         self._inputs.draft.mapped(sheet.label, "both factors by slice, in place of those of the technodata.")
-        used = (year, *levels, *places.values(), sheet.column(*REGION), sheet.column(*TECHNOLOGY))
-        self._inputs.note_other_columns(sheet, used, "no effect in MUSE either.")
 
     def _destinations(self, sheet: Sheet, *keys: int) -> dict[int, str]:
         keys = (*keys, sheet.column(*REGION), sheet.column(*TECHNOLOGY))
         found = {at: match(name, self._inputs.regions) for at, name in enumerate(sheet.header) if at not in keys}
-        columns = {at: region for at, region in found.items() if region}
-        self._inputs.note_other_columns(sheet, (*keys, *columns), "the settings have no such region.")
-        return columns
+        sheet.why_unused = "the settings have no such region."
+        return {at: region for at, region in found.items() if region}
 
     def _delivering(self, plant: Plant, destination: str) -> Plant:
         """Capacity that serves another region is a technology of its own."""
@@ -213,7 +246,7 @@ class _SectorReader:
         if destination != plant.region and key not in self._exporters:
             name = f"{plant.technology} to {destination}"
             self._exporters[key] = replace(
-                plant, technology=name, destination=destination, data={**plant.data}, stock={}
+                plant, technology=name, destination=destination, data={**plant.data}, stock={}, home=plant
             )
             self._sector.plants.append(self._exporters[key])
         return self._exporters.get(key, plant)
@@ -221,26 +254,33 @@ class _SectorReader:
     def _read_trade(self, sheet: Sheet) -> None:
         at = sheet.column("parameter")
         destinations, columns = self._destinations(sheet, at), {fold(column): column for column in COLUMNS}
-        for row, plant in self._rows(sheet):
+        sheet.empty_means = "The technodata's value applies."
+        rows = list(self._rows(sheet))
+        # All destinations start from the technodata, before the home region's own values change that.
+        served = {row: {at: self._delivering(plant, to) for at, to in destinations.items()} for row, plant in rows}
+        for row, plant in rows:
             if (column := columns.get(fold(sheet.text(row, at)))) is None:
-                self._inputs.draft.not_used(f"{sheet.label}: {sheet.text(row, at)}", "is no technodata column.")
+                self._inputs.draft.not_used(sheet.where(row), f"{sheet.text(row, at)} is no technodata column.")
                 continue
-            served = {place: self._delivering(plant, region) for place, region in destinations.items()}
-            for place, exporter in served.items():
+            if column in plant.by_destination:
+                raise sheet.error(row, f"gives {column} of {plant.technology} a second time. Delete one row.")
+            plant.by_destination.add(column)
+            for place, exporter in served[row].items():
                 if (value := _value(sheet, row, place, column)) is not None:
                     exporter.data[column] = dict.fromkeys(self._inputs.years, value)
         self._inputs.draft.mapped(sheet.label, "a technology for each destination, with a row in TechnologyLink.")
+        if replaced := [column for _, plant in rows for column in sorted(plant.by_destination & plant.given)]:
+            self._inputs.draft.mapped(
+                f"{listed(replaced)} in {sheet.label}", "by destination, in place of the technodata's."
+            )
 
     def _read_stock(self, sheet: Sheet) -> list[Plant]:
         """Existing capacity has a column per year, or for trade a column per destination."""
         year = sheet.find(*YEAR)
         years = sheet.year_columns()
         destinations = {} if year is None else self._destinations(sheet, year)
-        if year is None:
-            if not years:
-                raise sheet.error(None, "has no column for any year. Give each year a column, such as 2020.")
-            used = (*years, sheet.column(*REGION), sheet.column(*TECHNOLOGY))
-            self._inputs.note_other_columns(sheet, used, "no effect in MUSE either.")
+        if year is None and not years:
+            raise sheet.error(None, "has no column for any year. Give each year a column, such as 2020.")
         stocks: dict[tuple[str, str], tuple[Plant, Series]] = {}
         for row, home in self._rows(sheet):
             for at in destinations or years:

@@ -1,14 +1,16 @@
 """Demand that follows from GDP and population."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from math import exp, hypot
 from typing import NamedTuple
 
-from nemodb.formats.muse.inputs import REGION, Inputs, amount
+from nemodb.formats.muse.inputs import Inputs, amount
 from nemodb.formats.muse.series import Series, fill
 from nemodb.formats.muse.settings import Section
 from nemodb.formats.sheet import Sheet, fold
+from nemodb.problems import NemodbError
 
 _REFERENCE_YEAR = 2010
 
@@ -19,20 +21,31 @@ class _Economy(NamedTuple):
     reference_income: float
 
 
+PerHead = Callable[[dict[str, float], _Economy], float]
+
+
+def _sigmoid(constant: float, slope: float, scale: float, income: float) -> float:
+    return constant + slope * income / hypot(1, scale * income)
+
+
+# The logistic-sigmoid function changed twice. Its coefficients mean nothing without the version that they are for.
+_SIGMOIDS: dict[str, PerHead] = {
+    "1.0.1": lambda c, e: 1e6 * _sigmoid(c["constant"], c["gdpexp"], c["gdpscaleless"], e.income),
+    "1.0.2": lambda c, e: 1e-3 * _sigmoid(c["gdpscaleless"], c["gdpexp"], c["constant"], e.income),
+    "1.1": lambda c, e: 1e-3 * _sigmoid(c["constant"], c["gdpexp"], c["gdpscaleless"], e.income),
+}
 # Demand per head. MUSE evaluates these with no years of forecast, so timeEff and GDPscaleGreater have no effect.
-_PER_HEAD: dict[str, Callable[[dict[str, float], _Economy], float]] = {
+_PER_HEAD: dict[str, PerHead] = {
     "exponential": lambda c, e: 1e6 * c["constant"] * exp(c["gdpexp"] / e.income),
     "exponentialadj": lambda c, e: 1e6 * c["constant"] * exp(c["gdpexp"] / e.income),
     "logistic": lambda c, e: 1e6 * c["constant"] / (1 + c["gdpscale"] * exp(c["gdpexp"] * e.income)),
     "loglog": lambda c, e: 1e6 * exp(c["constant"]) * e.income ** c["gdpexp"],
-    "logisticsigmoid": lambda c, e: (
-        (c["constant"] + c["gdpexp"] * e.income / hypot(1, c["gdpscaleless"] * e.income)) / 1e3
-    ),
+    "logisticsigmoid": _SIGMOIDS["1.1"],
     "linear": lambda c, e: c["constant"] + c["gdpscaleless"] * (e.income - e.reference_income),
 }
 
 
-def regressed_demand(inputs: Inputs, sector: Section) -> dict[tuple[str, str], Series]:
+def regressed_demand(inputs: Inputs, sector: Section, version: str | None) -> dict[tuple[str, str], Series]:
     """Yearly demand by region and commodity."""
     drivers, sheet = inputs.table(sector.file("macrodrivers_path")), inputs.table(sector.file("regression_path"))
     function, coefficient, group = (
@@ -48,13 +61,26 @@ def regressed_demand(inputs: Inputs, sector: Section) -> dict[tuple[str, str], S
         form, name = fold(sheet.text(row, function)), "" if group is None else fold(sheet.text(row, group))
         if form not in _PER_HEAD:
             raise sheet.error(row, f"has an unknown function_type. Write one of: {', '.join(_PER_HEAD)}.")
+        term = fold(sheet.text(row, coefficient))
+        if term not in ("constant", "gdpexp", "gdpscale", "gdpscaleless"):
+            sheet.mark_read(rows=[row])
+            inputs.draft.not_used(
+                f"{sheet.label} coeff {sheet.text(row, coefficient)}", "MUSE's presets ignore it too."
+            )
+            continue
         for at, commodity in columns.items() if wanted is None or name in wanted else ():
-            curves[region, commodity, form, name][fold(sheet.text(row, coefficient))] = amount(sheet, row, at)
+            if curves[region, commodity, form, name].setdefault(term, value := amount(sheet, row, at)) != value:
+                raise sheet.error(
+                    row, f"repeats an earlier row's coeff with another value for {commodity}. Delete one."
+                )
+    functions = dict(_PER_HEAD)
+    if any(form == "logisticsigmoid" for _, _, form, _ in curves):
+        functions["logisticsigmoid"] = _SIGMOIDS[_sigmoid_version(inputs, drivers, version)]
     demand: dict[tuple[str, str], Series] = defaultdict(lambda: dict.fromkeys(inputs.years, 0.0))
     for (region, commodity, form, _), coefficients in curves.items():
         for year, economy in _economies(inputs, drivers, region).items() if any(coefficients.values()) else ():
             try:
-                demand[region, commodity][year] += economy.people * _PER_HEAD[form](coefficients, economy)
+                demand[region, commodity][year] += economy.people * functions[form](coefficients, economy)
             except KeyError as error:
                 raise sheet.error(None, f"is followed by no coeff {error} for {region}. Add its row.") from None
             except OverflowError:
@@ -63,9 +89,32 @@ def regressed_demand(inputs: Inputs, sector: Section) -> dict[tuple[str, str], S
     return demand
 
 
+def _sigmoid_version(inputs: Inputs, drivers: Sheet, version: str | None) -> str:
+    """Without the option, the unit tells: models for MUSE 1.0 count people in millions, and later ones one by one."""
+    if version is not None:
+        if not re.fullmatch(r"\d+(\.\d+){1,2}", version := str(version).removeprefix("v")):
+            raise NemodbError(f"The option version is {version!r}. Write the version of MUSE, such as 1.0.1.")
+        parts = tuple(map(int, version.split(".")))
+        return "1.0.1" if parts < (1, 0, 2) else "1.0.2" if parts < (1, 1) else "1.1"
+    variable, unit = drivers.column("variable"), drivers.find("unit")
+    rows = [row for row, _ in inputs.rows(drivers) if fold(drivers.text(row, variable)) == "population"]
+    units = {"" if unit is None else fold(drivers.text(row, unit)) for row in rows}
+    in_millions = any(re.match(r"(in)?(mill|mio|mln)|m(n|people|persons|inhab\w*)?$|1e0?6|106", name) for name in units)
+    inputs.draft.approximated(
+        f"Population in {drivers.label}",
+        f"is {'' if in_millions else 'not '}marked as millions, so logistic-sigmoid demand is worked out as in MUSE "
+        f"{'1.0.1' if in_millions else '1.1 and later'}. Up to 1.0.1 it came out a billion times larger than since "
+        "1.1. Check the demand, and name the model's version if need be, as in --option version=1.0.2.",
+    )
+    return "1.0.1" if in_millions else "1.1"
+
+
 def _economies(inputs: Inputs, sheet: Sheet, region: str) -> dict[int, _Economy]:
     variable, years = sheet.column("variable"), sorted({_REFERENCE_YEAR, *inputs.years})
-    rows = {fold(sheet.text(row, variable)): row for row, where in inputs.rows(sheet) if where == region}
+    rows: dict[str, int] = {}
+    for row in (row for row, where in inputs.rows(sheet) if where == region):
+        if (first := rows.setdefault(fold(sheet.text(row, variable)), row)) != row:
+            raise sheet.error(row, f"is for the same variable and region as line {sheet.lines[first]}. Delete one.")
 
     def driver(name: str) -> Series:
         if fold(name) not in rows or not sheet.year_columns():
@@ -75,9 +124,6 @@ def _economies(inputs: Inputs, sheet: Sheet, region: str) -> dict[int, _Economy]
             raise sheet.error(rows[fold(name)], f"must have a {name} above 0 in every year.")
         return fill(given, years)
 
-    inputs.note_other_columns(
-        sheet, (variable, sheet.column(*REGION), *sheet.year_columns()), "no effect in MUSE either."
-    )
     gdp, people = driver("GDP|PPP"), driver("Population")
     reference = gdp[_REFERENCE_YEAR] / people[_REFERENCE_YEAR]
     return {year: _Economy(people[year], gdp[year] / people[year], reference) for year in inputs.years}

@@ -52,6 +52,11 @@ def varies(series: Series) -> bool:
 
 
 def add_series(draft: Draft, table: str, key: Row, series: Series, omit: float | None = 0.0) -> None:
-    """Rows for a table whose last index is the year: one on `all` if they are alike, and none for the value `omit`."""
-    by_year = series.items() if varies(series) else [(ALL, next(iter(series.values())))]
-    draft.extend(table, [(*key, year, value) for year, value in by_year if value != omit])
+    """Rows for a table whose last index is the year: one for each year, or one on `all` if they are alike.
+
+    The value `omit` needs no row if it holds in all years. No limit never has one.
+    """
+    if varies(series):
+        draft.extend(table, [(*key, year, value) for year, value in series.items() if value != math.inf])
+    elif (value := next(iter(series.values()))) not in (omit, math.inf):
+        draft.add(table, (*key, ALL, value))

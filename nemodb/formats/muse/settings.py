@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import tomllib
 from collections.abc import Iterator
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from nemodb.formats.draft import Draft
-from nemodb.formats.files import Files
+from nemodb.formats.files import Files, matching_paths
 from nemodb.formats.muse.series import MODES
 from nemodb.formats.notes import listed
 from nemodb.formats.sheet import as_year
@@ -69,10 +68,7 @@ class Section:
     def files(self, key: str, default: str = _REQUIRED) -> list[Path]:
         """The files that a path or pattern names. As on Windows, its letter case need not be right."""
         written = self.get(key, str, default)
-        pattern = Path(written.replace("\\", "/").replace("{path}", ".").replace("{cwd}", "."))
-        found = [self.path.parent / pattern.anchor]
-        for part in pattern.relative_to(pattern.anchor).parts:
-            found = [match for folder in found for match in _matches(folder, part)]
+        found = matching_paths(self.path.parent, written.replace("{path}", ".").replace("{cwd}", "."))
         if not found:
             raise self.error(key, f"names {written}, and there is no such file in {self.path.parent}.")
         return found
@@ -91,22 +87,11 @@ class Section:
                 yield from inner.unread()
 
 
-def _matches(folder: Path, pattern: str) -> list[Path]:
-    if "*" not in pattern and (folder / pattern).exists():
-        return [folder / pattern]
-    entries = sorted(folder.iterdir()) if folder.is_dir() else []
-    return [path for path in entries if fnmatchcase(path.name.lower(), pattern.lower()) and path.name[0] != "."]
-
-
 class Settings(Section):
     """`slices` gives each slice's share of the year, by its names on the `levels`."""
 
-    def __init__(self, source: Path, files: Files, draft: Draft) -> None:
-        path = _settings_file(source)
-        try:
-            super().__init__(path, (), tomllib.loads(files.text(path)))
-        except tomllib.TOMLDecodeError as error:
-            raise NemodbError(f"{path} is not valid TOML: {error}.") from None
+    def __init__(self, path: Path, values: dict[str, Any], draft: Draft) -> None:
+        super().__init__(path, (), values)
         self._draft = draft
         years = [as_year(year) for year in self.get("time_framework", list)]
         if not years or None in years:
@@ -143,15 +128,22 @@ class Settings(Section):
     def note_unread(self) -> None:
         if unread := list(self.unread()):
             message = "these steer MUSE's simulation and its output, or are unknown. No plugin is run."
-            self._draft.not_used(f"{self.path.name}: {listed(unread, 40)}", message)
+            self._draft.not_used(f"{self.path.name}: {listed(unread, 200)}", message)
+
+
+def read_settings(source: Path, files: Files, draft: Draft) -> Settings:
+    path = _settings_file(source)
+    files.folders.append(path.parent)
+    try:
+        return Settings(path, tomllib.loads(files.text(path)), draft)
+    except tomllib.TOMLDecodeError as error:
+        raise NemodbError(f"{path} is not valid TOML: {error}.") from None
 
 
 def _settings_file(source: Path) -> Path:
     if not source.is_dir():
         return source
-    found = _matches(source, "settings.toml") or _matches(source, "*.toml")
+    found = matching_paths(source, "settings.toml") or matching_paths(source, "*.toml")
     if len(found) != 1:
-        raise NemodbError(
-            f"{source} has no settings.toml. Name the model's settings file, or the folder that holds it."
-        )
+        raise NemodbError(f"{source} has no settings.toml. Name the model's settings file, or a technodata table.")
     return found[0]

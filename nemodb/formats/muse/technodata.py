@@ -23,16 +23,20 @@ _DIRECT = {
 }
 _SCORES = {"efficiency": "TechnologyEfficiency", "comfort": "TechnologyComfort"}
 _MAPPED = {
-    "cap_par, fix_par, var_par": "CapitalCost, FixedCost and VariableCost.",
-    "technical_life, interest_rate": "OperationalLife and InterestRateTechnology. Investments are paid as annuities.",
-    "utilization_factor, minimum_service_factor": "AvailabilityFactor and MinimumUtilization, in every slice.",
-    "max_capacity_addition, total_capacity_limit": "TotalAnnualMaxCapacityInvestment and TotalAnnualMaxCapacity.",
-    "CommIn, CommOut": "InputActivityRatio, OutputActivityRatio and EmissionActivityRatio.",
-    "ExistingCapacity": "ResidualCapacity.",
+    "cap_par": "CapitalCost",
+    "fix_par": "FixedCost",
+    "var_par": "VariableCost",
+    "technical_life": "OperationalLife",
+    "interest_rate": "InterestRateTechnology",
+    "utilization_factor": "AvailabilityFactor",
+    "minimum_service_factor": "MinimumUtilization",
+    "max_capacity_addition": "TotalAnnualMaxCapacityInvestment",
+    "total_capacity_limit": "TotalAnnualMaxCapacity",
 }
 _NOTES = {
     "exponent": "the exponents apply to what is built, owned and run. In MUSE they only rank the options.",
     "by year": "fix_par, fix_exp, var_exp and minimum_service_factor follow the calendar year, not the build year.",
+    "curved": "var_exp applies to all activity together, so var_par follows the calendar year, not the build year.",
     "no vintages": "ratios, var_par and utilization_factor follow the calendar year, not the build year.",
     "falling limit": "total_capacity_limit falls, and also bounds what was built before. MUSE lets that stay.",
 }
@@ -43,21 +47,24 @@ class Choices:
     base_year_investment: bool
     growth_limits: bool
     vintages: bool
+    is_alone: bool = False  # only the technodata is imported, so the modes and ratios are the scenario's
 
 
 def add_plants(inputs: Inputs, plants: Sequence[Plant], choices: Choices) -> None:
     draft = inputs.draft
-    draft.add("MODE_OF_OPERATION", MODE)
-    for subject, message in _MAPPED.items():
-        draft.mapped(subject, message)
+    if given := [column for column in _MAPPED if any(column in plant.given for plant in plants)]:
+        draft.mapped(", ".join(given), f"{', '.join(_MAPPED[column] for column in given)}.")
+    if not choices.is_alone:
+        draft.add("MODE_OF_OPERATION", MODE)
+        draft.mapped("CommIn, CommOut", "InputActivityRatio, OutputActivityRatio and EmissionActivityRatio.")
+        draft.mapped("ExistingCapacity", "ResidualCapacity.")
     by_technology = defaultdict(list)
     for plant in plants:
         by_technology[plant.technology].append(plant)
     remarks: dict[str, list[str]] = defaultdict(list)
     emerging = []
     for technology, sites in by_technology.items():
-        draft.add("TECHNOLOGY", (technology, sites[0].sector))
-        if kind := next((plant.kind for plant in sites if plant.kind), ""):
+        if kind := sites[0].kind:
             draft.add("TechnologyKind", (technology, kind))
             draft.mapped("type", "TechnologyKind.")
         changes = any(map(_performance_changes, sites))
@@ -82,9 +89,14 @@ def _factor(plant: Plant, column: str) -> list[Series]:
     return [plant.data[column], *plant.by_slice.get(column, {}).values()]
 
 
+def _is_curved(plant: Plant) -> bool:
+    return any(exponent != 1 for exponent in plant.data["var_exp"].values())
+
+
 def _performance_changes(plant: Plant) -> bool:
     ratios = (*plant.inputs.values(), *plant.flexible_inputs.values(), *plant.outputs.values())
-    return any(map(varies, (*ratios, plant.data["var_par"], *_factor(plant, "utilization_factor"))))
+    costs = () if _is_curved(plant) else (plant.data["var_par"],)
+    return any(map(varies, (*ratios, *costs, *_factor(plant, "utilization_factor"))))
 
 
 def _remarks(plant: Plant) -> list[str]:
@@ -93,6 +105,7 @@ def _remarks(plant: Plant) -> list[str]:
     found = {
         "exponent": any(value != 1 for name in ("cap_exp", "fix_exp", "var_exp") for value in data[name].values()),
         "by year": any(map(varies, by_year)),
+        "curved": _is_curved(plant) and varies(data["var_par"]),
         "falling limit": limits[1:] != sorted(limits[1:]),
     }
     return [remark for remark, applies in found.items() if applies]
@@ -118,22 +131,27 @@ class _PlantWriter:
         self._site = (plant.region, plant.technology)
         self._build_years = self._years if choices.base_year_investment else self._years[1:]
 
+    def _omitted(self, *columns: str) -> float | None:
+        """The value that needs no row. A table alone writes all that it gives, as the scenario may say otherwise."""
+        return None if self._choices.is_alone and self._plant.given & {*columns} else COLUMNS[columns[0]][0]
+
     def write(self) -> None:
         draft, site, data = self._draft, self._site, self._plant.data
         for column, table in _DIRECT.items():
-            add_series(draft, table, site, data[column], omit=COLUMNS[column][0])
-        add_series(draft, "InterestRateTechnology", site, data["interest_rate"], omit=None)
+            add_series(draft, table, site, data[column], self._omitted(column))
+        no_rate = self._omitted("interest_rate") if self._choices.is_alone else None
+        add_series(draft, "InterestRateTechnology", site, data["interest_rate"], no_rate)
         if self._plant.stock:
             add_series(draft, "ResidualCapacity", site, self._plant.stock)
-        life = data["technical_life"]
-        draft.add("OperationalLife", (*site, life[self._years[0]]))
-        changed = [year for year in self._build_years if life[year] != life[self._years[0]]]
-        draft.extend("OperationalLifeByVintage", [(*site, year, life[year]) for year in changed])
+        if life := data.get("technical_life"):
+            draft.add("OperationalLife", (*site, life[self._years[0]]))
+            changed = [year for year in self._build_years if life[year] != life[self._years[0]]]
+            draft.extend("OperationalLifeByVintage", [(*site, year, life[year]) for year in changed])
         self._add_limits()
         self._add_factors()
         self._add_modes()
 
-    def _add_performance(self, table: str, key: Row, series: Series, omit: float = 0.0) -> None:
+    def _add_performance(self, table: str, key: Row, series: Series, omit: float | None = 0.0) -> None:
         """Existing stock has the first year's value, and new capacity that of its build year."""
         first = series[self._years[0]]
         add_series(self._draft, table, key, dict.fromkeys(series, first) if self._by_vintage else series, omit)
@@ -144,15 +162,15 @@ class _PlantWriter:
     def _add_limits(self) -> None:
         draft, site, data = self._draft, self._site, self._plant.data
         additions = {y: limit if y in self._build_years else 0.0 for y, limit in data["max_capacity_addition"].items()}
-        add_series(draft, "TotalAnnualMaxCapacityInvestment", site, additions, omit=NO_LIMIT)
+        add_series(draft, "TotalAnnualMaxCapacityInvestment", site, additions, omit=None)
         # MUSE lets the existing stock exceed the limit.
         totals = {y: max(limit, self._plant.stock.get(y, 0.0)) for y, limit in data["total_capacity_limit"].items()}
-        add_series(draft, "TotalAnnualMaxCapacity", site, totals, omit=NO_LIMIT)
+        add_series(draft, "TotalAnnualMaxCapacity", site, totals, omit=None)
         if min(data["max_capacity_growth"].values()) == NO_LIMIT:
             return
         if self._choices.growth_limits:
-            add_series(draft, "MaxCapacityGrowth", site, data["max_capacity_growth"], omit=NO_LIMIT)
-            add_series(draft, "GrowthSeed", site, data["growth_seed"], omit=1)
+            add_series(draft, "MaxCapacityGrowth", site, data["max_capacity_growth"], omit=None)
+            add_series(draft, "GrowthSeed", site, data["growth_seed"], self._omitted("growth_seed"))
             message = "MaxCapacityGrowth and GrowthSeed. They also bind a technology without stock, as since MUSE 1.4."
             draft.mapped("max_capacity_growth, growth_seed", message)
         else:
@@ -165,16 +183,32 @@ class _PlantWriter:
             for name in self._inputs.slices
         }
         first = next(iter(factors.values()))
+        # A factor that differs by slice has a row for each slice, or the others would look forgotten.
+        omitted = [
+            self._omitted(FACTORS[at]) if all(f[at] == first[at] for f in factors.values()) else None for at in (0, 1)
+        ]
         for name, (ceiling, floor) in ({ALL: first} if all(f == first for f in factors.values()) else factors).items():
             if too_high := [year for year in self._years if floor[year] > ceiling[year] + 1e-12]:
                 found = (
                     f"{plant.technology} in {plant.region} has a minimum_service_factor above its utilization_factor"
                 )
-                raise NemodbError(f"{found} in {too_high[0]}. Correct the technodata of the sector {plant.sector}.")
-            self._add_performance("AvailabilityFactor", (*self._site, name), ceiling, omit=1)
-            # Ours is a share of the available capacity; MUSE's, of all capacity.
-            shares = {year: min(1.0, floor[year] / ceiling[year]) if floor[year] > 0 else 0.0 for year in self._years}
-            add_series(self._draft, "MinimumUtilization", (*self._site, name), shares)
+                raise NemodbError(f"{found} in {too_high[0]}. Correct its technodata.")
+            self._add_performance("AvailabilityFactor", (*self._site, name), ceiling, omitted[0])
+            self._add_floor((*self._site, name), floor, ceiling, omitted[1])
+
+    def _add_floor(self, key: Row, floor: Series, ceiling: Series, omit: float | None) -> None:
+        """Our floor is a share of the capacity that is available, and MUSE's of all capacity."""
+
+        def share(built: int, year: int) -> float:
+            return min(1.0, floor[year] / ceiling[built]) if ceiling[built] else 0.0
+
+        first = self._years[0]
+        shares = {year: share(first if self._by_vintage else year, year) for year in self._years}
+        add_series(self._draft, "MinimumUtilization", key, shares, omit)
+        for built in self._build_years if self._by_vintage and any(floor.values()) else ():
+            if ceiling[built] != ceiling[first]:
+                shares = {year: share(built, year) for year in self._years if year >= built}
+                add_series(self._draft, "MinimumUtilizationByVintage", (*key, built), shares, omit=None)
 
     def _add_modes(self) -> None:
         """Of its flexible inputs a plant uses one at a time, so each gets a mode."""
@@ -187,7 +221,7 @@ class _PlantWriter:
         flexible = {fuel: ratios for fuel, ratios in plant.flexible_inputs.items() if fuel not in emissions}
         fixed = {fuel: ratios for fuel, ratios in plant.inputs.items() if fuel not in emissions}
         if not flexible:
-            self._add_mode(MODE, fixed, closed=[])
+            self._add_mode(ALL if self._choices.is_alone else MODE, fixed, closed=[])
         for fuel, ratios in flexible.items():
             total = {year: ratio + fixed.get(fuel, {}).get(year, 0.0) for year, ratio in ratios.items()}
             closed = [y for y in self._years if not ratios[y] and any(other[y] for other in flexible.values())]
@@ -203,7 +237,10 @@ class _PlantWriter:
         for commodity, ratios in plant.outputs.items():
             table = "EmissionActivityRatio" if commodity in self._inputs.emissions else "OutputActivityRatio"
             self._add_performance(table, (*site, commodity, mode), {**ratios, **dict.fromkeys(closed, 0.0)})
-        self._add_performance("VariableCost", (*site, mode), plant.data["var_par"])
-        add_series(self._draft, "VariableCostExponent", (*site, mode), plant.data["var_exp"], omit=1)
+        if _is_curved(plant):
+            add_series(self._draft, "VariableCost", (*site, mode), plant.data["var_par"], self._omitted("var_par"))
+        else:
+            self._add_performance("VariableCost", (*site, mode), plant.data["var_par"], self._omitted("var_par"))
+        add_series(self._draft, "VariableCostExponent", (*site, mode), plant.data["var_exp"], self._omitted("var_exp"))
         if plant.destination != plant.region:
             self._draft.add("TechnologyLink", (*site, mode, plant.region, plant.destination))

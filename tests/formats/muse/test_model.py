@@ -69,7 +69,7 @@ def test_a_small_model_has_the_optimum_worked_out_by_hand(model, path):
     report = model()
     assert "optimizes where MUSE simulates" in told(report.approximated)
     assert "Prices of wood, heat" in told(report.not_used)
-    assert rows(path, "ResidualCapacity") == [(*STOVE, "2020", 8), (*STOVE, "2025", 4)]
+    assert rows(path, "ResidualCapacity") == [(*STOVE, "2020", 8), (*STOVE, "2025", 4), (*STOVE, "2030", 0)]
     # 5 of heat for 11 years, each with 1.5 of oil at 2 and 2 of CO2 at 0.5.
     assert nemodb.solve(path).objective == pytest.approx(5 * 11 * 4)
 
@@ -158,8 +158,8 @@ def test_factors_by_slice_override_the_technodata(model, path):
         Slices="technology,region,year,season,UtilizationFactor,MinimumServiceFactor\n"
         "stove,North,2020,cold,1,0\nstove,North,2020,mild,0.5,0.25\n",
     )
-    assert rows(path, "AvailabilityFactor") == [(*STOVE, "mild", "all", 0.5)]
-    assert rows(path, "MinimumUtilization") == [(*STOVE, "mild", "all", 0.5)]
+    assert rows(path, "AvailabilityFactor") == [(*STOVE, "cold", "all", 1), (*STOVE, "mild", "all", 0.5)]
+    assert rows(path, "MinimumUtilization") == [(*STOVE, "cold", "all", 0), (*STOVE, "mild", "all", 0.5)]
 
 
 def test_only_the_base_year_may_go_short(model, path):
@@ -231,7 +231,7 @@ def test_a_spend_limit_and_stock_without_an_owner(model, path):
         **TWO_STOVES,
     )
     assert ("North", "burner", "all", 0) in rows(path, "TotalAnnualMaxCapacityInvestment")
-    assert [row[-1] for row in rows(path, "ResidualCapacity")] == [4, 2]
+    assert [row[-1] for row in rows(path, "ResidualCapacity")] == [4, 2, 0]
     assert "shares sum to 0.5" in told(report.approximated)
 
 
