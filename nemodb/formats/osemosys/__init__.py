@@ -1,5 +1,10 @@
-"""Imports OSeMOSYS data, so that the scenario has OSeMOSYS's optimum."""
+"""Imports OSeMOSYS data, so that the scenario has OSeMOSYS's optimum. Start at `read`.
 
+`mathprog` and `otoole` read the files into a `source`, `data` checks that against the sets, and `convert` writes it as
+our tables, with a module for each topic in which OSeMOSYS differs.
+"""
+
+import logging
 from pathlib import Path
 
 from nemodb.formats.draft import Draft
@@ -25,6 +30,7 @@ def read(
     source: Path,
     *,
     config: str | Path | None = None,
+    scenario: str | None = None,
     negative_penalties: bool = False,
     long_storage: bool = False,
     encoding: str | None = None,
@@ -34,19 +40,23 @@ def read(
 
     `config` is otoole's config.yaml or default_values.csv, if it is not near the data. `negative_penalties` lets a
     technology earn money from negative emissions, which standard OSeMOSYS forbids. `long_storage` follows the long
-    formulation's storage bounds instead of the fast one's.
+    formulation's storage bounds instead of the fast one's. `scenario` chooses among those in SCENARIO columns.
     """
     draft, found = Draft(), Source()
     files = Files(draft, encoding, decimal)
+    choice = otoole.ScenarioChoice(scenario, draft)
     if source.is_dir() or ending(source) in WORKBOOK_ENDINGS:
-        _read_tables(source, None if config is None else Path(config), files, found, draft)
+        _read_tables(source, None if config is None else Path(config), choice, files, found, draft)
     elif ending(source) in (".csv", ".yaml", ".yml", ".json"):
         raise NemodbError(f"{source} is one part of a model. Name the folder with its CSV files.")
     else:
         if config is not None:
             otoole.read_defaults(Path(config), files, found, draft)
-        read_mathprog(files.text(source), source.name, found)
-    convert(assemble(found, str(source), draft), draft, negative_penalties)
+        read_mathprog(files.text(source), source.name, found, draft)
+    choice.check(source)
+    data = assemble(found, str(source), draft)
+    logging.getLogger(__name__).info("Converting the parameters")
+    convert(data, draft, negative_penalties)
     if not long_storage and len(draft.tables.get("DAYTYPE", ())) > 1:
         draft.setting("calendar_lookback", "starting")
         draft.mapped("Storage bounds", "follow osemosys_fast.txt. For osemosys.txt, give --option long_storage=true.")
@@ -55,7 +65,9 @@ def read(
     return draft
 
 
-def _read_tables(source: Path, config: Path | None, files: Files, found: Source, draft: Draft) -> None:
+def _read_tables(
+    source: Path, config: Path | None, choice: otoole.ScenarioChoice, files: Files, found: Source, draft: Draft
+) -> None:
     source = otoole.data_folder(source) if source.is_dir() else source
     short_names = {}
     if config := config or otoole.find_defaults(source, files):
@@ -63,10 +75,7 @@ def _read_tables(source: Path, config: Path | None, files: Files, found: Source,
     else:
         remedy = "If the model has its own, name it with --option config=FILE."
         draft.approximated("config.yaml", f"was not found, so the defaults are otoole's. {remedy}")
-    if source.is_dir():
-        otoole.read_folder(source, files, found)
-    else:
-        otoole.read_workbook(source, short_names, files, found)
+    otoole.read_sheets(source, short_names, files, found, choice)
 
 
 def _report_others(found: Source, draft: Draft) -> None:

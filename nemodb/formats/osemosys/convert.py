@@ -98,7 +98,8 @@ def _availability(target: Target) -> None:
     target.copy("CapacityFactor", "AvailabilityFactor")
     yearly = target.data["AvailabilityFactor"]
     default = yearly.default if yearly.default < 1 else None
-    entries = ((key, min(val, 1)) for key, val in yearly.entries.items() if val < 1 or default is not None)
+    limited = {key[:2] for key, val in yearly.entries.items() if val < 1 or default is not None}
+    entries = ((key, min(val, 1)) for key, val in yearly.entries.items() if key[:2] in limited)
     target.write("MaximumAnnualUtilization", entries, default)
     target.report("AvailabilityFactor", "MaximumAnnualUtilization")
 

@@ -1,21 +1,33 @@
-"""A model's data, checked against its sets: each parameter has a default, and the entries that differ from it."""
+"""A model's data, checked against its sets: each parameter has a default, and its entries."""
 
+import logging
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import permutations, product
 from typing import Any
 
+from nemodb.database.cells import loosely
 from nemodb.formats.draft import Draft
+from nemodb.formats.notes import listed
 from nemodb.formats.osemosys.source import Given, Source
-from nemodb.formats.osemosys.vocabulary import NO_LIMIT, OLDER_SETS, PARAMETERS, SETS, Declared, parameter_named
+from nemodb.formats.osemosys.vocabulary import (
+    NO_LIMIT,
+    OLDER_SETS,
+    PARAMETERS,
+    SETS,
+    Declared,
+    parameter_named,
+    set_named,
+)
 from nemodb.formats.sheet import as_year
 from nemodb.problems import NemodbError, Problems, suggest
 
 Key = tuple[Any, ...]  # names, and a year as an int
 
 _NEEDED = ("REGION", "YEAR", "TECHNOLOGY", "TIMESLICE", "MODE_OF_OPERATION")
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -86,6 +98,7 @@ def assemble(source: Source, label: str, draft: Draft) -> Data:
         if given.name in places:
             raise NemodbError(f"{given.name} is given twice: in {places[given.name]} and {given.where}. Keep one.")
         places[given.name] = given.where
+        _log.info("Checking %s", given.name)
         values = data[given.name]
         if not values.is_given:
             values.default, values.is_given = values.declared.usual, True
@@ -115,6 +128,11 @@ def _sets(source: Source, label: str, draft: Draft) -> dict[str, list[Any]]:
         if name in _NEEDED and not members:
             raise NemodbError(f"{label} has no members of the set {name}. Is it OSeMOSYS data, and is it whole?")
         sets[name] = list(dict.fromkeys(members or ()))
+    for alias, repeated in source.aliases.items():
+        name = set_named(alias) or ""
+        draft.mapped(alias, f"only repeats {name}.")
+        if extra := set(repeated) - _lookup(set(repeated), sets[name]).keys():
+            draft.not_used(f"{listed(sorted(extra))} in {alias}", f"{name} does not have that member.")
     if wrong := [member for member in sets["YEAR"] if as_year(member) is None]:
         raise NemodbError(f"{label} has {wrong[0]!r} in the set YEAR. Write a whole number such as 2030.")
     sets["YEAR"] = sorted({as_year(member) or 0 for member in sets["YEAR"]})
@@ -123,22 +141,27 @@ def _sets(source: Source, label: str, draft: Draft) -> dict[str, list[Any]]:
 
 def _members_in_use(name: str, source: Source) -> list[str]:
     columns = (pair for given in source.given for pair in zip(given.sets or (), given.columns, strict=False))
-    return list(dict.fromkeys(member for set_name, column in columns if set_name == name for member in column))
+    first_spelling: dict[str, str] = {}
+    for member in dict.fromkeys(member for set_name, column in columns if set_name == name for member in column):
+        first_spelling.setdefault(loosely(member), member)
+    return list(first_spelling.values())
 
 
-def _as_number(member: Any) -> float | None:
+def _comparable(name: str) -> str | float:
+    """As in MathProg, 1 and 1.0 are the same."""
     try:
-        return float(member)
+        return float(name) if math.isfinite(float(name)) else loosely(name)
     except ValueError:
-        return None
+        return loosely(name)
 
 
 def _lookup(cells: set[str], members: list[Any]) -> dict[str, Any]:
-    """The member that each cell names, if any. As in MathProg, 1 and 1.0 are the same."""
-    known = set(members)
-    by_number = {number: member for member in members if (number := _as_number(member)) is not None}
-    found = {cell: cell if cell in known else by_number.get(_as_number(cell)) for cell in cells}  # type: ignore[arg-type]
-    return {cell: member for cell, member in found.items() if member is not None}
+    """The member that each cell names: itself, or else the only one that differs from it in letter case alone."""
+    known, alike = set(members), defaultdict(list)
+    for member in members:
+        alike[_comparable(str(member))].append(member)
+    found = {cell: [cell] if cell in known else alike[_comparable(cell)] for cell in cells}
+    return {cell: matches[0] for cell, matches in found.items() if len(matches) == 1}
 
 
 def _column_sets(given: Given, cells: list[set[str]], declared: Declared, data: Data, draft: Draft) -> tuple[str, ...]:
@@ -167,6 +190,8 @@ def _fill(values: Values, given: Given, data: Data, draft: Draft, problems: Prob
     columns = []
     for name, found, column in zip(sets, cells, given.columns, strict=True):
         lookup = _lookup(found, data.sets[name])
+        for cell in sorted(cell for cell in lookup if cell != lookup[cell] and isinstance(_comparable(cell), str)):
+            draft.mapped(repr(cell), f"was read as {lookup[cell]!r}.")
         _report_strangers(found - lookup.keys(), name, column, given, data, draft, problems)
         columns.append(list(map(lookup.get, column)))
     is_older = len(sets) != len(values.declared.sets)
@@ -183,7 +208,11 @@ def _fill(values: Values, given: Given, data: Data, draft: Draft, problems: Prob
     else:
         # Without a default of its own, DiscountRateIdv falls back on the region's rate.
         plain = values.default if values.has_default or given.name != "DiscountRateIdv" else None
-        values.entries |= {key: val for key, val in entries.items() if val != plain and None not in key}
+        entries = {key: val for key, val in entries.items() if None not in key}
+        # A value that equals the default stays if others of its years and slices differ, or it would look forgotten.
+        length = len([name for name in wanted if name not in ("TIMESLICE", "YEAR")])
+        differing = {key[:length] for key, val in entries.items() if val != plain}
+        values.entries |= {key: val for key, val in entries.items() if key[:length] in differing}
 
 
 def _report_strangers(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from sys import intern
 
+from nemodb.formats.notes import Notes
 from nemodb.formats.osemosys.source import Given, Source
 from nemodb.formats.osemosys.vocabulary import OLDER_SETS, Declared, parameter_named, set_named
 from nemodb.problems import NemodbError
@@ -32,8 +33,8 @@ class _Statement:
         return NemodbError(f"{self.where} {message}")
 
 
-def read_mathprog(text: str, label: str, source: Source) -> None:
-    statements = list(_statements(text, label))
+def read_mathprog(text: str, label: str, source: Source, notes: Notes) -> None:
+    statements = list(_statements(text, label, notes))
     # Sets may follow the parameters, but the length of an index can depend on their members.
     for statement in sorted(statements, key=lambda statement: not statement.text.startswith("set")):
         keyword, *tokens = _TOKEN.findall(statement.text)
@@ -49,19 +50,23 @@ def read_mathprog(text: str, label: str, source: Source) -> None:
             _read_parameter(tokens, statement, source)
 
 
-def _statements(text: str, label: str) -> Iterator[_Statement]:
+def _statements(text: str, label: str, notes: Notes) -> Iterator[_Statement]:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     text = _COMMENT.sub(lambda found: found[1] or " " + "\n" * found[0].count("\n"), text)
     start = section.end() if (section := _DATA_SECTION.search(text)) else 0
     if _MODEL.search(text, start):
         raise NemodbError(f"{label} holds a model's equations. Import its data file instead.")
     line = 1 + text.count("\n", 0, start)
+    if section and text[: section.start()].strip():
+        notes.not_used(f"{label} up to line {line}", "it stands before `data;`, and a model's equations are not read.")
     ends = [found.start() for found in _STATEMENT_END.finditer(text, start) if found[1]]
     for end in (*ends, len(text)):
         piece, start = text[start:end], end + 1
         body = piece.lstrip(", \t\n\f\xa0")
         line += piece.count("\n", 0, len(piece) - len(body))
         if body.rstrip() == "end":
+            if text[start:].strip("; \t\n"):
+                notes.not_used(f"{label} after line {line}", "it follows `end;`, so OSeMOSYS does not read it either.")
             return
         if runs_on := _NEXT_STATEMENT.search(body):
             following = line + 1 + body.count("\n", 0, runs_on.start())
@@ -95,8 +100,10 @@ def _numbers(tokens: list[str], name: str, statement: _Statement) -> list[float]
 def _read_set(tokens: list[str], statement: _Statement, source: Source) -> None:
     name, members = set_named(tokens[0]), [token for token in tokens[1:] if token not in _MARKS]
     if name is None:
-        source.others[tokens[0]] = source.others.get(tokens[0], False) or bool(members)
-    elif name in source.sets:
+        source.add_other(tokens[0], bool(members))
+    elif tokens[0].startswith("_"):
+        source.aliases[tokens[0]] = _symbols(members)
+    elif name in source.sets and set(source.sets[name]) != set(_symbols(members)):
         raise statement.error(f"gives the set {tokens[0]} a second time. Keep one.")
     elif stray := [token for token in tokens[2:] if token in _MARKS - {"(", ")"}]:
         raise statement.error(f"has {stray[0]!r} among the members of {tokens[0]}. Is a ';' missing?")
@@ -115,7 +122,7 @@ def _take_default(tokens: list[str], name: str, statement: _Statement) -> float 
 def _start(name: str, default: float | None, filled: bool, source: Source) -> Declared | None:
     declared = parameter_named(name)
     if declared is None:
-        source.others[name] = filled or bool(default)
+        source.add_other(name, filled or bool(default))
     elif default is not None:
         source.defaults[declared.name] = default
     return declared
@@ -148,7 +155,7 @@ def _read_parameter(tokens: list[str], statement: _Statement, source: Source) ->
     if parameter_named(name) is None:
         has_default = tokens[:1] == ["default"]
         default = tokens[1:2] if has_default and tokens[1:2] != ["0"] else []
-        source.others[name] = not _MARKS.issuperset(default + tokens[2 * has_default :])
+        source.add_other(name, not _MARKS.issuperset(default + tokens[2 * has_default :]))
         return
     declared = _start(name, _take_default(tokens, name, statement), bool(tokens), source)
     assert declared is not None
@@ -230,7 +237,8 @@ def _index_length(declared: Declared, body: list[str], values: int, source: Sour
     """A plain list does not show where an index ends, and some parameters had another length in earlier versions."""
     older = OLDER_SETS.get(declared.name, ())
     fits_older = older and not len(body) % (len(older) + values)
-    if fits_older and all(m in source.sets.get(name, ()) for m, name in zip(_symbols(body[:9]), older, strict=False)):
+    start = zip(_symbols(body[:9]), older, strict=False)
+    if fits_older and all(m.casefold() in map(str.casefold, source.sets.get(name, ())) for m, name in start):
         return len(older)
     return len(declared.sets)
 

@@ -10,10 +10,11 @@ import yaml
 
 from nemodb.formats.draft import Draft
 from nemodb.formats.files import Files, ending, stem
+from nemodb.formats.notes import listed
 from nemodb.formats.osemosys.source import Given, Source
 from nemodb.formats.osemosys.vocabulary import OLDER_SETS, SETS, Declared, parameter_named, set_named
-from nemodb.formats.sheet import Sheet, fold
-from nemodb.problems import NemodbError
+from nemodb.formats.sheet import Sheet, as_text, fold
+from nemodb.problems import NemodbError, nearest, suggest
 
 _HEADINGS = (*SETS.values(), "COMMODITY", "VALUE")
 _DEFAULTS = "default_values"
@@ -22,10 +23,39 @@ _LARGE = 20_000
 _SECOND_REGION = re.compile(r"region[12r]?|rr|rregion")
 
 
-def read_folder(folder: Path, files: Files, source: Source) -> None:
-    paths = [path for path in sorted(folder.iterdir()) if ending(path) == ".csv" and stem(path) != _DEFAULTS]
-    paths.sort(key=lambda path: set_named(stem(path)) is None)
-    _read_sheets((files.table(path, _HEADINGS) for path in paths if stem(path) != "_REGION"), {}, files, source)
+class ScenarioChoice:
+    """Keeps one scenario's rows of the tables that have a column SCENARIO. A row that names none is for all."""
+
+    def __init__(self, chosen: str | None, draft: Draft) -> None:
+        self._chosen, self._draft = chosen, draft
+        self._found: dict[str, str] = {}  # by their names in lower case
+
+    def apply(self, sheet: Sheet) -> Sheet:
+        if (at := sheet.find("SCENARIO", "SCENARIOS")) is None:
+            return sheet
+        names = [as_text(row[at]) for row in sheet.rows]
+        for name in filter(None, names):
+            self._found.setdefault(name.casefold(), name)
+        kept = ("", str(self._chosen or next(iter(self._found), "")).casefold())
+        if others := [name for name in names if name.casefold() not in kept]:
+            self._draft.not_used(f"{sheet.label} rows for {listed(others)}", "they belong to another SCENARIO.")
+        sheet.keep_rows(row for row, name in enumerate(names) if name.casefold() in kept)
+        sheet.drop_column(at)
+        return sheet
+
+    def check(self, source: Path) -> None:
+        """Call it once all tables are read."""
+        names = list(self._found.values())
+        if self._chosen is None and names[1:]:
+            remedy = f"Choose one, as in --option scenario={names[0]!r}."
+            raise NemodbError(f"{source} has several scenarios in its SCENARIO columns: {listed(names)}. {remedy}")
+        if self._chosen is not None and str(self._chosen).casefold() not in self._found:
+            found = f"its SCENARIO columns have {listed(names)}" if names else "it names none in any SCENARIO column"
+            raise NemodbError(f"{source} has no scenario {self._chosen!r}: {found}.{suggest(self._chosen, names)}")
+        if names:
+            self._draft.mapped(
+                "SCENARIO", f"the rows for {self._chosen or names[0]} are read, and those that name none."
+            )
 
 
 def data_folder(folder: Path) -> Path:
@@ -45,33 +75,38 @@ def data_folder(folder: Path) -> Path:
     return found[0]
 
 
-def read_workbook(path: Path, short_names: dict[str, str], files: Files, source: Source) -> None:
-    sheets = files.workbook(path, _HEADINGS)
-    _read_sheets(sorted(sheets, key=lambda sheet: set_named(sheet.name) is None), short_names, files, source)
-
-
-def _read_sheets(sheets: Iterable[Sheet], short_names: dict[str, str], files: Files, source: Source) -> None:
-    """The sets must come first."""
+def read_sheets(path: Path, short_names: dict[str, str], files: Files, source: Source, choice: ScenarioChoice) -> None:
+    """A folder or a workbook. The sets are read first, as they tell what a table's columns are."""
+    sheets: Iterable[Sheet]
+    if path.is_dir():
+        paths = [file for file in sorted(path.iterdir()) if ending(file) == ".csv" and stem(file) != _DEFAULTS]
+        paths = [file for file in paths if not file.name.startswith((".", "~$"))]
+        sheets = (files.table(file, _HEADINGS) for file in sorted(paths, key=lambda file: not set_named(stem(file))))
+    else:
+        sheets = sorted(files.workbook(path, _HEADINGS), key=lambda sheet: not set_named(sheet.name))
     for sheet in sheets:
-        name = short_names.get(sheet.name, sheet.name)
+        name = short_names.get(fold(sheet.name), sheet.name)
+        sheet.why_unused, sheet.empty_means = "it is neither an index nor a value.", "The default applies there."
         if set_name := set_named(name):
-            source.sets.setdefault(set_name, []).extend(_members(sheet, set_name))
+            sets, key = (source.aliases, name) if name.startswith("_") else (source.sets, set_name)
+            sets.setdefault(key, []).extend(_members(choice.apply(sheet), set_name))
         elif declared := parameter_named(name):
-            source.given.append(_entries(sheet, declared, source))
+            source.given.append(_entries(choice.apply(sheet), declared, source))
         else:
-            source.others[name] = bool(sheet.rows)
+            source.add_other(name, bool(sheet.rows))
             sheet.mark_read()
         if len(sheet.rows) > _LARGE:
             files.release(sheet)
 
 
 def _members(sheet: Sheet, name: str) -> list[str]:
+    """A set's file may have no header, and then its first line is a member too."""
     if not sheet.header:
         return []
     at = sheet.find("VALUE")
-    headed = at is not None or set_named(sheet.header[0]) == name
-    cells = sheet.texts(at or 0) if headed else [sheet.header[0], *sheet.texts(0)]
-    return [cell for cell in cells if cell]
+    if at is None:
+        at = next((place for place, heading in enumerate(sheet.header) if set_named(heading) == name), None)
+    return [cell for cell in ([sheet.header[0], *sheet.texts(0)] if at is None else sheet.texts(at)) if cell]
 
 
 def _entries(sheet: Sheet, declared: Declared, source: Source) -> Given:
@@ -98,8 +133,8 @@ def _entries(sheet: Sheet, declared: Declared, source: Source) -> Given:
         raise sheet.error(None, f"has a column {found_set}, but {declared.name} is given by {', '.join(given.sets)}.")
     missing = [at for at, place in enumerate(places) if place is None]
     across = missing.pop() if value_at is None and missing else None
-    if across is None and value_at is None:
-        sheet.column("VALUE")
+    value_columns = [] if across is None else _wide_columns(sheet, given.sets[across], source)
+    value_columns = value_columns or [sheet.column("VALUE")]
     only = {at: source.sets.get(given.sets[at], []) for at in missing}
     for at, members in only.items():
         if len(members) != 1:
@@ -107,7 +142,7 @@ def _entries(sheet: Sheet, declared: Declared, source: Source) -> Given:
 
     index = [list(map(intern, sheet.texts(place))) if place is not None else [] for place in places]
     given.columns = [[] for _ in places]
-    for column in [value_at] if value_at is not None else _wide_columns(sheet, named):
+    for column in value_columns:
         values = sheet.numbers(column)
         kept = [row for row, value in enumerate(values) if value is not None]
         given.values += [value for value in values if value is not None]
@@ -125,15 +160,27 @@ def _index_columns(sheet: Sheet) -> Iterator[tuple[int, str]]:
             yield at, name
 
 
-def _wide_columns(sheet: Sheet, named: dict[int, str]) -> list[int]:
-    return [at for at, heading in enumerate(sheet.header) if at not in named and heading and not set_named(heading)]
+def _wide_columns(sheet: Sheet, set_name: str, source: Source) -> list[int]:
+    """The columns named after a member of the set, or so nearly that it is a misspelling. UNITS or NOTES is neither."""
+    if set_name == "YEAR":
+        return list(sheet.year_columns())
+    members = source.sets.get(set_name)
+
+    def is_member(at: int) -> bool:
+        if members is not None and fold(sheet.header[at]) in map(fold, members):
+            return True
+        has_numbers = any(as_text(row[at])[-1:].isdigit() for row in sheet.rows)
+        is_near = members is None or sheet.header[at].isdigit() or nearest(sheet.header[at], members) is not None
+        return has_numbers and is_near and fold(sheet.header[at]) not in ("unit", "units", "note", "notes")
+
+    return [at for at, heading in enumerate(sheet.header) if heading and not set_named(heading) and is_member(at)]
 
 
 def find_defaults(path: Path, files: Files) -> Path | None:
     """The file with the defaults for a folder or workbook: in it or beside it, or up to two folders above."""
     start = (path if path.is_dir() else path.parent).resolve()
-    if (listed := start / f"{_DEFAULTS}.csv").is_file():
-        return listed
+    if (table := start / f"{_DEFAULTS}.csv").is_file():
+        return table
     for folder in (start, *start.parents[:2]):
         candidates = [found for pattern in ("*.y*ml", "config*/*.y*ml") for found in sorted(folder.glob(pattern))]
         configs = {found: config for found in candidates if (config := _config_if_any(found, files))}
@@ -170,11 +217,14 @@ def read_defaults(path: Path, files: Files, source: Source, draft: Draft) -> dic
     if ending(path) == ".csv":
         sheet = files.table(path, ("name", "default_value"))
         names, values = sheet.texts(sheet.column("name")), sheet.numbers(sheet.column("default_value"))
-        defaults = dict(zip(names, values, strict=True))
+        defaults = {}
+        for row, (name, value) in enumerate(zip(names, values, strict=True)):
+            if defaults.setdefault(name, value) != value:
+                raise sheet.error(row, f"gives {name} a second default. Keep one.")
     else:
         config = _load_config(path, files)
         defaults = {name: entry.get("default") for name, entry in config.items()}
-        short_names = {str(entry["short_name"]): name for name, entry in config.items() if "short_name" in entry}
+        short_names = {fold(entry["short_name"]): name for name, entry in config.items() if "short_name" in entry}
     for name, default in defaults.items():
         if default is None:
             continue
@@ -185,6 +235,6 @@ def read_defaults(path: Path, files: Files, source: Source, draft: Draft) -> dic
         if declared := parameter_named(name):
             source.defaults[declared.name] = number
         else:
-            source.others[name] = bool(number)
+            source.add_other(name, bool(number))
     draft.mapped(str(path), "gives the defaults.")
     return short_names

@@ -26,3 +26,7 @@ class Source:
     given: list[Given] = field(default_factory=list)
     defaults: dict[str, float] = field(default_factory=dict)
     others: dict[str, bool] = field(default_factory=dict)
+    aliases: dict[str, list[str]] = field(default_factory=dict)  # such as _REGION, the second index of TradeRoute
+
+    def add_other(self, name: str, is_filled: bool) -> None:
+        self.others[name] = self.others.get(name, False) or is_filled

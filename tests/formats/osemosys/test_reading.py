@@ -54,7 +54,7 @@ def notes(draft, kind):
     ],
 )
 def test_mathprog_forms(tmp_path, statement):
-    assert rows(read_text(tmp_path, SETS + statement), "CapitalCost") == COSTS
+    assert rows(read_text(tmp_path, SETS + statement), "CapitalCost") - {("R", "gas", 2021, 0)} == COSTS
 
 
 def test_a_set_that_is_not_given_keeps_the_order_of_the_data(tmp_path):
@@ -276,3 +276,51 @@ def test_the_second_region_of_a_route(tmp_path, second):
 def test_faults_in_tables(tmp_path, costs, message):
     with pytest.raises(nemodb.NemodbError, match=message):
         osemosys.read(write_folder(tmp_path, CapitalCost=costs))
+
+
+def test_the_second_set_of_regions_only_repeats_the_first(tmp_path):
+    draft = read_text(tmp_path, "set _REGION := R Far;\n" + SETS + "end;\nparam FixedCost default 1 := ;")
+    assert [row[0] for row in draft.tables["REGION"]] == ["R"]
+    assert "Far in _REGION" in notes(draft, "not used")
+    assert "follows `end;`" in notes(draft, "not used")
+    book = write_workbook(tmp_path / "m.xlsx", _REGION=[["VALUE"], ["R"], ["Far"]])
+    assert [row[0] for row in osemosys.read(book).tables["REGION"]] == ["R"]
+
+
+def test_a_member_in_another_letter_case_takes_its_sets_spelling_if_only_one_fits(tmp_path):
+    costs = [WIDE_COSTS[0], ["r", "COAL", 1, 2], ["R", "Gas", 3.5, ""]]
+    assert rows(osemosys.read(write_folder(tmp_path / "a", CapitalCost=costs)), "CapitalCost") == COSTS
+    twins = [["VALUE"], ["coal"], ["Coal"], ["gas"]]
+    with pytest.raises(nemodb.NemodbError, match="'COAL', which is not in TECHNOLOGY"):
+        osemosys.read(write_folder(tmp_path / "b", CapitalCost=costs, TECHNOLOGY=twins))
+
+
+def test_units_notes_and_empty_cells_of_a_wide_table_are_named(tmp_path, path):
+    costs = [["UNITS", *WIDE_COSTS[0], "NOTES"], *(["M$/GW", *line, 7] for line in WIDE_COSTS[1:])]
+    split = [["YEAR", "DAY", "NOTES"], [2020, 1, "all of 2020"], [2021, 1, ""]]
+    book = write_workbook(tmp_path / "m.xlsx", CapitalCost=costs, YearSplit=split)
+    report = nemodb.import_scenario("osemosys", book, path)
+    assert sql(path, "SELECT total(val) FROM CapitalCost") == [(6.5,)]
+    assert sql(path, "SELECT l, y, val FROM YearSplit") == [("day", "all", 1)]
+    for words in ("sheet CapitalCost columns UNITS, NOTES", "YearSplit column NOTES", "row 3: there is an empty cell"):
+        assert words in str(report)
+
+
+def test_an_option_chooses_among_scenarios(tmp_path):
+    header = ["SCENARIO", "REGION", "TECHNOLOGY", 2020]
+    costs = [header, ["Base", "R", "coal", 1], ["Green", "R", "coal", 9], ["", "R", "gas", 3]]
+    folder = write_folder(tmp_path, CapitalCost=costs, FixedCost=[header, ["Base", "R", "coal", 2]])
+    with pytest.raises(nemodb.NemodbError, match=r"SCENARIO columns: Base, Green.*--option scenario="):
+        osemosys.read(folder)
+    with pytest.raises(nemodb.NemodbError, match="Did you mean 'Green'"):
+        osemosys.read(folder, scenario="Gren")
+    draft = osemosys.read(folder, scenario="green")
+    assert rows(draft, "CapitalCost") == {("R", "coal", 2020, 9), ("R", "gas", 2020, 3)}
+    assert "FixedCost.csv rows for Base" in notes(draft, "not used")
+    assert not draft.tables.get("FixedCost")
+
+
+def test_a_value_that_equals_the_default_keeps_its_row_among_years_that_differ(tmp_path):
+    costs = [WIDE_COSTS[0], ["R", "coal", 0, 2], ["R", "gas", 0, 0]]
+    draft = osemosys.read(write_folder(tmp_path, CapitalCost=costs))
+    assert rows(draft, "CapitalCost") == {("R", "coal", 2020, 0), ("R", "coal", 2021, 2)}
