@@ -1,3 +1,5 @@
+import threading
+
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -102,3 +104,26 @@ def test_a_draft_takes_rows_in_every_form(path):
     assert rows(path, "FUEL") == [("power", None, 1), ("heat", "Warmth", 1), ("gas", None, 0)]
     assert rows(path, "DiscountRate") == [("R", 0.1), ("S", None)]
     assert dict(rows(path, "DefaultParams"))["OperationalLife"] == 7
+
+
+def test_the_former_name_of_a_table_still_imports(case, tmp_path):
+    folder = write_files(tmp_path / "in", AnnualAvailabilityFactor="r,t,y,val\nR,coal,all,0.5\n")
+    assert "now called MaximumAnnualUtilization" in told(nemodb.import_scenario("csv", folder, case.path).mapped)
+    assert rows(case.path, "MaximumAnnualUtilization") == [("R", "coal", "all", 0.5)]
+
+
+def test_only_a_slow_import_shows_progress(case, tmp_path, monkeypatch):
+    folder = write_files(tmp_path / "in", REGION="val\nS\n")
+    monkeypatch.setattr("nemodb.cli.imports._SECONDS_BEFORE_PROGRESS", 600)
+    assert "Importing" not in run("import", "csv", folder, case.path).output
+    shown, import_scenario = threading.Event(), nemodb.import_scenario
+
+    def slow(*arguments, **options):
+        assert shown.wait(60)
+        return import_scenario(*arguments, **options)
+
+    monkeypatch.setattr("nemodb.cli.imports._SECONDS_BEFORE_PROGRESS", 0)
+    monkeypatch.setattr("nemodb.cli.progress.PlainProgress.update", lambda self, text: shown.set())
+    monkeypatch.setattr(nemodb, "import_scenario", slow)
+    result = run("import", "csv", folder, case.path)
+    assert (result.exit_code, "Importing ..." in result.stderr) == (0, True)

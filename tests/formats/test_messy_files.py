@@ -32,6 +32,7 @@ FORMS = {
     "empty rows": "\n,,,\n" + CLEAN.replace("\n", "\n\n,,,\n"),
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "title": "Costs, by year; draft\nRegion\n\n" + CLEAN,
+    "comments": '# {"units": {"time": "UTC"}, "x\n# r\n' + CLEAN,
     "years as floats": CLEAN.replace("2020", "2020.0"),
     "years as german floats": GERMAN.replace("2020", "2020,00"),
     "years with grouped thousands": GERMAN.replace("2020", "2.020"),
