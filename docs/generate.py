@@ -92,7 +92,7 @@ def _results() -> Iterator[str]:
 
 def _topic(rule: Rule) -> str:
     function = getattr(rule.relations, "func", rule.relations)
-    return function.__module__.rpartition(".")[2].replace("_", " ").capitalize()
+    return ": ".join(function.__module__.split(".")[2:]).replace("_", " ").capitalize()
 
 
 def _equations() -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Puts the topics together into one model."""
+"""Puts the topics together into one model, in the order of the manual."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,8 @@ from nemodb.model.network.lines import add_lines
 from nemodb.model.network.power_flow import Transfer, add_network
 from nemodb.model.policy.custom import add_custom_constraints
 from nemodb.model.policy.limits import add_limits
-from nemodb.model.policy.shares import add_policy
+from nemodb.model.policy.reserve import add_reserve_margins
+from nemodb.model.policy.shares import add_shares
 from nemodb.model.policy.user_constraints import user_constraint
 from nemodb.model.reduce.shortcuts import Reduced, reduce_plants
 from nemodb.model.refinement import Refinement
@@ -67,6 +68,8 @@ def build(m: Model, refinement: Refinement | None = None) -> System:
     refinement = refinement or Refinement()
     time, resolution = Time(m.scenario), Resolution(m.scenario)
     accounts, flows = Accounts(m), Flows(m)
+
+    # Technologies: where they exist, what is built, and how it runs.
     fleet = Fleet(m, resolution)
     assign_owners(m, fleet)
     check_vintages(m, fleet)
@@ -79,15 +82,20 @@ def build(m: Model, refinement: Refinement | None = None) -> System:
     plants = reduced.plants
     add_activity(m, plants, resolution, flows)
     add_operation(m, plants, time)
+
+    # Storage, and what joins regions.
     stores = add_storage(m, fleet, plants, resolution, time, accounts)
     unchecked = add_storage_levels(m, stores, time)
     routes = add_trade(m, resolution, time, flows)
     lines = add_lines(m, resolution, accounts)
     transfers = add_network(m, lines, resolution, time, flows, accounts, refinement.directed)
+
+    # Demand, and the balance of each fuel.
     add_demand(m, resolution, time, flows, accounts)
     report_unsupplied_demand(m, flows, resolution)
     balances = add_balances(m, resolution, time, flows, accounts, set(reduced.annual_fuels))
 
+    # Growth and costs. Both may need to know how large a technology can get.
     ranges = Ranges(m, fleet, every_plant, flows, refinement.widening)
     curves = Curves(m, refinement.kinks, ranges)
     m.add(growth, fleet, ranges)
@@ -96,9 +104,12 @@ def build(m: Model, refinement: Refinement | None = None) -> System:
     add_emissions(m, fleet, accounts)
     add_preferences(m, accounts)
 
+    # Policy.
     add_limits(m, fleet, reduced.deferred)
-    add_policy(m, flows, resolution, time)
+    add_reserve_margins(m, flows, resolution, time)
+    add_shares(m, flows)
     m.add(user_constraint, plants, flows, stores, time)
+
     m.pyomo.objective = pyo.Objective(expr=accounts.objective())
     if m.options.constraints is not None and not m.problems.has_errors:
         add_custom_constraints(m, plants, flows, m.options.constraints)

@@ -1,4 +1,7 @@
-"""Every table, declared once. DDL, loading, checks, import, export and the reference pages all come from here."""
+"""Every table, declared once. The schema, loading, checks, import, export and the reference pages come from here.
+
+Start at `declare.py`, which says what a declaration holds. The other modules declare the tables of one topic each.
+"""
 
 from nemodb.tables import (
     agents,

@@ -55,7 +55,7 @@ TABLES = (
       range=NOT_NEGATIVE, nemo=True, shortcuts=HARMLESS),
     p("EconomicLife", "r t y", Kind.RATE, "years",
       "Under annuity accounting, the years over which new capacity is paid off. Without it, its operational life.",
-      range=POSITIVE, shortcuts=HARMLESS),
+      range=POSITIVE, coverage=Coverage.A_SPAN, shortcuts=HARMLESS),
     p("YearWeight", "r y", Kind.RATE, "years",
       "Under annuity accounting, how much a modelled year's costs count. Replaces discounting and interpolation.",
       range=POSITIVE, shortcuts=HARMLESS),

@@ -30,7 +30,7 @@ TABLES = (
       "1 opens a free, lossless and unlimited route from r to rr. The way back needs a row of its own.",
       range=USUALLY_SWITCH, absent=0, nemo=True, coverage=Coverage.FROM_A_YEAR, shortcuts=NEEDS_SLICES),
     p("UnmetDemandCost", "r f y", Kind.RATE, "cost/energy", "Lets demand go unmet, at this price.",
-      range=NOT_NEGATIVE, exact="f", shortcuts=NEEDS_SLICES),
+      range=NOT_NEGATIVE, exact="f", coverage=Coverage.A_SPAN, shortcuts=NEEDS_SLICES),
     p("CurtailmentCost", "r f y", Kind.RATE, "cost/energy", "The price of producing more of a fuel than is needed.",
       range=NOT_NEGATIVE, absent=0, exact="f", shortcuts=NEEDS_SLICES),
     p("ExactBalance", "r f", Kind.FACT, "switch", "1 forbids any surplus of the fuel.",

@@ -44,7 +44,7 @@ TABLES = (
       range=NOT_NEGATIVE, initial=1, nemo=True, shortcuts=HARMLESS),
     p("EconomicLifeStorage", "r s y", Kind.RATE, "years",
       "Under annuity accounting, the years over which new storage is paid off. Without it, its operational life.",
-      range=POSITIVE, shortcuts=HARMLESS),
+      range=POSITIVE, coverage=Coverage.A_SPAN, shortcuts=HARMLESS),
     p("InterestRateStorage", "r s y", Kind.RATE, "share/year", "Interest on the loan that pays for new storage.",
       range=RATE_OF_INTEREST, nemo=True, shortcuts=HARMLESS),
     p("StorageLevelStart", "r s", Kind.RATE, "share", "How full the residual capacity is when the run starts.",

@@ -1,4 +1,4 @@
-"""Shortcuts into Pyomo's expressions. Those of the per-slice rules are built directly, which is twice as fast."""
+"""Builds and evaluates Pyomo's linear expressions directly, which is twice as fast as with its operators."""
 
 from collections.abc import Callable, Iterable, MutableSequence
 from typing import Any

@@ -89,7 +89,8 @@ class Model:
     def constrain(self, rule: Rule, key: Key, relation: Relation) -> None:
         lower, body, upper, per_unit = relation
         if is_number(body):
-            slack = _ROUNDING * max(1.0, abs(body))
+            # Against a bound of 0, a number is what rounding has left of a sum whose size is no longer known.
+            slack = _ROUNDING * (max(abs(body), abs(lower or 0), abs(upper or 0)) if lower or upper else 1.0)
             if (lower is None or body >= lower - slack) and (upper is None or body <= upper + slack):
                 return
             body = body + self._nothing

@@ -58,7 +58,7 @@ class Rates:
 
 @dataclass(frozen=True)
 class Block:
-    """A group 2 within a group 1: its slices in order, each with the hours that it lasts in one repetition."""
+    """A member of TSGROUP2 within a season, such as a winter weekday. Its slices are in order, each with its hours."""
 
     name: str
     multiplier: float
@@ -67,7 +67,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Season:
-    """A group 1."""
+    """A member of TSGROUP1."""
 
     name: str
     multiplier: float

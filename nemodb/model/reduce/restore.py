@@ -1,7 +1,10 @@
 """Gives the solution of a reduced model the detail of the whole one."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,10 +13,12 @@ from nemodb.model.base.algebra import number
 from nemodb.model.base.flows import Flow, Kind
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.steps import Rates, Steps
-from nemodb.model.build import System
 from nemodb.model.policy.limits import ACTIVITY, ADDITIONS, CAPACITY, LIMITS
 from nemodb.model.technologies.plants import Plant
 from nemodb.model.technologies.sites import Site
+
+if TYPE_CHECKING:
+    from nemodb.model.build import System
 
 
 def restore(system: System) -> bool:

@@ -80,10 +80,15 @@ class Ranges:
         residual = self._m.scenario["ResidualCapacity"](site.r, site.t, y)
         built = [self._new_limit(site, v) for v in self._fleet.vintages(site, y)]
         limit = min(tightest_limit(self._m, "TotalAnnualMaxCapacity", site.r, site.t, y), residual + sum(built))
-        return self._range(limit, residual + self._useful_capacity(site, y), "TotalAnnualMaxCapacity")
+        return self._range(limit, residual + self._useful_capacity(site, y), "TotalAnnualMaxCapacity", self._unit(site))
 
     def new_capacity(self, site: Site, y: int) -> Range:
-        return self._range(self._new_limit(site, y), self._useful_capacity(site, y), "TotalAnnualMaxCapacityInvestment")
+        return self._range(
+            self._new_limit(site, y),
+            self._useful_capacity(site, y),
+            "TotalAnnualMaxCapacityInvestment",
+            self._unit(site),
+        )
 
     def activity(self, r: str, t: str, y: int) -> Range:
         table = "TotalTechnologyAnnualActivityUpperLimit"
@@ -93,10 +98,13 @@ class Ranges:
             limit = min(limit, most * capacity if most else 0.0)
         return self._range(limit, self._useful_rate(t, ()) or math.inf, table)
 
-    def _range(self, limit: float, estimate: float, remedy: str) -> Range:
+    def _range(self, limit: float, estimate: float, remedy: str, energy_per_unit: float = 1.0) -> Range:
         """A placeholder such as 1e12 is too wide to draw a curve over, so all demand together stands in for it."""
-        scale = _PLACEHOLDER * sum(self._chain[2].values())
+        scale = _PLACEHOLDER * sum(self._chain[2].values()) / energy_per_unit
         return Range(limit, scale if math.isinf(estimate) and 0 < scale < limit < math.inf else estimate, remedy)
+
+    def _unit(self, site: Site) -> float:
+        return self._m.scenario["CapacityToActivityUnit"].peek(site.r, site.t) or 1.0
 
     def _new_limit(self, site: Site, y: int) -> float:
         m = self._m
@@ -118,7 +126,7 @@ class Ranges:
         found: dict[str, tuple[float, float]] = defaultdict(lambda: (math.inf, 0.0))
         for plant in self._plants:
             rates = [rate for rate in plant.potential if rate]
-            yearly = self._m.scenario["MaximumAnnualUtilization"].source(plant.r, plant.t, plant.y).val or 1.0
+            yearly = self._m.scenario["MaximumAnnualUtilization"].peek(plant.r, plant.t, plant.y) or 1.0
             low = max(min(rates), max(rates) / 20) * yearly * plant.share if rates else math.inf
             high = math.inf if None in plant.potential else max(rates, default=0.0)
             found[plant.t] = min(found[plant.t][0], low), max(found[plant.t][1], high)

@@ -1,8 +1,15 @@
 """The reductions change no optimum, and the restored results obey the rules of the whole model."""
 
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
+from nemodb.model.reduce.allowed import allowed_shortcuts
+from nemodb.progress import Progress
+from nemodb.run.prepare import prepare
+from nemodb.tables import INPUTS
+from nemodb.tables.declare import HARMLESS, Shortcut
 from tests.model.random_scenarios import A, random_system
 from tests.support import power_system
 
@@ -116,3 +123,13 @@ def test_free_capacity_still_meets_a_minimum_for_its_group(path):
 def test_the_rows_of_a_plant_that_may_not_exist_are_not_called_idle(path):
     case = power_system(path, slices=(("a", 0.5, 0.5), ("b", 0.5, 0.5)), plants=(("coal", 1), ("gas", 4)))
     assert case.add(TotalAnnualMaxCapacity=[("R", "coal", A, 0)]).problems() == []
+
+
+def test_a_table_that_declares_nothing_switches_the_shortcuts_off(path, monkeypatch):
+    case = power_system(path, plants=(("coal", 1), ("gas", 4))).add(
+        MinimumUtilization=[("R", "gas", "all", "all", 0.1)]
+    )
+    scenario = prepare(case.path, {}, None, Progress()).scenario
+    assert allowed_shortcuts(scenario) == {"coal": HARMLESS, "gas": Shortcut(0)}
+    monkeypatch.setitem(INPUTS, "VariableCost", replace(INPUTS["VariableCost"], shortcuts=None))
+    assert allowed_shortcuts(scenario) == {"coal": Shortcut(0), "gas": Shortcut(0)}
