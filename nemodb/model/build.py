@@ -17,6 +17,7 @@ from nemodb.model.base.steps import Time
 from nemodb.model.costs.curves import Curves
 from nemodb.model.costs.learning import Learner, add_learning, warn_of_curves_that_end
 from nemodb.model.costs.technology_costs import TechnologyCosts
+from nemodb.model.given_capacity import fix_capacity
 from nemodb.model.network.lines import add_lines
 from nemodb.model.network.power_flow import Transfer, add_network
 from nemodb.model.policy.custom import add_custom_constraints
@@ -110,6 +111,8 @@ def build(m: Model, refinement: Refinement | None = None) -> System:
     add_shares(m, flows)
     m.add(user_constraint, plants, flows, stores, time)
 
+    if m.scenario.given_capacity is not None:
+        fix_capacity(m, accounts, m.scenario.given_capacity)
     m.pyomo.objective = pyo.Objective(expr=accounts.objective())
     if m.options.constraints is not None and not m.problems.has_errors:
         add_custom_constraints(m, plants, flows, m.options.constraints)

@@ -255,6 +255,8 @@ class Param:
 
     def _yields_to_children(self, match: Key, key: Key, column: int, query: _Query) -> bool:
         """A row that names a pool holds for it. One that the pool inherits gives way to more specific rows below."""
+        if match[column] != key[column] and self._is_region(column) and self.table.pooling is Pooling.SUM:
+            return True
         others = [i for i in range(len(key)) if i != column]
         if match[column] == key[column] and all(match[i] == self._nearest(i, key[i]) for i in others):
             return False

@@ -51,6 +51,15 @@ class Processes:
         tables = (self._params["EmissionActivityRatio"], self._params["EmissionActivityRatioByVintage"])
         return {(r, e) for table in tables for r, t, e, mode in _not_zero(table, 4) if self.runs(r, t, mode)}
 
+    @cached_property
+    def _inhabited(self) -> set[str]:
+        demands = (self._params["SpecifiedAnnualDemand"], self._params["AccumulatedAnnualDemand"])
+        return {r for r, _ in self.couplings} | {r for table in demands for (r,) in table.support("r")}
+
+    def is_empty(self, r: str) -> bool:
+        """Whether there is no process and no demand at or below `r`."""
+        return self._inhabited.isdisjoint(self._regions.below(r))
+
     def runs(self, r: str, t: str, mode: str | None = None, y: Member = None, v: Member = None) -> bool:
         """Whether a process exists at or below `r` and `t`; if they are given, in that mode, year and vintage."""
         key = (r, t, mode, y, v)

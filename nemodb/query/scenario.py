@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from nemodb.problems import Problems
+from nemodb.query.given_capacity import GivenCapacity
 from nemodb.query.param import Param
 from nemodb.query.processes import Processes
 from nemodb.query.tree import Member, Tree
@@ -35,6 +36,7 @@ class Scenario:
     trees: dict[str, Tree] = field(default_factory=dict)  # by the set's table
     params: dict[str, Param] = field(default_factory=dict)
     other_tables: dict[str, bool] = field(default_factory=dict)  # those that are not ours, and whether they have rows
+    given_capacity: GivenCapacity | None = None  # with --capacity-from, the plan to run
     _by_member: dict[str, dict[Member, Record]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Param:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from nemodb.query.param import Param
 from nemodb.query.processes import Processes
 from nemodb.query.tree import ROOT, Member
+from nemodb.tables.declare import Kind
 
 Members = Mapping[str, Member]
 
@@ -39,6 +40,8 @@ def _presence(processes: Processes, param: Param, column: str, children: Sequenc
         yield [processes.runs(child["r"], child["t"]) for child in children]
     elif column == "r" and "s" in index:
         yield [processes.exists(child["r"], "s", child["s"]) for child in children]
+    elif column == "r" and param.table.kind is not Kind.AMOUNT:
+        yield [not processes.is_empty(child["r"]) for child in children]
 
 
 def _size(wholes: list[Param], child: Members) -> float:

@@ -19,6 +19,7 @@ class Balance:
     exact: bool = False
     curtailment_cost: float = 0.0
     timed: list[tuple[float, Flow]] = field(default_factory=list)  # yearly demands, in the steps that meet them
+    priced_below: list["Balance"] = field(default_factory=list)  # whose surplus pays a price of its own
 
     @property
     def place(self) -> tuple[str, str, str, int]:

@@ -63,7 +63,8 @@ def _allow_unmet(m: Model, flows: Flows, accounts: Accounts) -> None:
     unmet, costs = m[q.UNMET_DEMAND], m[q.UNMET_DEMAND_COST]
     for demand in [flow for flow in flows if flow.kind in DEMANDS]:
         r, f, steps = demand.r, demand.f, demand.rates.steps
-        if (price := m.scenario["UnmetDemandCost"].get(r, f, steps.y)) is None:
+        price = m.scenario["UnmetDemandCost"].get(r, f, steps.y)
+        if price is None and m.scenario.given_capacity is None:  # a given plan may always fall short
             continue
         served_by = (agent_shares(m, r, fuel) for fuel in m.scenario.tree("f").lineage(f))
         for a, share in next(filter(None, served_by), {NONE: 1.0}).items():
@@ -73,5 +74,6 @@ def _allow_unmet(m: Model, flows: Flows, accounts: Accounts) -> None:
             ]
             flows.add(flow := Flow(Kind.UNMET, r, f, Rates(steps, items), 1.0, demand.n, a=a))
             unmet.add((r, f, steps.y), flow.total)
-            costs.add((r, f, steps.y), price * flow.total)
+            if price is not None:
+                costs.add((r, f, steps.y), price * flow.total)
     accounts.book_amounts(costs, "fuel", "unmet demand")

@@ -32,6 +32,8 @@ def link_fuel_tree(m: Model, balances: list[Balance], resolution: Resolution) ->
         chain = [balance, *ancestors(balance)] if balance.exact or balance.curtailment_cost else []
         for child, parent in pairwise(chain):
             suppliers[parent][child] = None
+        if not balance.exact and (priced := [parent for parent in chain[1:] if parent.curtailment_cost]):
+            priced[0].priced_below.append(balance)
     for balance in balances:
         sliced_above = [parent for parent in ancestors(balance) if parent.steps.level]
         if balance.steps.level and (sliced_above or balance in suppliers):

@@ -7,7 +7,7 @@ from nemodb.model.balances.balance import Balance
 from nemodb.model.balances.fuel_tree import link_fuel_tree
 from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
-from nemodb.model.base.algebra import is_number, linear
+from nemodb.model.base.algebra import Var, is_number, linear, total
 from nemodb.model.base.flows import DEMANDS, Flow, Flows, Kind, mean_rates
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, at_least, equal, rule
@@ -109,11 +109,19 @@ def annual_balance(m: Model, balances: list[Balance]) -> Relations:
         body = linear(part for part in totals if not is_number(part[1]))
         key = (r, balance.n, f, balance.a, y)
         if balance.curtailment_cost and not balance.exact:
-            surplus = m.variables("curtailment", "r n f y", operational=True)((r, balance.n, f, y))
+            surplus = _surplus(m, balance)
             m[q.CURTAILMENT].add((r, f, y), surplus)
             m[q.CURTAILMENT_COST].add((r, f, y), balance.curtailment_cost * surplus)
-            yield key, equal(body - surplus, need, 1.0)
+            yield key, equal(body - surplus - total(_surplus(m, each) for each in _priced_below(balance)), need, 1.0)
         elif balance.exact:
             yield key, equal(body, need, 1.0)
         elif any(_can_take(flow) for _, flow in balance.flows):
             yield key, at_least(body, need, 1.0)
+
+
+def _surplus(m: Model, balance: Balance) -> Var:
+    return m.variables("curtailment", "r n f y", operational=True)(balance.place)
+
+
+def _priced_below(balance: Balance) -> list[Balance]:
+    return [each for child in balance.priced_below for each in (child, *_priced_below(child))]

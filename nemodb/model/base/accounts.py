@@ -107,7 +107,7 @@ class Accounts:
     def objective(self) -> Expr:
         self._m.add(cost_floor, self)
         self._m.add(cost_floor_between_years, self)
-        ledgers = (self.discounted, self._m[q.PREFERENCE])
+        ledgers = (self.discounted, self._m[q.PREFERENCE], self._m[q.SHORTFALL_PENALTY])
         return sum(amount for ledger in ledgers for key, amount in ledger.items() if key[-1] in self._m.years)
 
 

@@ -48,6 +48,8 @@ UNMET_DEMAND = Quantity[str, str, int]("unmet demand", "r f y")
 """Demand that is not met."""
 UNMET_DEMAND_COST = Quantity[str, str, int]("unmet demand cost", "r f y")
 """Its cost."""
+SHORTFALL_PENALTY = Quantity[str, str, int]("shortfall penalty", "r f y")
+"""With --capacity-from, the discounted weight of unmet demand that has no cost. It is minimised too."""
 CURTAILMENT = Quantity[str, str, int]("curtailment", "r f y")
 """Surplus of a fuel that has a CurtailmentCost."""
 CURTAILMENT_COST = Quantity[str, str, int]("curtailment cost", "r f y")
@@ -75,7 +77,9 @@ LEVEL = Quantity[str, str, str, str, int]("level", "r n s l y")
 GROUP_LEVEL = Quantity[str, str, str, str, str, str, int]("group level", "r n s edge tg1 tg2 y")
 """The level at the start or the end of a group of slices."""
 YEAR_END_LEVEL = Quantity[str, str, str, str, int]("year-end level", "r n s a y")
-"""The level that the next year inherits."""
+"""The level at the end of a year."""
+INHERITED_LEVEL = Quantity[str, str, str, str, int]("inherited level", "r n s a y")
+"""What is left for the next year, after all the years that y stands for."""
 
 # Networks
 LINE_BUILT = Quantity[str, int]("line built", "tr y")

@@ -164,9 +164,7 @@ class TechnologyCosts:
     def _parts(self, table: str, key: Key) -> int:
         """An exponent that is given for the parts of a pool holds in each, with an equal share of the quantity."""
         regions, (r, t) = self._scenario.tree("r"), key[:2]
-        if regions.is_leaf(r) or any(
-            row.key.get("r") in regions.lineage(r) for row in self._scenario[table].source(*key).rows
-        ):
+        if regions.is_leaf(r) or any(row.key.get("r") == r for row in self._scenario[table].source(*key).rows):
             return 1
         leaves = regions.leaves_below(r)
         return sum(self._scenario.processes.runs(leaf, t) for leaf in leaves) or len(leaves)

@@ -130,7 +130,7 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Def
             continue
         if cover.pool is not None and (cover.parts or "r" not in cover.members):
             scope.refuse_too_fine(m, param, key, cover.pool)
-        elif cover.pool is not None and _exists(m, limit, cover.regions, cover.items):
+        elif cover.pool is not None and _exists(m, limit, cover.regions, cover):
             on_parts[cover.pool, *key[1:]][key] = val
         elif not _is_void(m, limit, fleet, key, cover):
             yield from _constraints(m, limit, fleet, deferred, key, cover, val, [key[0]])
@@ -138,7 +138,7 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Def
         pool, first, cover = pooled_key[0], next(iter(rows)), _cover(m, limit, index, pooled_key)
         assert cover is not None
         leaves = m.scenario.tree("r").leaves_below(pool) if limit.upper else []
-        needed = [leaf for leaf in leaves if _exists(m, limit, [leaf], cover.items)]
+        needed = [leaf for leaf in leaves if _exists(m, limit, [leaf], cover)]
         if cover.pool is not None:
             scope.refuse_too_fine(m, param, first, cover.pool)
             continue
@@ -166,9 +166,11 @@ def _cover(m: Model, limit: Limit, index: Index, key: Key) -> _Cover | None:
     )
 
 
-def _exists(m: Model, limit: Limit, regions: list[str], items: list[str]) -> bool:
+def _exists(m: Model, limit: Limit, regions: list[str], cover: _Cover) -> bool:
     """Whether these regions have any of what is limited, or any technology that emits it."""
-    processes = m.scenario.processes
+    processes, items = m.scenario.processes, cover.items
+    if limit.bounded is ACTIVITY:
+        return any(processes.runs(r, t, None, y) for r in regions for t in items for y in cover.weights)
     if limit.bounded is not EMISSIONS:
         return any(processes.exists(r, limit.bounded.item, item) for r in regions for item in items)
     return any((r, e) in processes.emitters for r in regions for e in items)

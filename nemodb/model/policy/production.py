@@ -49,7 +49,9 @@ def covered_production(m: Model, flows: Flows, table: str, applies: Callable[[fl
         regions, f, y = scope.covered(m, "r", members), members["f"], members["y"]
         if pools := [flow.r for flow in flows.at(scope.above(m, regions), f, y) if flow.kind in PRODUCTION]:
             pool = min(pools, key=tree.level)
-            parts = [(leaf, *key[1:]) for leaf in tree.leaves_below(pool)]
+            if "r" in members and m.scenario.processes.is_empty(key[0]):
+                continue
+            parts = [(leaf, *key[1:]) for leaf in tree.leaves_below(pool) if not m.scenario.processes.is_empty(leaf)]
             if key not in parts or any(part not in rows or rows[part][1] != val for part in parts):
                 scope.refuse_too_fine(m, param, given, pool)
             if key != parts[0]:

@@ -159,8 +159,9 @@ def calendar_level(m: Model, year: _Year) -> Relations:
     store = year.store
     key, first = year.level("start", NONE)
     if not year.cyclic:
-        yield key, equal(first - year.inherited())
-    level = year.first = first
+        year.first = year.inherited()
+        yield key, equal(first - year.first)
+    level = first
     for ls in year.calendar.seasons:
         start, level = level, year.level("season", ls)[1]
         yield from year.season(ls, start, level)

@@ -33,7 +33,7 @@ def add_storage_levels(m: Model, stores: list[Store], time: Time) -> Unchecked:
         m.add(storage_lower_bound, year)
         m.add(storage_net_zero, year)
         for declared, fault in ((storage_start_bound, "overfull"), (storage_lasts, "drained")):
-            if _is_as_in_nemo(m, store):
+            if year.as_in_nemo:
                 unchecked += [(store, relation, fault) for _, relation in declared.relations(m, year)]
             else:
                 m.add(declared, year)
@@ -62,7 +62,7 @@ def warn_of_impossible_levels(m: Model, unchecked: Unchecked) -> None:
 
 class _Year(StoreYear):
     def __init__(self, m: Model, store: Store) -> None:
-        super().__init__(m, store)
+        super().__init__(m, store, _is_as_in_nemo(m, store))
         self.losses: list[Term] = []  # over the whole year
 
     def start(self) -> Expr:

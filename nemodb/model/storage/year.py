@@ -14,8 +14,8 @@ POINT = "r n s a point l y"
 class StoreYear:
     """The levels of one store through one year."""
 
-    def __init__(self, m: Model, store: Store) -> None:
-        self.m, self.store = m, store
+    def __init__(self, m: Model, store: Store, as_in_nemo: bool = False) -> None:
+        self.m, self.store, self.as_in_nemo = m, store, as_in_nemo
         self.site = (store.r, store.s, store.y)
         self.capacity = store.capacity
         self.cyclic = m.scenario["StorageCyclic"](store.r, store.s)
@@ -24,6 +24,9 @@ class StoreYear:
         self.changes: dict[str, list[tuple[Key, Expr]]] = {"netzerotg2": [], "netzerotg1": [], "netzeroyear": []}
         record = m.scenario.record("STORAGE", store.s)
         self.net_zero = {flag for flag in self.changes if record is not None and record[flag] == 1}
+        # How often the year's change of level occurs: once for each year that it stands for.
+        changes = not (self.net_zero or self.cyclic)
+        self.repeats = m.horizon.flow_weights(m.horizon.calendar)[store.y] if changes else 1.0
         discharges = ([(-factor, item) for factor, item in terms] for terms in store.rates("discharge"))
         self.net_rates = [
             charge + discharge + self._inflow(label)
@@ -52,16 +55,18 @@ class StoreYear:
         residual, new = m.scenario["ResidualStorageCapacity"], m[q.NEW_STORAGE_CAPACITY][r, s, y]
         if m.horizon.previous(y) is None:
             return linear([(store.share * arriving, new)]) + store.share * starting_energy(m, r, s)
-        if m.horizon.previous(y) != y - 1 or (*store.key, y - 1) not in m[q.YEAR_END_LEVEL]:
+        if m.horizon.previous(y) != y - 1 or (*store.key, y - 1) not in m[q.INHERITED_LEVEL]:
             return linear([(m.scenario["MinStorageCharge"](r, s, y), self.capacity)])
         rise, charged = max(0.0, residual(r, s, y) - residual(r, s, y - 1)), store.share * arriving
-        return linear([(1.0, m[q.YEAR_END_LEVEL][*store.key, y - 1]), (charged, new), (charged, rise)])
+        return linear([(1.0, m[q.INHERITED_LEVEL][*store.key, y - 1]), (charged, new), (charged, rise)])
 
     def end(self) -> tuple[Key, Expr]:
-        """The level that the next year inherits."""
+        """The level at the end of the year. Unless NEMO's answer is due, its change repeats as the year does."""
         store = self.store
         end = self.m.variables("year_end_level", "r n s a y")((*store.key, store.y))
         self.m[q.YEAR_END_LEVEL][*store.key, store.y] = end
+        repeated = linear([(self.repeats, end), (1 - self.repeats, self.first)])
+        self.m[q.INHERITED_LEVEL][*store.key, store.y] = end if self.as_in_nemo else repeated
         return (*store.key, "year", NONE, store.y), end
 
 
@@ -83,8 +88,6 @@ def storage_lower_bound(m: Model, year: StoreYear) -> Relations:
 @rule("r n s a y", "StorageInitialLevel", "StorageLevelStart")
 def storage_lasts(m: Model, year: StoreYear) -> Relations:
     """Where a modelled year stands for N years: N * (level at its start - level at its end) <= level at its start"""
-    store = year.store
-    repeats = m.horizon.flow_weights(m.horizon.calendar).get(store.y, 0.0)
-    if repeats > 1 and not (year.net_zero or year.cyclic or is_zero(year.first)):
-        end = m[q.YEAR_END_LEVEL][*store.key, store.y]
-        yield (*store.key, store.y), at_most((repeats - 1) * year.first - repeats * end, 0)
+    key, repeats = (*year.store.key, year.store.y), year.repeats
+    if repeats > 1 and not is_zero(year.first):
+        yield key, at_most((repeats - 1) * year.first - repeats * m[q.YEAR_END_LEVEL][key], 0)

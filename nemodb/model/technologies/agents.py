@@ -41,7 +41,7 @@ def assign_owners(m: Model, fleet: Fleet) -> None:
 
 
 def _require_even_shares(m: Model, site: Site, served: dict[str, dict[str, float]]) -> None:
-    leaves = m.scenario.tree("r").leaves_below(site.r)
+    leaves = [r for r in m.scenario.tree("r").leaves_below(site.r) if not m.scenario.processes.is_empty(r)]
     for f in served:
         if any(agent_shares(m, r, f) != agent_shares(m, leaves[0], f) for r in leaves):
             message = (

@@ -17,6 +17,7 @@ _YEAR = "r n t a v y"
 
 def add_operation(m: Model, plants: list[Plant], time: Time) -> None:
     m.add(capacity_limit, plants)
+    m.add(pooled_mode_limit, plants)
     m.add(joint_capacity_limit, plants)
     m.add(regional_capacity_limit, plants)
     m.add(minimum_utilization, plants)
@@ -33,6 +34,24 @@ def capacity_limit(m: Model, plants: list[Plant]) -> Relations:
         for i, (label, most) in enumerate(zip(plant.steps.labels, plant.potential, strict=True)):
             if most is not None:
                 yield (*key, label, plant.y), at_most(linear(plant.activity_terms(i) + plant.capacity_terms(-most)), 0)
+
+
+@rule("r n t a v m l y", "AvailabilityFactor", "CapacityToActivityUnit")
+def pooled_mode_limit(m: Model, plants: list[Plant]) -> Relations:
+    """Where only some regions of a pool have a mode: the same for their capacity and the modes that only they have"""
+    runs = m.scenario.processes.runs
+    for plant in (plant for plant in plants if len(plant.sites) > 1):
+        able = {
+            mode: frozenset(site for site in plant.sites if runs(site.r, plant.t, mode, plant.y, plant.v))
+            for mode in plant.modes
+        }
+        for sites, mode in {sites: mode for mode, sites in able.items() if len(sites) < len(plant.sites)}.items():
+            modes = [rates for other, rates in plant.modes.items() if able[other] <= sites]
+            capacity = [amount for site, amount in zip(plant.sites, plant.capacity, strict=True) if site in sites]
+            for i, (label, most) in enumerate(zip(plant.steps.labels, plant.potential, strict=True)):
+                if most is not None:
+                    terms = [(1.0, rates.items[i]) for rates in modes] + [(-most, amount) for amount in capacity]
+                    yield (*plant.key, mode, label, plant.y), at_most(linear(terms), 0)
 
 
 @rule(_STEP)

@@ -67,3 +67,4 @@ example(
     UserConstraint=[("none", "", "<=", 0)],
     UserConstraintProduction=[("none", A, "coal", "grey", A, 1)],
 )
+example("a surplus pays once", 16 + 6 * 5, heat(1, 2), ANY_TIME, WASTE, MUST_RUN, CurtailmentCost=[(A, "heat", A, 3)])

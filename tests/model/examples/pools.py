@@ -260,3 +260,14 @@ example(
     AgentQuantity=[("R", "a", "power", 1)],
     TotalAnnualMaxCapacity=[("R", "wind", A, 0)],
 )
+example(
+    "a mode runs only on the capacity of the parts that have it",
+    10 * 2 + 10 * 4,
+    RUN_AS_ONE,
+    wind("R"),
+    wind("S", mode="dear"),
+    MODE_OF_OPERATION=["dear"],
+    TechnologyType=[("wind", "stock")],
+    ResidualCapacity=[("S", "wind", A, 10)],
+    VariableCost=[(A, "wind", "dear", A, 2)],
+)

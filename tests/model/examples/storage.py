@@ -149,3 +149,13 @@ example(
     options={"years": [2022]},
     ResidualStorageCapacity=[("R", "tank", A, 10)],
 )
+example(
+    "the next year inherits what all those years leave",
+    (4 * 10 - 30) * 4,
+    TANK | NIGHT_FIRST | {"plants": (("sun", 9), ("gas", 4))},
+    years=range(2020, 2024),
+    options={"years": [2022, 2023]},
+    sql=["UPDATE STORAGE SET netzeroyear = 0"],
+    StorageInitialLevel=[("R", "tank", 30)],
+    ResidualStorageCapacity=[("R", "tank", A, 30)],
+)
