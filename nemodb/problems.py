@@ -9,6 +9,8 @@ from typing import Literal
 Severity = Literal["error", "warning"]
 
 SHOWN_PER_GROUP = 5
+# These say why a row has no effect, so the general warning `no-effect` would only repeat them.
+_SAY_NO_EFFECT = ("no-effect", "overridden-cost", "empty-group", "idle-limit")
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Problems:
         self._groups: dict[tuple[Severity, str, str], list[Problem]] = {}
         self._seen: set[int] = set()
         self._hidden: Counter[tuple[Severity, str, str]] = Counter()
+        self._silenced: set[str] = set()
+        self._without_effect: set[tuple[str, int]] = set()
 
     def error(self, code: str, table: str, message: str, rows: Iterable[int] = ()) -> None:
         self.add(Problem("error", code, message, table, tuple(rows)))
@@ -58,6 +62,11 @@ class Problems:
         if hash(problem) in self._seen:
             return
         self._seen.add(hash(problem))
+        rows = {(problem.table, row) for row in problem.rows}
+        if problem.code == "no-effect" and rows and rows <= self._without_effect:
+            return
+        if problem.code in _SAY_NO_EFFECT:
+            self._without_effect |= rows
         if self.has_room(problem.severity, problem.code, problem.table):
             self._groups.setdefault((problem.severity, problem.code, problem.table), []).append(problem)
         else:
@@ -70,9 +79,37 @@ class Problems:
     def count(self, severity: Severity, code: str, table: str, number: int = 1) -> None:
         self._hidden[severity, code, table] += number
 
+    def continued(self) -> "Problems":
+        """An empty collection for further findings, which neither repeats these nor is stopped by their errors."""
+        further = Problems()
+        further._seen, further._silenced = set(self._seen), self._silenced
+        further._without_effect = set(self._without_effect)
+        return further
+
+    def has_no_effect(self, table: str, row: int) -> bool:
+        """Whether a problem already says that the row has no effect."""
+        return (table, row) in self._without_effect
+
+    def silence(self, names: Iterable[str]) -> None:
+        """Leave out the warnings of these codes, or of `code:Table`. Errors are never left out."""
+        self._silenced.update(name.casefold() for name in names)
+
+    def report_misspelt_silence(self) -> None:
+        """Warn of a silenced name that is close to the code of a warning which is still shown."""
+        codes = {code for severity, code, _ in self._groups if severity == "warning"}
+        for name in sorted({name.partition(":")[0] for name in self._silenced} - codes):
+            if (meant := nearest(name, codes - self._silenced, cutoff=0.85)) is not None:
+                message = f"Setting 'silence' names {name!r}, which silences nothing here. Did you mean {meant!r}?"
+                self.warn("unknown-option", "Setting", message)
+
+    def _is_silenced(self, severity: Severity, code: str, table: str) -> bool:
+        return severity == "warning" and not self._silenced.isdisjoint((code, f"{code}:{table}".casefold()))
+
     def __iter__(self) -> Iterator[Problem]:
         """Errors first, each group followed by the number that it leaves out."""
         for group in sorted(self._groups, key=lambda group: group[0]):
+            if self._is_silenced(*group):
+                continue
             yield from self._groups[group]
             if hidden := self._hidden[group]:
                 severity, code, table = group
@@ -82,6 +119,12 @@ class Problems:
     @property
     def has_errors(self) -> bool:
         return any(severity == "error" for severity, _, _ in self._groups)
+
+    def error_codes(self) -> set[str]:
+        return {code for severity, code, _ in self._groups if severity == "error"}
+
+    def tables_with_errors(self) -> set[str]:
+        return {table for severity, _, table in self._groups if severity == "error"}
 
     def raise_errors(self) -> None:
         if self.has_errors:

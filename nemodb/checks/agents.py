@@ -1,6 +1,7 @@
-"""Agents' shares, preferences and search rules."""
+"""Mistakes in agents' shares, preferences and search rules."""
 
-from nemodb.checks.inspection import Inspection, by_subject, cite, listing, sums_to_one
+from nemodb.checks.inspection import Inspection, sums_to_one
+from nemodb.checks.wording import by_subject, cite, listing
 from nemodb.problems import Severity
 from nemodb.query.param import Source
 from nemodb.query.tree import Key, Member

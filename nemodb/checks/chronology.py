@@ -1,11 +1,12 @@
-"""The order and length of slices, where storage or ramping follows them."""
+"""Mistakes in the order and length of slices. They matter only if there is storage or ramping."""
 
 import re
 from collections.abc import Sequence
 from itertools import pairwise
 from math import isclose
 
-from nemodb.checks.inspection import Inspection, by_subject, in_years, listing
+from nemodb.checks.inspection import Inspection
+from nemodb.checks.wording import by_subject, in_years, listing
 from nemodb.query.scenario import Record
 
 _HOURS = 8760
@@ -22,11 +23,13 @@ def chronology(data: Inspection) -> None:
     places = data.scenario.records["LTsGroup"]
     slices = data.scenario.tree("l")
     if not places:
-        if len(slices.leaves) > 1 and not _is_whole_calendar(data):
+        in_order = data.scenario.setting("slice_order") == "chronological"
+        if len(slices.leaves) > 1 and not in_order and not _is_whole_calendar(data):
             message = (
                 f"LTsGroup has no rows, so {user} takes the slices in the order of TIMESLICE's rows "
                 f"({listing(slices.leaves)}), each as one unbroken stretch of the year. "
-                "If they recur, as day and night do, fill in LTsGroup, TSGROUP1 and TSGROUP2."
+                "If they recur, as day and night do, fill in LTsGroup, TSGROUP1 and TSGROUP2. If they do follow one "
+                "another, add ('slice_order', 'chronological') to Setting."
             )
             data.report("warning", "assumed-chronology", "LTsGroup", message)
         return

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from itertools import product
 from math import isclose
 
-from nemodb.checks.inspection import Inspection, by_subject, cite, in_years, listing, sums_to_one
+from nemodb.checks.inspection import Inspection, sums_to_one
+from nemodb.checks.wording import by_subject, cite, in_years, listing
 from nemodb.query.tree import ROOT, Member
 
 
@@ -41,7 +42,7 @@ def _timeless_slices(data: Inspection, y: int) -> list[Member]:
 
 
 def profiles(data: Inspection) -> None:
-    """NEMO loses such demand in silence. Losing all of it, or all of a slice's, makes the answer meaningless."""
+    """Demand that its profile puts in no slice would not be served at all, as happens silently in NEMO."""
     if not data.intact("SpecifiedDemandProfile", "TIMESLICE"):
         return
     demand, profile = data["SpecifiedAnnualDemand"], data["SpecifiedDemandProfile"]
@@ -83,8 +84,8 @@ def _check_coarser(data: Inspection, r: Member, f: Member, coarser: list[Member]
         below = sum(profile(r, f, child, y) for child in slices.children[l])
         if not isclose(profile(r, f, l, y), below, abs_tol=1e-9):
             message = (
-                f"{profile.name} has a share for {f!r} in {r!r} on {l!r}, but the fuel is balanced in the slices below "
-                "it, and shares never pass down. Give it for those, or set a coarser level in FuelResolution."
+                f"{profile.name} gives a share of {f!r} in {r!r} to the group of slices {l!r}, but shares never "
+                "pass down to its slices. Give each slice its share, or set a coarser level in FuelResolution."
             )
             data.report("error", "amount-on-parent", profile.name, message)
 

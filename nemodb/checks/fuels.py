@@ -1,8 +1,9 @@
-"""An annual fuel where slices are needed, which NEMO refuses too."""
+"""A fuel that is balanced once a year, but whose storage, network or reserve margin needs time slices."""
 
 from collections.abc import Iterator
 
-from nemodb.checks.inspection import Inspection, by_subject, cite
+from nemodb.checks.inspection import Inspection
+from nemodb.checks.wording import by_subject, cite
 from nemodb.query.param import Source
 from nemodb.query.tree import Member
 

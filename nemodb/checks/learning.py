@@ -1,10 +1,11 @@
-"""Learning curves and their clusters."""
+"""Mistakes in learning curves and their clusters."""
 
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from nemodb.checks.inspection import Inspection, by_subject, cite, is_default
+from nemodb.checks.inspection import Inspection, is_default
+from nemodb.checks.wording import by_subject, cite, likewise
 from nemodb.query.param import Source
 from nemodb.query.tree import Key, Member
 from nemodb.tables.declare import ALL
@@ -12,6 +13,8 @@ from nemodb.tables.learning import CURVE
 
 # Below this, a doubling would more than halve the cost, which no known technology does.
 _LOWEST_LIKELY_RATIO = 0.5
+# Each segment is half of the next, so further ones would be shorter than a billionth of the curve.
+_MOST_SEGMENTS = 30
 
 
 def _sites(data: Inspection) -> dict[Key, dict[str, Source]]:
@@ -25,13 +28,13 @@ def _is_switched_on(data: Inspection, t: Member) -> bool:
 
 
 def learners(data: Inspection) -> dict[Key, dict[str, Source]]:
-    """The sites that learn unless the run switches learning off."""
+    """The (region, technology) pairs that learn, unless the run switches learning off."""
     sites = _sites(data).items()
     return {site: curve for site, curve in sites if len(curve) == len(CURVE) and _is_switched_on(data, site[1])}
 
 
 def _is_blanket(source: Source) -> bool:
-    """A default, or a row for every technology, offers a value without asking that any technology learn."""
+    """Whether it is a default or a row for all technologies. Such a value does not ask any technology to learn."""
     return is_default(source) or all(row.key["t"] == ALL for row in source.rows)
 
 
@@ -49,12 +52,13 @@ def incomplete_curves(data: Inspection) -> None:
 
 
 def curves(data: Inspection) -> None:
+    overridden = []
     for (r, t), curve in learners(data).items():
-        start, end, ratio = curve["TL_CCAP0"], curve["TL_CCAPM"], curve["TL_PRAT"]
+        start, end, ratio, segments = (curve[table] for table in ("TL_CCAP0", "TL_CCAPM", "TL_PRAT", "TL_SEG"))
         if data["TL_CCAPM"](r, t) <= data["TL_CCAP0"](r, t):
             message = (
                 f"{cite(end)} ends the curve at {end.val:g}, which is not above its start, {start.val:g} in "
-                f"{cite(start)}. TL_CCAPM is cumulative and includes TL_CCAP0: raise it."
+                f"{cite(start)}. TL_CCAPM is cumulative and includes TL_CCAP0, so it must be the larger. Raise it."
             )
             data.report("error", "empty-curve", "TL_CCAPM", message, end)
         if (val := data["TL_PRAT"](r, t)) < _LOWEST_LIKELY_RATIO:
@@ -63,13 +67,20 @@ def curves(data: Inspection) -> None:
                 f"If you meant a learning rate of {100 * val:g} %, write {1 - val:g}."
             )
             data.report("warning", "learning-rate", "TL_PRAT", message, ratio)
-        costs = [data["CapitalCost"].source(r, t, y) for y in data.years if data.options.learning]
-        if overridden := [cost for cost in costs if cost.val and not is_default(cost)]:
+        if data["TL_SEG"](r, t) > _MOST_SEGMENTS:
             message = (
-                f"{cite(overridden[0])} has no effect on {t!r} in {r!r}, whose learning curve sets its cost. "
-                "It counts only with --no-learning."
+                f"{cite(segments)} asks for {segments.val:g} straight segments on the learning curve, but only about "
+                f"{_MOST_SEGMENTS} can be told apart, and no more are used. Write a small number, such as 6."
             )
-            data.report("warning", "overridden-cost", "CapitalCost", message, *overridden)
+            data.report("warning", "unlikely-value", "TL_SEG", message, segments)
+        costs = (data["CapitalCost"].source(r, t, y) for y in data.years if data.options.learning)
+        overridden += [(t, cost) for cost in costs if cost.rows and not is_default(cost)]
+    if priced := [(t, cost) for t, cost in overridden if cost.val]:
+        message = (
+            f"{cite(priced[0][1])} has no effect on {priced[0][0]!r}, because its learning curve sets its cost. The "
+            f"row counts only with --no-learning.{likewise(t for t, _ in priced)}"
+        )
+        data.report("warning", "overridden-cost", "CapitalCost", message, *(cost for _, cost in overridden))
 
 
 def switches(data: Inspection) -> None:
@@ -83,10 +94,12 @@ def switches(data: Inspection) -> None:
         if named.isdisjoint(able):
             message = f"{record} names {record['t']!r}, which has no learning curve. Give it {', '.join(CURVE)}."
             data.problems.warn("no-curve", "TEG", message, [record.row])
-    for t in with_curve:
-        if not _is_switched_on(data, t):
-            message = f"{t!r} has a learning curve, but does not learn: TEG has rows and none for it. Add it to TEG."
-            data.problems.warn("learning-switched-off", "TEG", message)
+    if left_out := [t for t in with_curve if not _is_switched_on(data, t)]:
+        message = (
+            f"{left_out[0]!r} has a learning curve but does not learn, because TEG lists other technologies and not "
+            f"this one. Add it to TEG.{likewise(left_out)}"
+        )
+        data.problems.warn("learning-switched-off", "TEG", message)
 
 
 def _couplings(data: Inspection) -> Iterator[tuple[Key, Key, str, Source]]:
@@ -99,6 +112,11 @@ def _couplings(data: Inspection) -> Iterator[tuple[Key, Key, str, Source]]:
             # `all` or a parent may cover the key itself, which is then left out of its own cluster.
             if source.val and (member != key[:2] or any(row.key.get("t") == cells["t"] for row in source.rows)):
                 yield key[:2], member, table, source
+
+
+def cluster_members(data: Inspection) -> dict[Key, list[Key]]:
+    """(region, key technology) -> the (region, technology) pairs whose new capacity needs it."""
+    return by_subject((key, member) for key, member, _, _ in _couplings(data))
 
 
 def clusters(data: Inspection) -> None:

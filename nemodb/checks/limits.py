@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from nemodb.checks.inspection import Inspection, by_subject, cite, in_years
+from nemodb.checks.inspection import Inspection, exceeds
 from nemodb.checks.network import line_type
+from nemodb.checks.wording import by_subject, cite, in_years
 from nemodb.query.param import Param, Source, describe_key
 from nemodb.query.tree import Key, Member
 from nemodb.tables import PARAMETERS
@@ -15,7 +16,7 @@ _GROUPED = {"rg": "RRGroup", "tg": "TTGroup"}
 
 
 class _Clash(NamedTuple):
-    """At `key`, something is at least `least`, by `floors`, and at most what `ceiling` says."""
+    """At `key`, the rows in `floors` ask for `least`, and the row in `ceiling` allows less."""
 
     key: Key
     least: float
@@ -24,17 +25,12 @@ class _Clash(NamedTuple):
     certain: bool
 
 
-def _exceeds(least: float, most: float) -> bool:
-    """By more than a solver would overlook."""
-    return least - most > 1e-6 * max(1.0, abs(most))
-
-
 def _always(data: Inspection, key: Key, least: float, most: float) -> bool:
     return True
 
 
 def _must_generate(data: Inspection, key: Key, least: float, most: float) -> bool:
-    """Any shares hold where nothing is generated."""
+    """Whether the fuel must be generated. If not, generating none meets any shares."""
     r, _, f, y = key
     other_supply = ("TradeRoute", "UnmetDemandCost", "TransmissionModelingEnabled")
     scenario = data.scenario
@@ -44,7 +40,7 @@ def _must_generate(data: Inspection, key: Key, least: float, most: float) -> boo
 
 
 def _must_run(data: Inspection, key: Key, least: float, most: float) -> bool:
-    """Any utilization holds where there is no capacity."""
+    """Whether there must be capacity. If not, building none meets any utilization."""
     r, t, y = key
     stays = data["ResidualCapacity"](r, t, y) > 0 and not data["EarlyRetirement"](r, t)
     available = any(data["AvailabilityFactor"](r, t, l, y) for l in data.scenario.tree("l").leaves)
@@ -63,7 +59,7 @@ def _candidate(data: Inspection, key: Key, least: float, most: float) -> bool:
     line = data.scenario.record("TransmissionLine", tr)
     span = y - max((year for year in data.years if year < y), default=data.scenario.years[0] - 1)
     buildable = line is not None and line["yconstruction"] is None and line_type(data, line, y) is not None
-    return buildable and _exceeds(least, most * span)
+    return buildable and exceeds(least, most * span)
 
 
 def _linked(data: Inspection, key: Key, least: float, most: float) -> bool:
@@ -109,7 +105,9 @@ def _report(data: Inspection, code: str, maximum: Param, clashes: Iterable[_Clas
         key, least, floors, ceiling, _ = group[0]
         place = describe_key({column: m for column, m in zip(maximum.table.index, key, strict=True) if column != "y"})
         when = f" {in_years([clash.key[-1] for clash in group])}" if yearly else ""
-        verdict = "No plan can meet both." if certain else "This run may escape it, but the two contradict each other."
+        verdict = (
+            "No plan can meet both." if certain else "The two contradict each other, though this run may not need both."
+        )
         message = (
             f"For {place}{when}, {least:.10g} from {cite(*floors)} is above the limit of {ceiling.val:.10g} in "
             f"{cite(ceiling)}. {verdict} {remedy}"
@@ -131,7 +129,7 @@ def minimum_above_maximum(data: Inspection) -> None:
             least = minimum(*key)
             for above in _keys_over(maximum, key):
                 most = maximum.get(*above)
-                contradicts = most is not None and most >= 0 and _exceeds(least, most)
+                contradicts = most is not None and most >= 0 and exceeds(least, most)
                 if contradicts and (ceiling := maximum.source(*above)).val is not None:
                     binds = _is_modelled(data, minimum, key) and certain(data, key, least, ceiling.val)
                     clashes.append(_Clash(key, least, (minimum.source(*key),), ceiling, binds))
@@ -160,7 +158,7 @@ def residual_above_maximum(data: Inspection) -> None:
             sites = [site for site in _covered(data, maximum, key) if residual(*site)]
             if may_close and scope != "Storage":
                 sites = [site for site in sites if not _may_close(data, *site[:2])]
-            if most >= 0 and _exceeds(least := sum(residual(*site) for site in sites), most):
+            if most >= 0 and exceeds(least := sum(residual(*site) for site in sites), most):
                 floors = tuple(residual.source(*site) for site in sites)
                 clashes.append(_Clash(key, least, floors, maximum.source(*key), _is_modelled(data, maximum, key)))
         _report(data, "residual-above-maximum", maximum, clashes, "The limit includes residual capacity: raise it.")
@@ -174,12 +172,12 @@ def _may_close(data: Inspection, r: Member, t: Member) -> bool:
 def _negative_limits(data: Inspection, maximum: Param) -> Iterator[tuple[Key, float]]:
     written = (*maximum.values.values(), maximum.default.val if maximum.default else 0.0)
     if min(written) < 0:
-        yield from ((key, most) for key, most in maximum.limits(data.years) if _exceeds(0, most))
+        yield from ((key, most) for key, most in maximum.limits(data.years) if exceeds(0, most))
 
 
 def _report_negative(data: Inspection, maximum: Param, key: Key, certain: bool) -> None:
     source = maximum.source(*key)
-    verdict = "which no plan can meet" if certain else "which only removals can meet"
+    verdict = "which no plan can meet" if certain else "which can be met only by negative emissions"
     message = (
         f"{cite(source)} sets an upper limit of {source.val:g}, {verdict}. "
         "Unlike in OSeMOSYS, -1 does not mean 'no limit': for that, delete the row."
@@ -215,7 +213,7 @@ def emission_limits(data: Inspection) -> None:
         clashes = []
         for key, most in maximum.limits(data.years):
             least = exogenous(*key)
-            if key[1] in removable or not _exceeds(least, most):
+            if key[1] in removable or not exceeds(least, most):
                 if most == -1:
                     _report_negative(data, maximum, key, certain=False)
             elif most < 0:

@@ -1,8 +1,9 @@
-"""Values that are allowed, but more likely a slip than meant."""
+"""Values that are allowed but probably mistyped, such as a discount rate of 5 for 5 %."""
 
 from collections.abc import Callable
 
 from nemodb.checks.inspection import Inspection
+from nemodb.checks.wording import likewise
 
 _Doubt = Callable[[float], str | None]
 
@@ -46,8 +47,12 @@ def unlikely_values(data: Inspection) -> None:
         rows = [param.row(key) for key, val in param.stored() if doubt(val)]
         if param.default is not None and doubt(param.default.val):
             rows.append(param.default)
-        for row in rows:
-            data.problems.warn("unlikely-value", row.table, f"{row} is {row.val:g}, {doubt(row.val)}.", [row.id])
+        if rows:
+            first, others = rows[0], likewise(map(str, rows), quoted=False)
+            message = f"{first} is {first.val:g}, {doubt(first.val)}.{others}"
+            data.problems.warn(
+                "unlikely-value", first.table, message, [row.id for row in rows if row.table == first.table]
+            )
     for line in data.scenario.records["TransmissionLine"]:
         if reason := _interest(rate := line["interestrate"] or 0):
             message = f"{line} has an interestrate of {rate:g}, {reason}."

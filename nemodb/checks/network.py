@@ -1,4 +1,4 @@
-"""What the checks need to know of lines."""
+"""Looks up the region of a node and the type of a line, for the checks that need them."""
 
 from nemodb.checks.inspection import Inspection
 from nemodb.query.scenario import Record

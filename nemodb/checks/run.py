@@ -1,39 +1,55 @@
 """Runs every check that needs only the data."""
 
+import re
+
 from nemodb.checks import (
     agents,
     chronology,
+    coverage,
     demand,
+    forgotten,
+    free_energy,
     fuels,
+    idle_limits,
     learning,
     limits,
     magnitudes,
+    minimums,
     names,
+    shortfalls,
+    storage,
     subsidies,
+    targets,
     transmission,
+    units,
     user_constraints,
 )
 from nemodb.checks.inspection import Inspection
 from nemodb.options import SolveOptions
+from nemodb.problems import Severity
 from nemodb.query.scenario import Scenario
 
 _ESSENTIAL_SETS = ("REGION", "YEAR", "TIMESLICE", "FUEL", "TECHNOLOGY", "MODE_OF_OPERATION")
-_TOPICS = (demand, chronology, limits, fuels, subsidies, transmission, learning, agents, user_constraints, magnitudes)
+TOPICS = (
+    *(demand, chronology, limits, fuels, subsidies, transmission, learning, agents, user_constraints, magnitudes),
+    *(coverage, free_energy, storage, forgotten, units, idle_limits, shortfalls, targets, minimums),
+)
 
 
-def run_checks(scenario: Scenario, options: SolveOptions) -> None:
-    """Add what is wrong with the data to `scenario.problems`."""
-    data = Inspection(scenario, options)
+def run_checks(scenario: Scenario, options: SolveOptions, infeasible: Severity = "warning") -> None:
+    """Add what is wrong with the data to `scenario.problems`.
+
+    `infeasible` is the severity of a proof that no plan exists. As a warning, it lets the solver explain more.
+    """
+    scenario.problems.silence(re.findall(r"[\w:-]+", re.sub(r"\s*:\s*", ":", scenario.setting("silence"))))
+    data = Inspection(scenario, options, infeasible)
     names.near_misses(data)
     empty = [name for name in _ESSENTIAL_SETS if not scenario.trees[name].leaves]
     for name in empty:
         scenario.problems.error("empty-set", name, f"{name} has no members. Add at least one row to it.")
     if empty:
         return
-    # A row that only a check has read must still count as one that the model never read.
-    used = {name: set(param.used) for name, param in scenario.params.items()}
-    for topic in _TOPICS:
+    for topic in TOPICS:
         for check in topic.CHECKS:
             check(data)
-    for name, param in scenario.params.items():
-        param.used = used[name]
+    scenario.problems.report_misspelt_silence()

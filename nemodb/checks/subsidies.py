@@ -1,7 +1,8 @@
-"""A subsidy that pays for everything, which NEMO refuses too."""
+"""A subsidy that is as high as the capital cost. NEMO refuses it too."""
 
-from nemodb.checks.inspection import Inspection, cite, in_years
+from nemodb.checks.inspection import Inspection
 from nemodb.checks.learning import learners
+from nemodb.checks.wording import cite, in_years
 from nemodb.query.param import Source
 from nemodb.query.tree import Member
 

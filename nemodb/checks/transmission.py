@@ -1,9 +1,10 @@
-"""Nodes, their shares and the lines between them."""
+"""Mistakes in a network: its units, the shares of its nodes, and its lines."""
 
 from collections.abc import Iterable, Sequence
 
-from nemodb.checks.inspection import Inspection, by_subject, cite, in_years, listing, sums_to_one
+from nemodb.checks.inspection import Inspection, sums_to_one
 from nemodb.checks.network import line_type, region_of
+from nemodb.checks.wording import by_subject, cite, in_years, likewise
 from nemodb.query.param import Param
 from nemodb.query.scenario import Record
 from nemodb.query.tree import Member
@@ -50,8 +51,8 @@ def demand_shares(data: Inspection) -> None:
         _report_sums(data, shares, r, f, totals)
         if lost := [y for y, total in totals.items() if not total and data.demand(r, f, y) > 0]:
             message = (
-                f"{f!r} is balanced at nodes in {r!r}, but {shares.name} gives no node there a share of its demand "
-                f"{in_years(lost)}, so all of that demand would be lost. Add shares that sum to 1."
+                f"The demand for {f!r} in {r!r} is at no node {in_years(lost)}, so nothing would have to serve it. Add "
+                f"rows to {shares.name} that share it among the nodes and sum to 1."
             )
             data.report("error", "demand-without-node", shares.name, message)
 
@@ -85,8 +86,8 @@ def use_without_node(data: Inspection) -> None:
                 stranded.append(((r, f), t))
     for (r, f), technologies in by_subject(dict.fromkeys(stranded)).items():
         message = (
-            f"{f!r} is balanced at nodes in {r!r}, but what {listing(technologies)} use of it is drawn from no node, "
-            f"and so would be free. Add shares to {shares.name} or {demand.name}."
+            f"{technologies[0]!r} uses {f!r} in {r!r} but is at no node, so it would get that fuel for free. Add a "
+            f"row to {shares.name}, or rows to {demand.name} to spread its use like demand.{likewise(technologies)}"
         )
         data.report("error", "use-without-node", shares.name, message)
 
@@ -105,10 +106,16 @@ def _check_line(data: Inspection, line: Record) -> None:
         (data.problems.error if types else data.problems.warn)("line-to-itself", table, message, rows)
     if types - {_PIPELINE}:
         if not line["reactance"]:
-            message = f"{name} has no reactance, which types 1 and 2 divide by. Give it one above 0, or use type 3."
+            message = (
+                f"{name} has no reactance, which DC power flow needs. Give it one above 0, or choose pipeline flow "
+                f"with type 3 in {_ENABLED}."
+            )
             data.problems.error("missing-value", table, message, rows)
         if line["efficiency"] not in (None, 1) and _PIPELINE not in types:
-            message = f"{name} has an efficiency of {line['efficiency']:g}, but only type 3 has losses."
+            message = (
+                f"{name} has an efficiency of {line['efficiency']:g}, which is ignored because DC power flow has no "
+                f"losses. For losses, choose type 3 in {_ENABLED}."
+            )
             data.problems.warn("ignored-efficiency", table, message, rows)
 
 

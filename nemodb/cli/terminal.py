@@ -54,7 +54,9 @@ def echo_problems(problems: Iterable[Problem], *, err: bool = True) -> None:
         label = f"{problem.severity}:"
         is_count = problem.message.startswith("...")
         shown = " " * len(label) if is_count else click.style(label, fg=_COLOURS[problem.severity], bold=True)
-        click.echo(f"{shown} {printable(problem.message)}", err=err)
+        # A warning shows its code, which is what `silence` in Setting takes.
+        code = f" [{problem.code}]" if problem.severity == "warning" and not is_count else ""
+        click.echo(f"{shown} {printable(problem.message)}{code}", err=err)
 
 
 def echo_columns(rows: Sequence[Sequence[str]], indent: str = "") -> None:

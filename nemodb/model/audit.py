@@ -1,12 +1,15 @@
 """What building the model shows about the data: rows that reach nothing, and demand that nothing can supply."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
+from nemodb.checks.wording import by_subject, likewise
 from nemodb.model.base.flows import DEMANDS, PRODUCTION, Flow, Flows, Kind
 from nemodb.model.base.model import Model
-from nemodb.query.param import Param
+from nemodb.query.param import Param, Row
 from nemodb.query.resolution import Resolution
-from nemodb.query.tree import Key
+from nemodb.query.tree import Key, Member
+from nemodb.tables.declare import ALL
 from nemodb.tables.declare import Kind as TableKind
 
 _HINTS = {
@@ -21,27 +24,64 @@ _HINTS = {
     "RETagTechnology": "It needs a renewable target for a fuel that the technology generates",
     "TradeRoute": "It needs two regions in which the fuel is balanced apart",
 }
-_GENERAL_HINT = "Check that what it names exists there, with activity ratios, and that no other row overrides it"
+_GENERAL_HINT = (
+    "Check that the technology or storage runs in that region and mode, that it can be built if the row is about "
+    "new capacity, and that no other row overrides this one"
+)
 
 
 def report_idle_rows(m: Model) -> None:
+    """Warns once for each technology or storage that never runs, and once for each table with other idle rows."""
+    technologies, running = m.scenario.tree("t"), {t for _, t in m.scenario.couplings}
+    running.update(t for table in ("TL_SC0", "ResidualCapacity") for (t,) in m.scenario[table].support("t"))
+    in_use = {
+        "t": {node for t in running for node in technologies.lineage(t)},
+        "s": {s for _, s in m.scenario.storage_sites},
+    }
+
+    def cause(row: Row) -> tuple[str, Member]:
+        for column, members in in_use.items():
+            if column in row.key and row.key[column] != ALL and row.key[column] not in members:
+                return column, row.key[column]
+        return "table", row.table
+
+    idle = (row for param in m.scenario.params.values() for row in _idle_rows(m, param))
+    for (column, member), rows in by_subject((cause(row), row) for row in idle).items():
+        table = rows[0].table
+        if column == "table":
+            others = likewise((f"row {row.id}" for row in rows), quoted=False)
+            message = f"{rows[0]} reaches no constraint or cost. {_HINTS.get(table, _GENERAL_HINT)}.{others}"
+        else:
+            lack = (
+                "has no InputActivityRatio or OutputActivityRatio"
+                if column == "t"
+                else "has no row in TechnologyToStorage or TechnologyFromStorage"
+            )
+            tables = ", ".join(dict.fromkeys(row.table for row in rows))
+            message = (
+                f"{member!r} {lack}, so it never runs, and what it has in {tables} reaches no constraint or cost. "
+                "Add the missing rows, or delete these."
+            )
+        m.problems.warn("no-effect", table, message, [row.id for row in rows if row.table == table])
+
+
+def _idle_rows(m: Model, param: Param) -> Iterator[Row]:
     """A row is idle if the model asked neither for it nor for the same thing in another year."""
-    for param in m.scenario.params.values():
-        index = param.table.index
-        kept = [i for i, column in enumerate(index) if column not in ("y", "v")]
-        if len(param.used) == len(param.values):
+    if len(param.used) == len(param.values):
+        return
+    kept = [i for i, column in enumerate(param.table.index) if column not in ("y", "v")]
+    asked = {tuple([key[i] for i in kept]) for key in param.used}
+    neutral = param.default.val if param.default else param.table.absent
+    for key, val in param.stored():
+        if key in param.used or val == neutral or not _is_due(m, param, key):
             continue
-        asked = {tuple([key[i] for i in kept]) for key in param.used}
-        neutral = param.default.val if param.default else param.table.absent
-        for key, val in param.stored():
-            if key in param.used or val == neutral or not _is_due(m, param, key):
-                continue
-            series, parent = tuple([key[i] for i in kept]), _parent_with_amount(param, key)
-            if parent and (series not in asked or parent not in series):
-                _refuse_amount(m, param, key, parent)
-            elif (val or param.table.absent is None) and series not in asked:
-                asked.add(series)
-                _report_idle(m, param, key)
+        series, parent = tuple([key[i] for i in kept]), _parent_with_amount(param, key)
+        if parent and (series not in asked or parent not in series):
+            _refuse_amount(m, param, key, parent)
+        elif (val or param.table.absent is None) and series not in asked:
+            asked.add(series)
+            if not m.problems.has_no_effect(param.name, (row := param.row(key)).id):
+                yield row
 
 
 def _is_due(m: Model, param: Param, key: Key) -> bool:
@@ -59,21 +99,15 @@ def _parent_with_amount(param: Param, key: Key) -> str | None:
 
 def _refuse_amount(m: Model, param: Param, key: Key, parent: str) -> None:
     row = param.row(key)
-    message = f"{row} puts an amount on the parent {parent!r}, and amounts never pass down. Give it for the children."
+    message = (
+        f"{row} gives an amount for the group {parent!r}, but amounts never pass down to the members of a group. "
+        "Give each member its own part."
+    )
     m.problems.error("amount-on-parent", param.name, message, [row.id])
 
 
-def _report_idle(m: Model, param: Param, key: Key) -> None:
-    if not m.problems.has_room("warning", "no-effect", param.name):
-        m.problems.count("warning", "no-effect", param.name)
-        return
-    row = param.row(key)
-    message = f"{row} reaches no constraint or cost. {_HINTS.get(param.name, _GENERAL_HINT)}."
-    m.problems.warn("no-effect", param.name, message, [row.id])
-
-
 def report_unsupplied_demand(m: Model, flows: Flows, resolution: Resolution) -> None:
-    """A demand needs a producer whose inputs can be had in turn. Loops get the benefit of the doubt."""
+    """A demand needs a producer whose inputs are supplied too. A loop of producers is taken to supply itself."""
     by_year: dict[int, list[Flow]] = defaultdict(list)
     for flow in flows:
         by_year[flow.rates.steps.y].append(flow)

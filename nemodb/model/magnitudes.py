@@ -39,7 +39,8 @@ def report_magnitudes(m: Model) -> None:
         if spread > _WIDEST_SPREAD:
             rows = list(dict.fromkeys(f"{param.values[key]:g} in {param.row(key)}" for _, param, key in (small, large)))
             message = (
-                f"The {noun} span {spread:.0e}, which may make the solver slow or inexact: {' and '.join(rows)}. "
+                f"The {noun} span a factor of {spread:.0e}, which may make the solver slow or inexact: "
+                f"{' and '.join(rows)}. "
                 "Change the units, round the smallest to 0, or lower a value that only means 'very large'."
             )
             m.problems.warn("coefficient-range", large[1].name, message)

@@ -1,6 +1,7 @@
 """`check`: every problem that can be found without solving."""
 
 import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,12 @@ from nemodb.model.build import build
 from nemodb.model.magnitudes import report_magnitudes
 from nemodb.problems import Problem, ScenarioError
 from nemodb.progress import Progress
-from nemodb.run.prepare import Prepared, prepare
+from nemodb.run.prepare import Prepared, read_and_check, require_buildable
+from nemodb.tables import INPUTS, PARAMETERS
+
+# What the built model says under these codes is that something is absent, which a row that was not read could explain.
+_FROM_ABSENCE = ("no-effect", "no-range", "not-emerging", "vintage-without-input", "output-without-node")
+_SUPPLYING = ("OutputActivityRatio", "TradeRoute", "UnmetDemandCost", "TransmissionModelingEnabled")
 
 
 def check(
@@ -25,11 +31,38 @@ def check(
     """
     try:
         with collector_paused():
-            prepared = prepare(Path(path), options, None if config is None else Path(config), Progress())
+            config_path = None if config is None else Path(config)
+            prepared = read_and_check(Path(path), options, config_path, Progress(), infeasible="error")
+            if prepared.scenario.problems.has_errors:
+                further = _problems_behind_errors(prepared)
+                return sorted([*prepared.scenario.problems, *further], key=lambda problem: problem.severity)
+            require_buildable(prepared)
             audit(prepared)
     except ScenarioError as error:
         return error.problems
     return list(prepared.scenario.problems)
+
+
+def _problems_behind_errors(prepared: Prepared) -> list[Problem]:
+    """Builds the model in spite of errors, so that the user need not mend them to learn of the next ones."""
+    known, unread = prepared.scenario.problems, prepared.unread
+    faulty = known.tables_with_errors()
+    sets_are_sound = faulty.isdisjoint(INPUTS.keys() - PARAMETERS.keys() - {"Setting"})
+    if not (sets_are_sound and prepared.horizons) or "YearSplit" in faulty:
+        return []
+    trial = replace(prepared, scenario=replace(prepared.scenario, problems=known.continued()))
+    # The model may fail in any way on data that is known to be wrong. What it found until then still holds.
+    with suppress(Exception):
+        require_buildable(trial)
+        audit(trial)
+    only_costs_unread = all(name in PARAMETERS and PARAMETERS[name].unit.startswith("cost/") for name in unread)
+
+    def stands_alone(problem: Problem) -> bool:
+        if problem.code == "no-supply":
+            return not any(name.startswith(_SUPPLYING) for name in unread)
+        return problem.table not in faulty and (only_costs_unread or problem.code not in _FROM_ABSENCE)
+
+    return list(filter(stands_alone, trial.scenario.problems))
 
 
 def audit(prepared: Prepared, model: Model | None = None) -> None:
@@ -38,7 +71,8 @@ def audit(prepared: Prepared, model: Model | None = None) -> None:
     if model is None:
         (horizon,) = horizons(scenario.years, [prepared.horizons[0].modelled])
         model = build(Model(scenario, replace(prepared.options, constraints=None), horizon)).model
-    if not scenario.problems.has_errors:
+    # After any other error the model is incomplete, and would not have read all the rows that it needs.
+    if scenario.problems.error_codes() <= {"no-supply"}:
         report_idle_rows(model)
         report_magnitudes(model)
     scenario.problems.raise_errors()

@@ -33,4 +33,14 @@ SETTINGS = {
         "ended",
         ("ended", "starting"),
     ),
+    "slice_order": Setting(
+        "`chronological` says that the rows of TIMESLICE follow one another once through the year. Otherwise a "
+        "scenario with storage or ramping and no LTsGroup gets a warning.",
+        "unknown",
+        ("unknown", "chronological"),
+    ),
+    "silence": Setting(
+        "The codes of warnings that you do not want to see, separated by commas, such as `free-capacity, "
+        "partial-rows:FixedCost`. A table after a colon silences the code for that table only."
+    ),
 }

@@ -32,3 +32,8 @@ def _is_doubt(problem):
 
 def kinds(case, **options):
     return {(problem.severity, problem.code) for problem in findings(case, **options)}
+
+
+def said(case, code, **options):
+    """The messages of one code, whatever else is found."""
+    return " ".join(problem.message for problem in findings(case, **options) if problem.code == code)

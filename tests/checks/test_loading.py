@@ -68,7 +68,14 @@ def test_faults_in_a_tree(case, edges, code):
 def test_rows_of_which_neither_is_more_specific_are_both_named(case):
     case.add(ResidualCapacity=[("R", "all", 2020, 1), ("all", "coal", 2020, 2)])
     case.add(TotalAnnualMaxCapacity=[("R", "coal", 2020, 9)])
-    assert sorted(only(case, "error", "ambiguous-rows").rows) == [1, 2]
+    (error,) = case.problems("error")
+    assert (error.code, sorted(error.rows)) == ("ambiguous-rows", [1, 2])
+
+
+def test_ambiguous_rows_that_only_a_check_reads_stop_nothing(town):
+    town.add(TechnologyType=[("solar", "stock")], CapitalCost=[("R", "all", 2030, 1), ("all", "turbine", 2030, 1)])
+    town.add(CapitalCost=[("R", "pipeline", "all", 1), ("R", "turbine", "all", 1)])
+    assert town.problems("error") == []
 
 
 def test_unknown_table_names_in_defaults_and_interpolation(case):

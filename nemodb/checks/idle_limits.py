@@ -1,0 +1,95 @@
+"""Limits and targets on something that nothing does, such as a cap on an emission that nothing emits."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from nemodb.checks.forgotten import EMISSION_RATIOS
+from nemodb.checks.inspection import Inspection
+from nemodb.checks.learning import cluster_members
+from nemodb.checks.wording import likewise
+from nemodb.query.param import Param
+from nemodb.query.tree import Key, Member
+from nemodb.tables.declare import Kind
+
+# The columns of what can be done in a region, and how to say that it is not.
+_LACKS = {
+    ("t",): "that technology has no InputActivityRatio or OutputActivityRatio there",
+    ("t", "f"): "that technology has no OutputActivityRatio for that fuel there",
+    ("f",): "no technology has an OutputActivityRatio for that fuel there",
+    ("e",): "no technology that runs there has an EmissionActivityRatio for that emission",
+    ("s",): "no technology charges or discharges that storage there",
+}
+_NO_SUBSIDY = "no technology that it covers has a TechnologySubsidy"
+
+
+def _done(data: Inspection, columns: tuple[str, ...]) -> set[Key]:
+    """(region, members of `columns`) for all that is done in any year."""
+    if columns == ("t",):
+        return {*data.scenario.couplings, *cluster_members(data), *(site[:2] for site in data.tagged_for_reserve)}
+    if columns == ("s",):
+        return set(data.scenario.storage_sites)
+    if columns == ("e",):
+        return set(data.scenario.processes.emitters)
+    outputs = {(mode.target, mode.t, f) for y in data.years for mode in data.modes.in_year(y) for f in mode.outputs}
+    return outputs if "t" in columns else {(r, f) for r, _, f in outputs}
+
+
+def _below(data: Inspection, column: str, member: Member) -> list[Member]:
+    """All that a cell covers: its members, through `all` and groups, and what lies below them."""
+    scenario = data.scenario
+    named = scenario.named(column, member)
+    if column in ("rg", "tg"):
+        named = [node for group in named for node in scenario.group_members(column, group)]
+    tree = scenario.tree(column[0])
+    return (
+        [node for top in named for node in tree.below(top)]
+        if member in scenario.tree(column) or column[1:]
+        else tree.nodes
+    )
+
+
+def _idle_rows(data: Inspection, param: Param, done: set[Key], columns: tuple[str, ...]) -> Iterator[Key]:
+    is_idle: dict[Key, bool] = {}
+    index = [column for column in param.table.index if column != "y"]
+    for key, _ in param.stored():
+        series = key[: len(index)]
+        if series not in is_idle:
+            covered = {column[0]: _below(data, column, member) for column, member in zip(index, series, strict=True)}
+            choices = [covered.get(column, data.scenario.tree(column).nodes) for column in ("r", *columns)]
+            # A group without members has a warning of its own.
+            is_idle[series] = all(choices) and done.isdisjoint(product(*choices))
+        if is_idle[series]:
+            yield key
+
+
+def idle_limits(data: Inspection) -> None:
+    if not data.knows_processes or not data.intact(*EMISSION_RATIOS, "TechnologySubsidy", "RRGroup", "TTGroup"):
+        return
+    done: dict[tuple[str, ...], set[Key]] = {}
+    for param in data.scenario.params.values():
+        index = param.table.index
+        if param.table.kind is not Kind.LIMIT or not param.values or index[0] not in ("r", "rg"):
+            continue
+        columns = tuple(column[0] for column in index[1:] if column != "y")
+        if param.table.unit == "cost":
+            columns, lack, doers = ("t",), _NO_SUBSIDY, set(data["TechnologySubsidy"].support("r", "t"))
+        elif columns in _LACKS:
+            if columns not in done:
+                done[columns] = _done(data, columns)
+            lack, doers = _LACKS[columns], done[columns]
+        else:
+            continue
+        # An upper limit of 0 on something that is never done says just that, but a cap on emissions expects some.
+        rows = [
+            param.row(key) for key in _idle_rows(data, param, doers, columns) if param.values[key] or columns == ("e",)
+        ]
+        if rows:
+            names = (row.key[index[-2 if "y" in index else -1]] for row in rows)
+            message = (
+                f"{rows[0]} is a limit on something that nothing does: {lack}. Check the names in the row, or add what "
+                f"is missing.{likewise(names)}"
+            )
+            data.problems.warn("idle-limit", param.name, message, [row.id for row in rows])
+
+
+CHECKS = (idle_limits,)
