@@ -58,6 +58,9 @@ CREATE TABLE "Interpolation" ("id" INTEGER NOT NULL, "tablename" TEXT, "method" 
 -- Makes a set a tree. A parent may, but need not, have a row in the set's own table.
 CREATE TABLE "SetTree" ("id" INTEGER NOT NULL, "dimension" TEXT, "node" TEXT, "parent" TEXT, PRIMARY KEY ("id"));
 
+-- Members that an import added to express its source. Trees, reports and explanations do not name them.
+CREATE TABLE "Auxiliary" ("id" INTEGER NOT NULL, "dimension" TEXT, "member" TEXT, "shown_as" TEXT, "show_capacity" INTEGER DEFAULT 0, "meaning" TEXT, PRIMARY KEY ("id"));
+
 -- The tree levels at which a fuel is balanced and invested in. Level 1 is the top; empty means the usual level.
 CREATE TABLE "FuelResolution" ("id" INTEGER NOT NULL, "f" TEXT, "timestep_dispatch" INTEGER, "timestep_invest" INTEGER, "region_dispatch" INTEGER, "region_invest" INTEGER, PRIMARY KEY ("id"));
 
@@ -499,6 +502,9 @@ CREATE TABLE "UserConstraint" ("val" TEXT NOT NULL, "desc" TEXT, "sense" TEXT, "
 
 -- Overrides the right-hand side in a year.
 CREATE TABLE "UserConstraintRHS" ("id" INTEGER NOT NULL, "uc" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
+
+-- Overrides the right-hand side in a slice, for a constraint of scope `slice`. With rows for parents of slices, such as days, the constraint holds for the mean rate in each of those.
+CREATE TABLE "UserConstraintRHSBySlice" ("id" INTEGER NOT NULL, "uc" TEXT, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- The coefficient of total capacity in a user constraint.
 CREATE TABLE "UserConstraintCapacity" ("id" INTEGER NOT NULL, "uc" TEXT, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));

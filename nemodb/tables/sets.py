@@ -99,6 +99,19 @@ TABLES = (
         shortcuts=HARMLESS,
     ),
     record_table(
+        "Auxiliary",
+        "Members that an import added to express its source. Trees, reports and explanations do not name them.",
+        "dimension member",
+        Column(
+            "dimension", "TEXT", "The set.", required=True, choices=("TECHNOLOGY", "FUEL", "STORAGE", "UserConstraint")
+        ),
+        Column("member", "TEXT", "The member that was added.", required=True),
+        Column("shown_as", "TEXT", "The name under which a report counts it, such as the technology it is a part of."),
+        Column("show_capacity", "INTEGER", "1: a report counts its capacity there too.", default=0, range=SWITCH),
+        Column("meaning", "TEXT", "What it stands for in the source. Explanations say this in place of its name."),
+        shortcuts=HARMLESS,
+    ),
+    record_table(
         "FuelResolution",
         "The tree levels at which a fuel is balanced and invested in. Level 1 is the top; empty means the usual level.",
         "f",

@@ -36,7 +36,7 @@ TABLES = (
         "UserConstraint",
         "Linear constraints: the sum of a constraint's terms, compared with its right-hand side.",
         Column("sense", "TEXT", "The comparison.", required=True, choices=("<=", ">=", "=")),
-        Column("rhs", "REAL", "The right-hand side. If empty, it holds only in the years of UserConstraintRHS."),
+        Column("rhs", "REAL", "The right-hand side. If empty, it holds only where the two RHS tables give one."),
         Column(
             "scope",
             "TEXT",
@@ -51,6 +51,18 @@ TABLES = (
         Kind.RATE,
         "as its terms",
         "Overrides the right-hand side in a year.",
+        coverage=Coverage.ANY,
+        shortcuts=HARMLESS,
+    ),
+    parameter(
+        "UserConstraintRHSBySlice",
+        "uc l y",
+        Kind.RATE,
+        "as its terms",
+        "Overrides the right-hand side in a slice, for a constraint of scope `slice`. With rows for parents of slices, "
+        "such as days, the constraint holds for the mean rate in each of those.",
+        exact="l",
+        overrides="UserConstraintRHS",
         coverage=Coverage.ANY,
         shortcuts=HARMLESS,
     ),

@@ -46,6 +46,9 @@ def _outcome(path, options):
     return run.status if run.cost is None else round(run.cost, 5)
 
 
+ONLY_FOR_DISPLAY = ("Auxiliary", "DurationCurve")
+
+
 def _edits(table):
     if table not in PARAMETERS:
         return [f'DELETE FROM "{table}"']
@@ -54,7 +57,7 @@ def _edits(table):
     return [f"DELETE FROM {table}", *(f"UPDATE {table} SET {column} = {change}" for change in changes)]
 
 
-@pytest.mark.parametrize("table", INPUTS)
+@pytest.mark.parametrize("table", [name for name in INPUTS if name not in ONLY_FOR_DISPLAY])
 def test_every_table_can_change_a_result(table, tmp_path):
     """A parameter must change the optimum. Without its members, a set may also leave rows that are refused."""
     naming = [example for example in EXAMPLES.values() if table in example.given]

@@ -11,7 +11,7 @@ from nemodb.model.base.flows import PRODUCTION, Flow, Flows, Kind, mean_rates
 from nemodb.model.base.ledger import AnyQuantity, Column
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relation, Relations, at_least, at_most, equal, rule
-from nemodb.model.base.steps import Rates, Time
+from nemodb.model.base.steps import Rates, Steps, Time
 from nemodb.model.storage.stores import Store
 from nemodb.model.technologies.plants import Plant
 from nemodb.query.scenario import Record
@@ -45,6 +45,9 @@ def user_constraint(m: Model, plants: list[Plant], flows: Flows, stores: list[St
     sides = _sides(m, plants, flows)
     _add_levels(m, stores, sides)
     totals = m[q.USER_CONSTRAINT_TOTAL]
+    by_slice, levels = m.scenario["UserConstraintRHSBySlice"], defaultdict(set)
+    for uc, label in by_slice.support("uc", "l", zeros=True):
+        levels[uc].add(time.tree.level(label))
     for record in m.scenario.records["UserConstraint"]:
         uc, compare = record["val"], _SENSES[record["sense"]]
         for y in m.years:
@@ -55,23 +58,26 @@ def user_constraint(m: Model, plants: list[Plant], flows: Flows, stores: list[St
             if record["scope"] == "horizon":
                 totals.update({(uc, nature, y): amount for nature, amount in yearly.items()})
                 continue
-            given = m.scenario["UserConstraintRHS"].get(uc, y)
-            if (rhs := record["rhs"] if given is None else given) is None:
-                continue
-            by_step = _by_step(side, time, y) if record["scope"] == "slice" else [(NONE, 0.0)]
-            for label, rate in by_step:
-                yield (uc, label, y), compare(rate + sum(yearly.values()), rhs, 1.0)
+            rates: dict[str, Expr] = {NONE: 0.0}
+            if record["scope"] == "slice":
+                # It holds at the levels of its right-hand sides, or else at the finest among its flows.
+                wanted = levels[uc] or {max((flow.rates.steps.level for _, flow in side.flows), default=0)}
+                rates = dict(pair for level in sorted(wanted) for pair in _by_step(side, time.steps(level, y)))
+            for label, rate in rates.items():
+                given = by_slice.get(uc, label, y) if levels[uc] else m.scenario["UserConstraintRHS"].get(uc, y)
+                if (rhs := record["rhs"] if given is None else given) is not None:
+                    yield (uc, label, y), compare(rate + sum(yearly.values()), rhs, 1.0)
         if record["scope"] == "horizon" and (relation := _over_horizon(m, record)):
             yield (uc, NONE, NONE), relation
 
 
-def _by_step(side: _Side, time: Time, y: int) -> Iterator[tuple[str, Expr]]:
-    """At the finest level among its flows. A coarser flow has the same rate throughout each of its steps."""
-    steps = time.steps(max((flow.rates.steps.level for _, flow in side.flows), default=0), y)
+def _by_step(side: _Side, steps: Steps) -> Iterator[tuple[str, Expr]]:
+    """A finer flow counts with its mean rate. A coarser one has the same rate throughout each of its steps."""
     terms: list[list[Term]] = [[] for _ in steps.labels]
     for part in side.flows:
-        own = mean_rates([part], part[1].rates.steps)
-        for in_step, i in zip(terms, steps.within(part[1].rates.steps), strict=True):
+        coarser = min(steps, part[1].rates.steps, key=lambda each: each.level)
+        own = mean_rates([part], coarser)
+        for in_step, i in zip(terms, steps.within(coarser), strict=True):
             in_step += own[i]
     return zip(steps.labels, map(linear, terms), strict=True)
 

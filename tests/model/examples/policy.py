@@ -134,6 +134,15 @@ example(
     slices=DAY_AND_NIGHT,
     UserConstraintProduction=[("mine", A, "coal", "power", A, 1), ("mine", A, "gas", "power", A, -1)],
 )
+# Coal may run at a rate of 6 by day, and gas makes the other 8. At night it has no limit.
+example(
+    "user's right-hand side in a slice",
+    3 + 4 * 4 + 3,
+    at_most(None, "slice"),
+    slices=DAY_AND_NIGHT,
+    UserConstraintRHSBySlice=[("mine", "day", A, 6)],
+    UserConstraintActivity=[("mine", A, "coal", A, A, 1)],
+)
 example(
     "user's use",
     6 + 4 * 4,
