@@ -15,7 +15,7 @@ _PLAIN_LINES = str.maketrans("├└│─", "+`|-")
 def command(file: str, set_name: str, output: str | None, full: bool) -> None:
     """Draw a set's tree.
 
-    SET is REGION, TECHNOLOGY, FUEL, TIMESLICE or YEAR.
+    SET is REGION, TECHNOLOGY, FUEL, TIMESLICE or YEAR. AnyMOD's names, carrier and timestep, work too.
 
     \b
     Example:

@@ -11,6 +11,7 @@ from nemodb.explain.provenance import Origins, without_learning_curves
 from nemodb.explain.unbounded import Runaway, find_runaways
 from nemodb.model.base.model import NONE, Model
 from nemodb.options import SolveOptions
+from nemodb.query.auxiliary import Auxiliary
 from nemodb.query.param import Row, describe_key
 from nemodb.solvers.backends.choose import FREE_SOLVERS
 from nemodb.solvers.matrix.compile import Compiled, compile_model
@@ -40,6 +41,13 @@ class Explanation:
 
 def explain(
     model: Model, options: SolveOptions, status: Status, *, deadline: float | None, seconds_per_solve: float
+) -> Explanation:
+    found = _explain(model, options, status, deadline, seconds_per_solve)
+    return Explanation(Auxiliary(model.scenario).reword(found.text), found.rows)
+
+
+def _explain(
+    model: Model, options: SolveOptions, status: Status, deadline: float | None, seconds_per_solve: float
 ) -> Explanation:
     request = Request(deadline, threads=options.threads)
     if not request.seconds_left:

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from nemodb.query.auxiliary import Auxiliary
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import ROOT, Member, Tree
 from nemodb.tables.declare import DIMENSIONS
@@ -66,7 +67,7 @@ def stores(scenario: Scenario) -> list[str]:
 
 def families(scenario: Scenario) -> dict[str, str]:
     """What technologies can be shown together as: their parent, or `wind*` for `wind1` and `wind2`."""
-    tree = scenario.tree("t")
+    tree = Auxiliary(scenario).own_tree("t")
     found = {t: tree.parent.get(t) or re.sub(r"(?<=[^\W\d_])[ _.-]*\d+$", "*", t) for t in tree.leaves}
     sizes = Counter(found.values())
     return {t: family for t, family in found.items() if sizes[family] > 1}

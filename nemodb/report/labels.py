@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from nemodb.query.auxiliary import Auxiliary
 from nemodb.query.scenario import Scenario
 from nemodb.report import inputs
 from nemodb.report.colours import colours
@@ -18,9 +19,11 @@ def labels(scenarios: Sequence[Scenario], runs: Sequence[dict[str, Any]]) -> dic
     described: dict[str, dict[str, str]] = {column: {} for column in _LABELLED}
     members: dict[str, list[str]] = {"t": [t for run in runs for _, makers in run["producers"] for t in makers]}
     for scenario in scenarios:
+        auxiliary = Auxiliary(scenario)
         for column in _LABELLED:
-            described[column] = inputs.descriptions(scenario, column) | described[column]
-            members.setdefault(column, []).extend(scenario.tree(column).nodes)
+            own, texts = auxiliary.own_tree(column), inputs.descriptions(scenario, column)
+            described[column] = {name: text for name, text in texts.items() if name in own} | described[column]
+            members.setdefault(column, []).extend(own.nodes)
     for run in runs:  # stale results may name what the sets no longer have
         for row in (row for series in run["tables"].values() for row in series):
             for column in members.keys() & row.keys():

@@ -1,17 +1,19 @@
 """One scenario's results as data for the page."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
 
+from nemodb.query.auxiliary import Auxiliary
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import ROOT, Tree
 from nemodb.report import inputs
 from nemodb.report.inputs import Series
 from nemodb.report.series import by_year, read_result
 from nemodb.report.slices import sliced_results
+from nemodb.tables import RESULTS
 
 _YEARLY = (
     "vtotalcapacityannual",
@@ -42,6 +44,7 @@ _UNITS = ("energy_unit", "power_unit", "cost_unit", "emission_unit")
 
 
 def scenario_data(driver: sqlite3.Connection, scenario: Scenario) -> dict[str, Any]:
+    auxiliary = Auxiliary(scenario)
     frames = {name: frame for name in _YEARLY if (frame := read_result(driver, name)) is not None}
     years = sorted({int(y) for frame in frames.values() for y in frame["y"].unique()}) or scenario.years
     tables = {name: by_year(name, frame, years) for name, frame in frames.items()}
@@ -52,11 +55,11 @@ def scenario_data(driver: sqlite3.Connection, scenario: Scenario) -> dict[str, A
     # Those with a limit come first: the page opens on the first.
     emissions = [row["e"] for row in (*limits, *period_limits, *tables.get("vannualemissions", ()))]
     period_emissions = read_result(driver, "vmodelperiodemissions")
-    return {
+    data = {
         "settings": {name: scenario.setting(name) for name in _UNITS},
         "years": years,
         "regions": _nodes(scenario.tree("r")),
-        "fuels": _nodes(scenario.tree("f")),
+        "fuels": _nodes(auxiliary.own_tree("f")),
         "emissions": list(dict.fromkeys([*emissions, *scenario.tree("e").leaves])),
         "nodes": [{"n": record["val"], "r": record["r"]} for record in scenario.records["NODE"]],
         "lines": scenario.tree("tr").leaves,
@@ -72,6 +75,35 @@ def scenario_data(driver: sqlite3.Connection, scenario: Scenario) -> dict[str, A
         "tables": tables,
         "slices": slices,
     }
+    if auxiliary:
+        _hide_auxiliary(data, auxiliary)
+    return data
+
+
+def _hide_auxiliary(data: dict[str, Any], auxiliary: Auxiliary) -> None:
+    """Leave out the fuels that an import added, and count its technologies and storages for what they are part of."""
+
+    def shown(technologies: Iterable[str]) -> list[str]:
+        return list(dict.fromkeys(auxiliary.shown_as("t", t) for t in technologies))
+
+    for tables in (data["tables"], data["slices"]["tables"]):
+        for name, series in tables.items():
+            is_capacity = "t" in RESULTS[name].key and RESULTS[name].unit == "power"
+            series[:] = [
+                {column: _shown_as(auxiliary, column, cell) for column, cell in row.items()}
+                for row in series
+                if not auxiliary.has("f", row.get("f")) and (not is_capacity or auxiliary.shows_capacity(row["t"]))
+            ]
+    data["demand"] = [row for row in data["demand"] if not auxiliary.has("f", row["f"])]
+    data["producers"] = [(f, shown(makers)) for f, makers in data["producers"] if not auxiliary.has("f", f)]
+    data["stores"] = shown(data["stores"])
+    data["activityUnits"] = [(auxiliary.shown_as("t", t), factor) for t, factor in data["activityUnits"]]
+
+
+def _shown_as(auxiliary: Auxiliary, column: str, cell: Any) -> Any:
+    if column == "asset":  # of a cost: a technology, a storage or a fuel
+        column = next((each for each in "tsf" if auxiliary.has(each, cell)), "t")
+    return auxiliary.shown_as(column, cell) if column in ("t", "s", "f") else cell
 
 
 def _nodes(tree: Tree) -> list[tuple[str, str]]:

@@ -4,17 +4,23 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
-from itertools import count
+from itertools import count, product
+from typing import NamedTuple
 from unicodedata import east_asian_width
 
 from nemodb.database.access import reading
 from nemodb.problems import NemodbError, ScenarioError, suggest
+from nemodb.query.auxiliary import Auxiliary
 from nemodb.query.load import load_scenario
+from nemodb.query.scenario import Scenario
 from nemodb.query.tree import ROOT, Member, Tree
 from nemodb.report.inputs import in_order
 from nemodb.report.output import output_path, write_text
 from nemodb.tables.declare import DIMENSIONS, TREE_SETS
 
+# AnyMOD's tree of time steps has the years, with the slices below each.
+_TIMESTEP = "TIMESTEP"
+_OTHER_NAMES = {"CARRIER": "FUEL", "COMMODITY": "FUEL", "PROCESS": "TECHNOLOGY"}  # in AnyMOD, MUSE and TIMES
 _MOST_LINES = 300
 _FEWEST_CHILDREN = 4
 _ROW, _LETTER, _GAP, _PAD = 24, 7.9, 44, 8  # pixels
@@ -25,6 +31,16 @@ class _Branch:
     label: str
     children: tuple["_Branch", ...] = ()
     is_gap: bool = False  # stands for children that are left out
+
+
+class _Step(NamedTuple):
+    """A slice in one year."""
+
+    year: int
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,7 +62,8 @@ def tree(
 ) -> Drawing:
     """Draw the tree of REGION, TECHNOLOGY, FUEL, TIMESLICE or YEAR, and save it as SVG if `output` is given.
 
-    A large tree shows only the first and last children of each node, unless `full` is true.
+    AnyMOD's names work too: `carrier` is FUEL, and `timestep` is YEAR with the slices below each year. Members that an
+    import added are left out. A large tree shows only the first and last children of each node, unless `full` is true.
     """
     name = _set_name(set)
     target = None if output is None else output_path(output, ".svg")
@@ -55,10 +72,11 @@ def tree(
     with reading(path) as connection:
         scenario = load_scenario(connection, parameters=())
     # A broken row is left out of the tree, so the picture would look right and be wrong.
-    sources = (name, "SetTree", *(("LTsGroup",) if name == "TIMESLICE" else ()))
+    sets = ("YEAR", "TIMESLICE") if name == _TIMESTEP else (name,)
+    sources = (*sets, "SetTree", "Auxiliary", *(("LTsGroup",) if "TIMESLICE" in sets else ()))
     if errors := [problem for problem in scenario.problems if problem.severity == "error" and problem.table in sources]:
         raise ScenarioError(errors)
-    members = in_order(scenario, name)
+    members = _members(scenario, name)
     root = _Branch(_heading(name, members), _branches(members, ROOT, None if full else _children_shown(members)))
     drawing = Drawing("\n".join([root.label, *_lines(root)]), _svg(root))
     if target is not None:
@@ -67,11 +85,24 @@ def tree(
 
 
 def _set_name(given: str) -> str:
-    name = DIMENSIONS[given].table if given in DIMENSIONS else given.upper()
-    if name not in TREE_SETS:
+    name = DIMENSIONS[given].table if given in DIMENSIONS else given.upper().removeprefix("SET_")
+    name = _OTHER_NAMES.get(name, name)
+    if name not in (*TREE_SETS, _TIMESTEP):
         sets = ", ".join(TREE_SETS)
         raise NemodbError(f"{given!r} is no set with a tree.{suggest(given, TREE_SETS)} Choose one of {sets}.")
     return name
+
+
+def _members(scenario: Scenario, name: str) -> Tree:
+    if name == "TIMESLICE":
+        return in_order(scenario, name)
+    if name != _TIMESTEP:
+        return Auxiliary(scenario).own_tree(next(column for column, each in DIMENSIONS.items() if each.table == name))
+    years, slices = scenario.tree("y"), in_order(scenario, "TIMESLICE")
+    parents = dict(years.parent)
+    for y, l in product(years.leaves, slices.nodes):
+        parents[_Step(y, l)] = _Step(y, slices.parent[l]) if slices.level(l) > 1 else y
+    return Tree([_Step(y, l) for y, l in product(years.leaves, slices.leaves)] or years.leaves, parents)
 
 
 def _heading(name: str, members: Tree) -> str:
