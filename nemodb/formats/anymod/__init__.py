@@ -1,9 +1,15 @@
-"""AnyMOD's set and parameter files.
+"""Imports a model of AnyMOD.jl: its `set_*.csv` and `par_*.csv` files, and the options of its run script.
 
-`system` reads the folder, and `parameter` finds values by AnyMOD's rules. A module per topic then adds its part to a
-`plan`, in the scenario's terms, and `rows` writes that into the draft.
+Start at `read` below, which takes these steps:
+
+1. Read the source: `options`, `system` (with `hierarchy` and `timeline`) and `entries`.
+   `catalogue` lists AnyMOD's parameters, and `parameter` finds a value where there is no row.
+2. Translate it into a `plan`, one topic to a module: `assets`, `conversion`, `storage`, `exchange`, `balance`,
+   `capacity_limits`, `flow_limits` and `emissions`.
+3. Turn that into rows of our tables: `rows`.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,27 +18,47 @@ from nemodb.formats.anymod import rows
 from nemodb.formats.anymod.assets import Asset, Assets, Variant, own_unit, variants
 from nemodb.formats.anymod.balance import add_balances
 from nemodb.formats.anymod.capacity_limits import add_capacity_limits
-from nemodb.formats.anymod.conversion import Conversion
+from nemodb.formats.anymod.conversion import Conversion, Flow
 from nemodb.formats.anymod.emissions import add_emissions
 from nemodb.formats.anymod.exchange import add_exchange
 from nemodb.formats.anymod.flow_limits import add_flow_limits
+from nemodb.formats.anymod.options import read_options
 from nemodb.formats.anymod.plan import Plan
 from nemodb.formats.anymod.storage import Storage
 from nemodb.formats.anymod.system import System
 from nemodb.formats.anymod.timeline import HOURS
 from nemodb.formats.draft import Draft
 from nemodb.formats.files import Files
-from nemodb.problems import NemodbError
 
 
 def read(
-    source: Path, *, years_apart: int | None = None, encoding: str | None = None, decimal: str | None = None
+    source: Path,
+    *,
+    folders: str | Sequence[str | Path] | None = None,
+    year_level: int | None = None,
+    years_apart: int | None = None,
+    decommissioning: str | None = None,
+    spread_expansion: str | None = None,
+    time_reduction: float | None = None,
+    losses_emit: bool | None = None,
+    least_availability: float | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Draft:
-    """Read an AnyMOD folder. `years_apart` is AnyMOD's option shortExp, which its files do not hold."""
-    if years_apart is not None and years_apart < 1:
-        raise NemodbError(f"The option years_apart is {years_apart}. Write the years between periods, such as 10.")
+    """Read a model's folder or its run script. An option that is given here overrides the script's."""
+    given = {
+        "folders": folders if folders is None or isinstance(folders, str) else list(map(str, folders)),
+        "year_level": year_level,
+        "years_apart": years_apart,
+        "decommissioning": decommissioning and decommissioning.lstrip(":"),
+        "spread_expansion": spread_expansion and spread_expansion.lstrip(":"),
+        "time_reduction": time_reduction,
+        "losses_emit": losses_emit,
+        "least_availability": least_availability,
+    }
     draft = Draft()
-    system = System(source, Files(draft, encoding, decimal), draft, years_apart)
+    files = Files(draft, encoding, decimal)
+    system = System(source, read_options(source, given, files, draft), files, draft)
     _report_assumptions(system)
     plan = Plan(system)
     assets = Assets(plan)
@@ -41,6 +67,7 @@ def read(
             _add_technology(plan, assets, variant)
     add_exchange(plan, assets)
     add_balances(plan)
+    assets.keep_idle_capacity()
     assets.build_by_period()
     add_capacity_limits(plan, assets)
     add_flow_limits(plan)
@@ -54,12 +81,12 @@ def _add_technology(plan: Plan, assets: Assets, variant: Variant) -> None:
     technology = variant.technology
     conversion = Conversion(plan, variant) if technology.uses or technology.makes else None
     capacity: list[Asset] = conversion.assets if conversion else []
-    internal: dict[tuple[str, int], str] = {}
+    internal: list[Flow] = []
     stored = list(dict.fromkeys([*technology.discharges, *technology.charges]))
     for carrier in stored:
         storage = Storage(plan, variant, carrier, capacity)
         storage.add(assets, stands_for_technology=conversion is None and carrier == stored[0])
-        internal.update(storage.internal_fuels)
+        internal += storage.internal_flows.values()
     if conversion:
         conversion.add(assets, internal)
     elif not stored:
@@ -71,14 +98,18 @@ def _report_assumptions(system: System) -> None:
     draft, time = system.draft, system.time
     draft.mapped(
         "model options",
-        f"are not in the files. Periods are taken to be {time.years_apart} years apart (AnyMOD's shortExp; change it "
-        "with --option years_apart=N), and the other options to have AnyMOD's defaults.",
+        f"are year_level={time.year_level}, years_apart={time.years_apart} and "
+        f"decommissioning={system.decommissioning}. If AnyMOD is run with others (supTsLvl, shortExp and decomm), "
+        "give them with --option.",
     )
     if system.of_2019:
         draft.mapped("timestep_invest", "is the spelling of 2019, so the rules of that version apply.")
     if not time.named_by_year:
         pairs = ", ".join(f"{label} is {year}" for label, year in zip(time.labels, time.years, strict=True))
         draft.mapped("periods", f"are not named by rising years, so they are numbered: {pairs}.")
+    if time.finest < time.tree.height:
+        message = "are finer than any carrier is balanced, so they become no slices. Their data count in longer steps."
+        draft.mapped(f"time steps below level {time.finest}", message)
     for level in sorted({carrier.dispatch.time for carrier in system.carriers.values()}):
         if not np.allclose(time.shares(level) * HOURS, time.hours(level)):
             message = (

@@ -3,9 +3,12 @@
 import numpy as np
 
 from nemodb.formats.anymod.catalogue import SIDES
+from nemodb.formats.anymod.flow_limits import bound_activity
+from nemodb.formats.anymod.limits import Limit
 from nemodb.formats.anymod.parameter import Key
-from nemodb.formats.anymod.plan import PER_MWH, Plan
+from nemodb.formats.anymod.plan import PER_MWH, Plan, Term
 from nemodb.formats.anymod.timeline import Series
+from nemodb.tables.declare import ALL
 
 # quantity: (its price, the name of its technology, whether it supplies the carrier, the sign of its cost)
 _WAYS = {
@@ -26,7 +29,7 @@ def add_balances(plan: Plan) -> None:
         for carrier in carriers:
             for step in sorted({key.id for key in price.given}):
                 _add_way(plan, quantity, carrier, step)
-    for carrier in carriers:
+    for carrier in plan.system.carrier_tree.levels[1]:
         _add_demand(plan, carrier, demands)
     _report_unbalanced(plan, demands)
 
@@ -36,21 +39,75 @@ def _by_region(plan: Plan, name: str, carrier: int, step: int = 0) -> dict[int, 
     return {r: plan.parameters[name](Key(time, r, carrier, id=step)) for r in plan.system.regions.levels[level]}
 
 
-def _add_demand(plan: Plan, carrier: int, demands: dict[int, dict[int, Series]]) -> None:
-    """A scenario's parent fuel carries its children's demand too, and AnyMOD's does not: so that is taken off."""
-    system, time, name = plan.system, plan.time, plan.carrier(carrier)
+def _add_demand(plan: Plan, carrier: int, demands: dict[int, dict[int, Series]]) -> dict[int, Series]:
+    """Add the demand for a carrier and for those below it, and return their sum in each step, by region.
+
+    In AnyMOD a parent's demand includes its children's. In a scenario it comes on top, so it is what they leave.
+    """
+    system, time = plan.system, plan.time
     levels = system.carriers[carrier].dispatch
-    amounts = {region: power * time.hours(levels.time) for region, power in demands[carrier].items()}
+    below = {region: time.full(levels.time, 0) for region in demands[carrier]}
     for child in system.carrier_tree.children[carrier]:
         level = system.carriers[child].dispatch.time
-        for region, power in demands[child].items():
-            if power.any():
-                total = time.total(power * time.hours(level), level, levels.time)
-                amounts[system.regions.above(region, levels.region)] -= total
-                message = f"AnyMOD lets what meets it count towards {name} as well, so that demand is lower by as much."
-                plan.draft.mapped(f"dem of {plan.carrier(child)}", message)
-    amounts = {region: np.where(abs(amount) < 1e-9, 0, amount) for region, amount in amounts.items()}
-    plan.require(name, amounts, "Demand below 0, or what meets the demand for a child and counts here again.")
+        for region, amount in _add_demand(plan, child, demands).items():
+            below[system.regions.above(region, levels.region)] += time.total(amount, level, levels.time)
+    rest = {}
+    for region, power in demands[carrier].items():
+        amount = power * time.hours(levels.time)
+        included = np.clip(amount, 0, below[region])
+        rest[region] = np.where(np.isclose(amount, included, rtol=1e-12, atol=0), 0, amount - included)
+        if included.any():
+            message = (
+                "includes the demand for the carriers below it, so the scenario has only the rest under this name."
+            )
+            plan.draft.mapped(f"dem of {plan.carrier(carrier)}", message)
+        _write_demand(plan, Key(levels.time, region, carrier), np.maximum(rest[region], 0))
+    _add_negative_demand(plan, carrier, {region: amount for region, amount in rest.items() if amount.min() < 0})
+    totals = {region: np.maximum(rest[region], 0) + below[region] for region in rest}
+    if plan.fuels[plan.carrier(carrier)].exact and system.carrier_tree.parent[carrier]:
+        _forbid_surplus(plan, carrier, totals)
+    return totals
+
+
+def _forbid_surplus(plan: Plan, carrier: int, demands: dict[int, Series]) -> None:
+    """ExactBalance lets a child serve its parent. Under carrier_equality it cannot, so production - use = demand."""
+    fuel, level = plan.carrier(carrier), plan.system.carriers[carrier].dispatch.time
+    plan.fuels[fuel] = plan.fuels[fuel]._replace(exact=False)
+    for region, demand in demands.items():
+        key = Key(level, region, carrier)
+        limit: Limit[Term] = Limit("carrier_equality", "Fix", key, demand, [], f"carrier_equality of {fuel}")
+        for name, _ in limit.constraints(plan, demand, each_year=True):
+            # Without a 0 of its own, a parent would take the coefficient of its children.
+            for node in plan.system.carrier_tree.lineage(carrier)[:-1]:
+                for table, sign in (("UserConstraintProduction", 1), ("UserConstraintUse", -1)):
+                    plan.put(table, region, sign * (node == carrier), uc=name, t=ALL, f=plan.carrier(node))
+
+
+def _write_demand(plan: Plan, key: Key, demand: Series) -> None:
+    time, level, fuel = plan.time, key.time, plan.carrier(key.carrier)
+    if not (yearly := time.total(demand, level, time.year_level)).any():
+        return
+    yearly = np.where(yearly, yearly, np.nan)
+    plan.put(
+        "SpecifiedAnnualDemand" if level > time.year_level else "AccumulatedAnnualDemand", key.region, yearly, f=fuel
+    )
+    if level > time.year_level:
+        # On the finest slices, because a row for a longer step would add to those of child fuels.
+        rates = demand / time.shares(level) / plan.steps(yearly, level)
+        profile = time.spread(rates, level, time.finest) * time.shares(time.finest)
+        plan.put("SpecifiedDemandProfile", key.region, profile, time.finest, f=fuel)
+
+
+def _add_negative_demand(plan: Plan, carrier: int, amounts: dict[int, Series]) -> None:
+    """A demand below 0 is a fixed supply."""
+    if not amounts:
+        return
+    name, level = plan.carrier(carrier), plan.system.carriers[carrier].dispatch.time
+    unit = plan.unit(f"{name}: negative demand", f"the negative demand for {name}", "negative demand")
+    for region, amount in amounts.items():
+        mode, key = plan.mode(unit, region, level), Key(level, region, carrier)
+        mode.give(name, plan.time.full(level, 1))
+        bound_activity(plan, mode, "dem", "Fix", key, np.maximum(-amount, 0), plan.parameters.source_near("dem", key))
 
 
 def _add_way(plan: Plan, quantity: str, carrier: int, step: int) -> None:
@@ -59,26 +116,17 @@ def _add_way(plan: Plan, quantity: str, carrier: int, step: int) -> None:
     prices = {r: p for r, p in _by_region(plan, parameter, carrier, step).items() if not np.isnan(p).all()}
     if not prices or _fits_table(plan, quantity, carrier, prices):
         return
-    unit = plan.unit(f"{name}: {title} {step or ''}".strip(), f"From {parameter}.")
-    caps = _by_region(plan, f"{quantity}Cap", carrier, step) if quantity.startswith("trd") else {}
-    capped = bool(caps) and all(np.isfinite(caps[r][~np.isnan(price)]).all() for r, price in prices.items())
-    allowance, allowed = "", {}
+    unit = plan.unit(f"{name}: {title} {step or ''}".strip(), f"the {title} of {name}", title)
     for region, price in prices.items():
         mode, offered = plan.mode(unit, region, level), 1.0 - np.isnan(price)
+        key = Key(level, region, carrier, id=step)
         mode.give(name, offered if supplies else -offered)
         mode.cost = sign * np.nan_to_num(price) * PER_MWH
-        plan.record(quantity, mode, Key(level, region, carrier, id=step), offered)
-        bounded = np.isfinite(caps[region]) * offered if caps else 0 * offered
-        if capped or bounded.any():
-            amounts = np.where(bounded, caps[region], 0) * plan.time.hours(level)
-            if capped:
-                plan.cap(unit, region, amounts, level)
-            else:
-                allowance = allowance or plan.fuel(unit.name, plan.fuels[name].dispatch, f"From {quantity}Cap.")
-                mode.give(allowance, -bounded)
-                allowed[region] = -amounts
-    if allowance:
-        plan.require(allowance, allowed, f"From {quantity}Cap.")
+        plan.record(quantity, mode, key, offered)
+        if quantity.startswith("trd") and (caps := plan.parameters[f"{quantity}Cap"]).given:
+            amounts = caps(key, offered > 0) * plan.time.hours(level)
+            amounts[~np.isfinite(amounts) | (offered == 0)] = np.nan
+            bound_activity(plan, mode, quantity, "Up", key, amounts, plan.parameters.source_near(f"{quantity}Cap", key))
 
 
 def _fits_table(plan: Plan, quantity: str, carrier: int, prices: dict[int, Series]) -> bool:
@@ -93,7 +141,7 @@ def _fits_table(plan: Plan, quantity: str, carrier: int, prices: dict[int, Serie
     if tree.parent[carrier] or tree.children[carrier]:
         return False
     if quantity == "crt":
-        if not about.exact or len(prices) < len(system.regions.levels[about.dispatch.region]):
+        if not plan.fuels[name].exact or len(prices) < len(system.regions.levels[about.dispatch.region]):
             return False
         plan.fuels[name] = plan.fuels[name]._replace(exact=False)
     elif any(name in mode.inputs for unit in plan.units.values() for mode in unit.modes):

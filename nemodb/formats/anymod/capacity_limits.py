@@ -20,7 +20,7 @@ def add_capacity_limits(plan: Plan, assets: Assets) -> None:
     everything = [asset for some in assets.by_kind.values() for asset in some]
     for kind in CAPACITIES:
         own = assets.by_kind[kind]
-        built = [(a, a.key.at(time=a.invest_level), partial(steps, a.buildable)) for a in own if a.pays]
+        built = [(a, a.key.at(time=a.invest_level), partial(steps, a.by_order(a.buildable))) for a in own if a.pays]
         existing = [(asset, asset.key, partial(steps, asset.exists)) for asset in own]
         for quantity, variables in (("exp", built), ("capa", existing), ("oprCapa", existing)):
             for limit in limits(plan, quantity + kind, variables):
@@ -34,8 +34,11 @@ def _add_rows(plan: Plan, limit: Limit[Asset], everything: list[Asset]) -> bool:
     on_additions = limit.quantity.startswith("exp")
     if limit.side != "Low" and on_additions and not np.nan_to_num(bounds).any():
         for asset in assets:
-            _tighten(plan, asset, "MaxCapacityInvestment", time.spread(bounds, limit.key.time, time.year_level))
+            yearly = time.spread(bounds, limit.key.time, time.year_level)
+            _tighten(plan, asset, "MaxCapacityInvestment", yearly[asset.ordered])
         return True
+    if on_additions and any(asset.is_delayed for asset in assets):
+        return False
     if limit.key.time < time.year_level or (limit.quantity.startswith("capa") and _retiring_matters(plan, limit)):
         return False
     holder = assets[0] if len(assets) == 1 else _parent(plan, limit, everything)
@@ -52,6 +55,7 @@ def _retiring_matters(plan: Plan, limit: Limit[Asset]) -> bool:
     """The tables bound capacity in operation. Building, retiring and building again takes three periods."""
     first, *others = limit.items
     harmless = limit.side == "Up" and not others and not first.residual.any() and plan.time.periods < 3
+    harmless = harmless and plan.system.decommissioning == "decomm"
     return any(asset.retires for asset in limit.items) and not harmless
 
 
@@ -82,9 +86,9 @@ def _add_constraints(plan: Plan, limit: Limit[Asset]) -> None:
     yearly = limit.key.time == time.year_level
     installed = limit.quantity.startswith("capa") or not any(asset.retires for asset in limit.items)
     if limit.quantity.startswith("exp"):
-        for name, years in limit.constraints(plan, bounds, each_year=True):
+        for name, years in limit.constraints(plan, bounds, not any(asset.is_delayed for asset in limit.items)):
             for asset in limit.items:
-                asset.put(plan, "UserConstraintNewCapacity", np.where(years & asset.buildable, 1, np.nan), uc=name)
+                asset.put_new(plan, name, years.astype(float))
     elif installed and (not yearly or any(asset.retires for asset in limit.items)):
         residual = time.total(
             np.sum([asset.residual for asset in limit.items], axis=0), time.year_level, limit.key.time

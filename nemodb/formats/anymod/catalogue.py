@@ -54,7 +54,7 @@ def _capacity(kind: str) -> Iterator[tuple[str, Definition]]:
     built, run = f"time {place}", f"time {place}" if link else f"time vintage {place}"
     rules = "up time, mean region target, up carrier" if link else "up technology time region"
     own = {"per_technology": not link, "low": 0}
-    yield f"del{kind}", _define(built, rules, "", default=0, **own)
+    yield f"del{kind}", _define(built, rules, "the year in which new capacity appears", default=0, **own)
     yield f"life{kind}", _define(built, rules, "operational life", default=50 if link else 20, **own)
     yield f"lifeEco{kind}", _define(built, rules, "economic life", low=0)
     yield f"costExp{kind}", _define(built, rules, "capital cost")
@@ -85,21 +85,21 @@ def _definitions() -> Iterator[tuple[str, Definition]]:
         yield name, _define("time region carrier technology", "up technology time region", goes_to, **own)
 
     plant, flow = "time vintage region technology mode", "time vintage region carrier technology mode"
-    rules = "up vintage time region carrier technology, mean time region"
+    rules = "up vintage time region carrier technology, mean time region, up mode"
     yield "avaConv", _define(plant, rules, "AvailabilityFactor", default=1, **own)
     yield "effConv", _define(plant, rules, "activity ratios", default=1, **own)
     for name in ("avaStIn", "avaStOut", "avaStSize"):
         yield name, _define(flow, rules, "AvailabilityFactor", default=1, **own)
-    rules = "up vintage time carrier region technology, mean time region"
+    rules = "up vintage time carrier region technology, mean time region, up mode"
     for name in ("effStIn", "effStOut"):
         yield name, _define(flow, rules, "activity ratios", default=1, **own)
     yield "stDis", _define(flow, rules, "StorageSelfDischarge", default=0, high=1, **own)
     rules = "up vintage carrier, sum time region, up technology"
-    yield "stInflow", _define(flow.removesuffix(" mode"), rules, "StorageInflow", default=0, **own)
-    rules = "up vintage, mean time, up region carrier technology time, mean time region"
+    yield "stInflow", _define(flow, rules, "StorageInflow", per_technology=True)
+    rules = "up vintage, mean time, up region carrier technology time, mean time region, up mode"
     for name in ("Use", "Gen", "StIn", "StOut"):
         yield f"costVar{name}", _define(flow, rules, "VariableCost", default=0)
-    rules = "up vintage, mean time, up region technology time"
+    rules = "up vintage, mean time, up region technology time mode"
     for name in (f"ratioEner{name}{side}" for name in ("Use", "Gen") for side in SIDES):
         yield name, _define(flow, rules, "activity ratios", high=1, **own)
     rules = "up vintage time region carrier technology mode"
@@ -119,7 +119,7 @@ def _definitions() -> Iterator[tuple[str, Definition]]:
         yield f"lossExc{suffix}", _define(link, rules, "activity ratios", default=0 if symmetric else None, high=0.999)
         yield f"costVarExc{suffix}", _define(link, rules, "VariableCost", default=0 if symmetric else None)
 
-    rules, goes_to = "full time vintage region target carrier technology mode", "UserConstraint, or a fuel of its own"
+    rules, goes_to = "full time vintage region target carrier technology mode", "UserConstraint"
     yield "emissionUp", _define(flow, rules, "AnnualEmissionLimit, or UserConstraint")
     for quantities, dimensions in (
         ("use gen stIn stOut", flow),

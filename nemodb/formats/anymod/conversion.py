@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nemodb.formats.anymod.assets import Asset, Assets, Variant, availability, held, own_unit, technology_assets
+from nemodb.formats.anymod.assets import Asset, Assets, Variant, own_unit, technology_assets, years_with_capacity
 from nemodb.formats.anymod.catalogue import SIDES
 from nemodb.formats.anymod.hierarchy import ROOT
-from nemodb.formats.anymod.modes import depends_on_mode
 from nemodb.formats.anymod.parameter import Key
 from nemodb.formats.anymod.plan import RUN, Mode, Plan, Unit, inverse
 from nemodb.formats.anymod.system import Levels, coarsest, finest
@@ -23,6 +22,10 @@ from nemodb.formats.anymod.timeline import Series
 USE, GEN = "use", "gen"
 _MOST_MIXED = 3  # more carriers on a side have too many extreme mixes
 _ROUNDING = 1e-9
+_BY_MODE = (
+    *("effConv", "avaConv", "costVarUse", "costVarGen", "emissionFac", "emissionPrc", "emissionUp"),
+    *(name + side for name in ("ratioEnerUse", "ratioEnerGen", USE, GEN) for side in SIDES),
+)
 
 
 class Flow(NamedTuple):
@@ -33,10 +36,14 @@ class Flow(NamedTuple):
     fuel: str
     levels: Levels
     internal: bool = False
+    mode: int = ROOT  # of the storage, if that keeps its modes apart
 
     @property
     def sign(self) -> int:
         return 1 if self.side == GEN else -1
+
+    def runs_in(self, mode: int) -> bool:
+        return ROOT in (mode, self.mode) or mode == self.mode
 
 
 Mix = dict[Flow, Series]  # each flow's share of its side
@@ -45,23 +52,18 @@ Mix = dict[Flow, Series]  # each flow's share of its side
 class Conversion:
     def __init__(self, plan: Plan, variant: Variant) -> None:
         self._plan, self._time, self._variant = plan, plan.time, variant
-        self._technology = variant.technology
+        self._technology = technology = variant.technology
         self.assets: list[Asset] = technology_assets(plan, variant, "Conv")
+        self._held = years_with_capacity(plan, self.assets)
         self._flows: list[Flow] = []
-        shares = {side: [f"ratioEner{side.title()}{limit}" for limit in SIDES] for side in (USE, GEN)}
-        names = ("effConv", "avaConv", *shares[USE], *shares[GEN])
-        self._by_mode = {name for name in names if depends_on_mode(plan, self._technology, name)}
-        self._side_by_mode = {side: bool(self._by_mode & {"effConv", "avaConv", *shares[side]}) for side in shares}
+        self._modes = plan.system.distinct_modes(technology, _BY_MODE, [*technology.uses, *technology.makes])
 
-    def add(self, all_assets: Assets, internal: dict[tuple[str, int], str]) -> None:
-        """`internal` has the fuel that joins it to its storage, by side and carrier."""
+    def add(self, all_assets: Assets, internal: list[Flow]) -> None:
+        """`internal` are the flows to and from the technology's own storage."""
         plan, technology = self._plan, self._technology
         for side, carriers in ((USE, technology.uses), (GEN, technology.makes)):
-            for carrier in carriers:
-                levels = plan.system.flow_levels(technology, carrier)
-                self._flows.append(Flow(side, carrier, plan.carrier(carrier), levels))
-                if (side, carrier) in internal:
-                    self._flows.append(Flow(side, carrier, internal[side, carrier], levels, True))
+            self._flows += [Flow(side, c, plan.carrier(c), plan.system.flow_levels(technology, c)) for c in carriers]
+        self._flows += internal
         self._finest = finest([flow.levels for flow in self._flows])
         self._reference = coarsest([flow.levels for flow in self._flows])
         if plan.system.of_2019 and any(len({flow.levels for flow in self._side(side)}) > 1 for side in (USE, GEN)):
@@ -82,12 +84,11 @@ class Conversion:
         return [flow for flow in self._flows if flow.side == side]
 
     def _regions(self, level: int) -> list[int]:
-        return [r for r in self._plan.system.regions.levels[level] if held(self.assets, self._plan, r).any()]
+        return [r for r in self._plan.system.regions.levels[level] if self._held[r].any()]
 
     def _value(self, name: str, key: Key) -> Series:
-        key = key.at(mode=key.mode if name in self._by_mode else ROOT)
-        needed = self._plan.steps(held(self.assets, self._plan, key.region), key.time)
-        return self._plan.parameters[name](key, needed.astype(bool))
+        needed = self._plan.steps(self._held[key.region], key.time)
+        return self._plan.parameters[name](key, needed > 0)
 
     def _efficiency(self, region: int, level: int, mode: int) -> Series:
         time, above = self._reference.time, self._plan.system.regions.above(region, self._reference.region)
@@ -95,9 +96,9 @@ class Conversion:
 
     def _availability(self, region: int, level: int, mode: int) -> Series:
         """It is set at the finest levels, and a coarser flow has the mean."""
-        parts = [r for r in self._regions(self._finest.region) if self._plan.system.regions.covers(region, r)]
+        parts = [r for r in self._plan.system.regions.related(region, self._finest.region) if self._held[r].any()]
         keys = [self._variant.key(self._finest.time, part, mode=mode) for part in parts]
-        values = np.mean([availability(self._value("avaConv", key)) for key in keys], axis=0)
+        values = np.mean([self._plan.availability(self._value("avaConv", key)) for key in keys], axis=0)
         return self._time.mean(values, self._finest.time, level)
 
     def _share(self, flow: Flow, limit: str, region: int, mode: int) -> Series:
@@ -110,12 +111,8 @@ class Conversion:
         mode.give(flow.fuel, flow.sign * ratio)
         if not flow.internal:
             region = self._plan.system.regions.above(mode.region, flow.levels.region)
-            own_mode = own_mode if self._side_by_mode[flow.side] else ROOT
             key = self._variant.key(flow.levels.time, region, flow.carrier, own_mode)
-            self._plan.record(flow.side, mode, key, ratio * self._plan.steps(self._exists(mode.region), mode.level))
-
-    def _exists(self, region: int) -> Series:
-        return held(self.assets, self._plan, region).astype(float)
+            self._plan.record(flow.side, mode, key, ratio * self._plan.steps(self._held[mode.region], mode.level))
 
     def _mode_name(self, mode: int) -> str:
         return self._plan.system.modes.name(mode)
@@ -125,19 +122,19 @@ class Conversion:
         levels = {side: {flow.levels for flow in self._side(side)} for side in (USE, GEN)}
         if any(len(levels[side]) > 1 or len(self._side(side)) > _MOST_MIXED for side in levels):
             return False
-        if self._finest not in levels[USE] | levels[GEN] or "avaConv" in self._by_mode:
-            return False
-        if all(self._side_by_mode.values()) and "effConv" not in self._by_mode:
-            return False  # the two sides then choose their modes apart
-        pooled_output = any(output.region < self._finest.region for output in levels[GEN])
         availabilities = self._plan.parameters["avaConv"].of(self._technology.node)
+        if self._finest not in levels[USE] | levels[GEN] or any(
+            key.mode in self._technology.modes for key in availabilities.given
+        ):
+            return False
+        pooled_output = any(output.region < self._finest.region for output in levels[GEN])
         return not (pooled_output and "region" in availabilities.dimensions)
 
     def _add_mixes(self, unit: Unit) -> None:
         level = self._finest.time
         for region in self._regions(self._finest.region):
             unit.availability[region] = (self._availability(region, level, ROOT), level)
-            for own in self._technology.modes if self._by_mode else [ROOT]:
+            for own in self._modes:
                 efficiency = self._efficiency(region, level, own)
                 mixes = product(self._mixes(USE, region, own).items(), self._mixes(GEN, region, own).items())
                 for (taken, inputs), (made, outputs) in mixes:
@@ -172,43 +169,37 @@ class Conversion:
         if len(mixes) == 1:
             mixes = {"": mixes.popitem()[1]}
         for flow in self._side(side):
-            if flow.internal:
-                way = "to" if side == GEN else "from"
-                mixes[f"{self._plan.carrier(flow.carrier)} {way} storage"] = {flow: self._time.full(level, 1)}
+            if flow.internal and flow.runs_in(mode):
+                mixes[flow.fuel.removeprefix(f"{self._variant.name}: ")] = {flow: self._time.full(level, 1)}
         return mixes
 
     def _add_flows(self, unit: Unit) -> None:
-        plan, name = self._plan, self._variant.name
-        unit.description = f"Capacity only. Its flows are the technologies '{name}: ...'."
-        plan.draft.mapped(name, f"holds the capacity, and each of its flows is a technology '{name}: ...'.")
-        shared = {
-            plan.fuel(
-                f"{name}: capacity for {', '.join(flow.fuel for flow in flows)}", levels, "Capacity in use."
-            ): flows
-            for levels, flows in self._capacity_rules()
-        }
+        plan, name, title = self._plan, self._variant.name, self._variant.title
+        shared = {}
+        for levels, flows in self._capacity_rules():
+            label = f"{name}: capacity for {', '.join(flow.fuel.removeprefix(f'{name}: ') for flow in flows)}"
+            shared[plan.fuel(label, levels, f"the available capacity of {title}")] = flows
         offer_capacity(plan, unit, list(shared), self.assets)
         converted = {}
-        for own in self._technology.modes if "effConv" in self._by_mode else [ROOT]:
-            if self._side(USE) and self._side(GEN):
-                title = f"{name}: converted {self._mode_name(own)}".strip()
-                converted[own] = plan.fuel(title, self._reference, "Input times efficiency equals output.", exact=True)
+        for own in self._modes if self._side(USE) and self._side(GEN) else ():
+            label = f"{name}: converted {self._mode_name(own)}".strip()
+            converted[own] = plan.fuel(label, self._reference, f"effConv of {title}", exact=True)
         modes: list[tuple[Flow, int, Mode, Series]] = []
         for flow in self._flows:
             way = "out" if flow.side == GEN else "in"
-            part = plan.unit(f"{name}: {flow.fuel.removeprefix(f'{name}: ')} {way}", f"A flow of {name}.")
-            own_modes = self._technology.modes if self._side_by_mode[flow.side] else [ROOT]
-            for region, own in product(self._regions(flow.levels.region), own_modes):
+            meaning = f"the {way}put of {plan.carrier(flow.carrier)} of {title}"
+            part = plan.unit(f"{name}: {flow.fuel.removeprefix(f'{name}: ')} {way}", meaning, self._variant.own_name)
+            for region, own in product(self._regions(flow.levels.region), filter(flow.runs_in, self._modes)):
                 level = flow.levels.time
                 mode = plan.mode(part, region, level, self._mode_name(own) or RUN)
                 efficiency = self._efficiency(region, level, own)
                 usable = self._availability(region, level, own) * (efficiency if flow.side == GEN else 1)
-                runs = (usable > 0) * plan.steps(self._exists(region), level)
+                runs = 1.0 * (usable > 0) * plan.steps(self._held[region], level)
                 self._carry(mode, flow, runs, own)
                 for fuel in (fuel for fuel, flows in shared.items() if flow in flows):
                     mode.give(fuel, -inverse(usable) * runs)
                 if converted:
-                    mode.give(converted.get(own) or converted[ROOT], runs * (efficiency if flow.side == USE else -1))
+                    mode.give(converted[own], runs * (efficiency if flow.side == USE else -1))
                 if not flow.internal:
                     modes.append((flow, own, mode, runs))
         self._bound_shares(modes)
@@ -233,18 +224,19 @@ class Conversion:
                 share = self._time.spread(self._share(bounded, limit, mode.region, own), levels.time, mode.level)
                 if np.isnan(share).all():
                     continue
-                own = own if name in self._by_mode else ROOT
                 if own not in fuels:
                     title = f"{self._variant.name}: {name} {bounded.fuel} {self._mode_name(own)}".strip()
-                    fuels[own] = self._plan.fuel(title, levels, "A bound on a carrier's share.", exact=limit == "Fix")
+                    meaning = f"{name} of {bounded.fuel} for {self._variant.title}"
+                    fuels[own] = self._plan.fuel(title, levels, meaning, exact=limit == "Fix")
                 mode.give(fuels[own], np.nan_to_num((flow == bounded) - share) * runs * (-1 if limit == "Up" else 1))
 
 
 def offer_capacity(plan: Plan, unit: Unit, fuels: list[str], assets: list[Asset]) -> None:
     """Let a unit's capacity yield one of each fuel, which the flows that share that capacity use up."""
     levels = finest([plan.fuels[fuel].dispatch for fuel in fuels])
+    held = years_with_capacity(plan, assets)
     for region in plan.system.regions.levels[levels.region]:
-        if held(assets, plan, region).any():
+        if held[region].any():
             mode = plan.mode(unit, region, levels.time)
             for fuel in fuels:
                 mode.give(fuel, plan.time.full(levels.time, 1))

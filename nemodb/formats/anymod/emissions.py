@@ -40,9 +40,9 @@ def _hand_over(
             continue
         if (level, as_output, sign) not in emitters:
             title = f"{'emitted' if sign > 0 else 'removed'}, region level {level}"
-            why = "Emissions in kt that vary within the year, or arise at the far end of a link."
+            why = "emissions in kt that vary within the year or arise at the far end of a link"
             fuel = plan.fuel(title, Levels(time.year_level, level), why, exact=True)
-            emitters[level, as_output, sign] = (plan.unit(fuel, why), fuel)
+            emitters[level, as_output, sign] = (plan.unit(fuel, why, "other emissions"), fuel)
         unit, fuel = emitters[level, as_output, sign]
         mode.give(fuel, part if as_output else -part)
         if all(other.region != region for other in unit.modes):

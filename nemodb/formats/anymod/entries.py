@@ -30,17 +30,10 @@ class Entry(NamedTuple):
 
 def places(entries: Iterable[Entry]) -> str:
     """Such as `par_cost.csv lines 2-5, 9`."""
-    files: dict[str, set[int]] = defaultdict(set)
+    files: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
-        files[entry.sheet.label].add(entry.sheet.lines[entry.row])
-    described = []
-    for label, lines in files.items():
-        starts = sorted(line for line in lines if line - 1 not in lines)
-        ends = sorted(line for line in lines if line + 1 not in lines)
-        spans = [f"{start}-{end}" if start < end else str(start) for start, end in zip(starts, ends, strict=True)]
-        more = f" and more, {len(lines):,} in all" if len(spans) > _LISTED else ""
-        described.append(f"{label} line{'s' * (len(lines) > 1)} {', '.join(spans[:_LISTED])}{more}")
-    return "; ".join(described)
+        files[entry.sheet.label].append(entry)
+    return "; ".join(some[0].sheet.where_all(entry.row for entry in some) for some in files.values())
 
 
 class Parameters:
@@ -64,8 +57,20 @@ class Parameters:
     def items(self) -> Iterable[tuple[str, Parameter]]:
         return self._parameters.items()
 
-    def source(self, given: Given) -> str:
-        return places(self.entries[entry] for entry in np.unique(given.entries[~np.isnan(given.values)]))
+    def source(self, name: str, series: Iterable[Given]) -> str:
+        """Such as `genUp in par_limits.csv line 4`."""
+        numbers = (number for given in series for number in given.entries[~np.isnan(given.values)].tolist())
+        return f"{name} in {places(self.entries[number] for number in numbers)}"
+
+    def source_near(self, name: str, key: Key) -> str:
+        """The same for all rows on nodes above or below those of `key`."""
+        trees = [(tree, dimension) for dimension, tree in self._trees.items() if dimension != "time"]
+        near = (
+            given
+            for own, given in self[name].given.items()
+            if own.id == key.id and all(tree.overlaps(getattr(own, d), getattr(key, d)) for tree, d in trees)
+        )
+        return self.source(name, near)
 
     def report(self) -> None:
         """Say where each parameter went, and name the rows that had no effect."""
@@ -73,12 +78,8 @@ class Parameters:
         for entry, used in zip(self.entries, self.context.used.tolist(), strict=True):
             groups[entry.name, used].append(entry)
         for (name, used), entries in sorted(groups.items()):
-            goes_to = DEFINITIONS[_known_name(name) or name].goes_to
-            if not goes_to:
-                message = "a scenario has no building time, so capacity is ready in the year in which it is built."
-                self._draft.not_used(f"{name} in {places(entries)}", message)
-            elif used:
-                self._draft.mapped(name, f"{goes_to}.")
+            if used:
+                self._draft.mapped(name, f"{DEFINITIONS[_known_name(name) or name].goes_to}.")
             else:
                 message = "by AnyMOD's rules of inheritance it reaches no capacity or flow, or other rows override it."
                 if "Exc" in name:
@@ -87,8 +88,6 @@ class Parameters:
 
     def _read(self, sheet: Sheet) -> None:
         groups, pairs = _column_groups(sheet), _value_columns(sheet)
-        taken = {at for group in groups.values() for at, _ in group} | {at for pair in pairs for at in pair}
-        report_other_columns(sheet, taken, self._draft)
         found = {dimension: self._nodes(sheet, dimension, group) for dimension, group in groups.items()}
         times = found.pop("time", [(ROOT,)] * len(sheet.rows))
         ignored: dict[tuple[str, str], list[Entry]] = defaultdict(list)
@@ -181,12 +180,6 @@ class Parameters:
                     back = key.at(region=key.target, target=key.region)
                     self._store(name, back, [steps[at]], series.values[at], series.entries[at])
         return given
-
-
-def report_other_columns(sheet: Sheet, taken: Iterable[int], draft: Draft) -> None:
-    for at in sorted(set(range(len(sheet.header))) - set(taken)):
-        if fold(sheet.header[at]) != "comment" and any(sheet.texts(at)):
-            draft.not_used(f"{sheet.label} column {sheet.header[at] or at + 1}", "AnyMOD does not read it.")
 
 
 def _column_groups(sheet: Sheet) -> dict[str, list[tuple[int, int]]]:

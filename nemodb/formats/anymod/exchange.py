@@ -43,7 +43,7 @@ def add_exchange(plan: Plan, assets: Assets) -> None:
             _move(plan, plan.mode(links[0].unit, links[0].asset.region, route.time, title), route)
             continue
         if route.carrier not in movers:
-            movers[route.carrier] = plan.unit(f"{name}: exchange", "Moves it between regions, on the links' capacity.")
+            movers[route.carrier] = plan.unit(f"{name}: exchange", f"the exchange of {name}", "exchange")
         mode = plan.mode(movers[route.carrier], route.region, route.time, f"to {plan.region(route.target)}")
         _move(plan, mode, route)
         for link in links:
@@ -68,13 +68,15 @@ def _links(plan: Plan, assets: Assets, key: Key) -> Iterator[Link]:
     built: list[Asset] = []
     for way in directed if apart else [key]:
         ends = f"{plan.region(way.region)} {'to' if apart else 'and'} {plan.region(way.target)}"
-        unit = plan.unit(f"{plan.carrier(key.carrier)} link: {ends}", "A link between regions.")
+        name = plan.carrier(key.carrier)
+        meaning = f"the exchange of {name} {'from' if apart else 'between'} {ends}"
+        unit = plan.unit(f"{name} link: {ends}", meaning, "exchange", show_capacity=not built)
         residual = np.nan_to_num(both) + np.nan_to_num(directed[way])
         asset = new_asset(plan, "Exc", key, carrier.invest.time, residual, np.ones(plan.time.periods, bool))
         asset.key, asset.region, asset.pays = way, way.region, not built
         assets.place([asset], unit)
         if built:
-            assets.tie(asset, built[0], np.ones(plan.time.periods), "Building a link adds to both directions.")
+            assets.tie(asset, built[0], np.ones(plan.time.periods), f"one capacity in both directions for {meaning}")
         built.append(asset)
         level = carrier.dispatch.time
         unit.availability[way.region] = (_either(plan, "avaExc", way.at(time=level)), level)
@@ -105,13 +107,13 @@ def _is_direct(plan: Plan, route: Key, links: list[Link]) -> bool:
         return False
     lineage = plan.system.carrier_tree.lineage(route.carrier)
     emits = any(key.carrier in lineage for key in plan.parameters["emissionFac"].given)
-    return not (emits and _either(plan, "lossExc", route).any())
+    return not (emits and plan.system.losses_emit and _either(plan, "lossExc", route).any())
 
 
 def _offer_capacity(plan: Plan, link: Link) -> str:
     """The link yields its capacity as a fuel, at whichever end sends."""
     levels = plan.system.carriers[link.asset.key.carrier].dispatch
-    fuel = plan.fuel(f"{link.unit.name}: capacity", levels, "Capacity in use.")
+    fuel = plan.fuel(f"{link.unit.name}: capacity", levels, f"the capacity for {link.unit.description}")
     for source, _ in link.ways:
         mode = plan.mode(link.unit, link.asset.region, levels.time, f"from {plan.region(source)}")
         mode.give(fuel, plan.time.full(levels.time, 1))
@@ -129,5 +131,5 @@ def _move(plan: Plan, mode: Mode, route: Key) -> None:
     plan.record("excDir", mode, route, ones)
     for way in (route, _back(route)):
         plan.record("exc", mode, way, ones)
-        if not plan.system.of_2019:
+        if plan.system.losses_emit:
             plan.emit(mode, way.at(target=ROOT), loss / 2, way.region)

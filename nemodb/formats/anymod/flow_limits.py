@@ -1,12 +1,10 @@
 """Limits on flows and emissions."""
 
-from collections import defaultdict
 from functools import partial
 
 import numpy as np
 
 from nemodb.formats.anymod.emissions import EMISSION
-from nemodb.formats.anymod.hierarchy import ROOT
 from nemodb.formats.anymod.limits import Limit, limits
 from nemodb.formats.anymod.parameter import Key
 from nemodb.formats.anymod.plan import Mode, Plan, Term
@@ -21,24 +19,23 @@ def add_flow_limits(plan: Plan) -> None:
         return plan.time.total(term.ratio != 0, term.mode.level, level) > 0
 
     for quantity in _QUANTITIES:
-        within_years: dict[tuple[str, Key, int], list[Limit[Term]]] = defaultdict(list)
         for limit in limits(plan, quantity, [(term, term.key, partial(steps, term)) for term in plan.terms[quantity]]):
-            if limit.key.time > plan.time.year_level:
-                if quantity == "emission" and plan.parameters["stDis"].given:
-                    message = "within a year, counts what leaks from storage when it is charged, not when it leaks."
-                    plan.draft.approximated("emissionUp", message)
-                # Limits on like regions share a fuel. One over several regions, or on links, has its own.
-                local = limit.key.region and not any(term.mode.ends for term in limit.items)
-                level = plan.system.regions.level(limit.key.region) if local else 0
-                within_years[limit.side, limit.key.at(region=ROOT) if local else limit.key, level].append(limit)
-            elif _is_emission_cap(plan, limit):
+            if _is_emission_cap(plan, limit):
                 table = "AnnualEmissionLimit", (("e", EMISSION),)
                 before, _ = plan.series[table].get(limit.key.region, (limit.bounds, 0))
                 plan.put(table[0], limit.key.region, np.fmin(before, limit.bounds), e=EMISSION)
-            else:
-                _add_constraints(plan, limit)
-        for (*_, level), together in within_years.items():
-            _add_fuel(plan, together, level)
+                continue
+            add_flow_limit(plan, limit)
+            if quantity == "emission" and limit.key.time > plan.time.year_level and plan.parameters["stDis"].given:
+                message = "within a year, counts what leaks from storage when it is charged, not when it leaks."
+                plan.draft.approximated("emissionUp", message)
+
+
+def bound_activity(plan: Plan, mode: Mode, name: str, side: str, key: Key, amounts: Series, source: str) -> None:
+    """Limit a mode's activity in each step that has an amount. `name` is the parameter that asks for it."""
+    if not np.isnan(amounts).all():
+        term = Term(key, mode, plan.time.full(mode.level, 1), mode.region)
+        add_flow_limit(plan, Limit(name, side, key, amounts, [term], source))
 
 
 def _is_emission_cap(plan: Plan, limit: Limit[Term]) -> bool:
@@ -56,7 +53,8 @@ def _ratios(limit: Limit[Term]) -> dict[Mode, Series]:
     return ratios
 
 
-def _add_constraints(plan: Plan, limit: Limit[Term]) -> None:
+def add_flow_limit(plan: Plan, limit: Limit[Term]) -> None:
+    """Write a limit as user constraints on the modes that carry its flows."""
     time, weights = plan.time, limit.year_weights(plan)
     terms: list[tuple[str, Mode, Series, dict[str, str]]] = []
     meters: dict[int, str] = {}
@@ -70,7 +68,7 @@ def _add_constraints(plan: Plan, limit: Limit[Term]) -> None:
             if (part := np.maximum(sign * ratio, 0)).any():
                 if sign not in meters:
                     title = limit.title(plan) + " below 0" * (sign < 0)
-                    meters[sign] = plan.fuel(title, Levels(time.year_level, 1), "Counts what the limit bounds.")
+                    meters[sign] = plan.fuel(title, Levels(time.year_level, 1), f"what counts for {limit.source}")
                 mode.give(meters[sign], part)
                 terms.append(("Production", mode, time.full(time.year_level, sign), {"f": meters[sign]}))
     for name, years in limit.constraints(plan, limit.bounds, each_year=True):
@@ -78,23 +76,3 @@ def _add_constraints(plan: Plan, limit: Limit[Term]) -> None:
             values = np.where(years & (yearly != 0), yearly / weights, np.nan)
             region = mode.ends[1] if mode.ends and table == "Production" else mode.region
             plan.put(f"UserConstraint{table}", region, values, None, uc=name, t=mode.unit.name, **more)
-
-
-def _add_fuel(plan: Plan, together: list[Limit[Term]], level: int) -> None:
-    """Flows use up a fuel of which there is only so much, or yield one of which so much is needed."""
-    first, regions = together[0], plan.system.regions
-    sign = -1 if first.side == "Up" else 1
-    title, levels = first.title(plan, "region" if level else ""), Levels(first.key.time, level or 1)
-    fuel = plan.fuel(title, levels, "Counts what the limit bounds.", exact=first.side == "Fix")
-    if not level and len(regions.levels[1]) > 1:
-        plan.draft.add("TradeRoute", ("all", "all", fuel, "all", 1))
-    amounts: dict[int, Series] = {}
-    for limit in together:
-        region = limit.key.region if level else regions.levels[1][0]
-        if region in amounts:  # a row of its own, and a sum of finer ones
-            _add_fuel(plan, [limit], level)
-            continue
-        amounts[region] = sign * np.nan_to_num(limit.bounds)
-        for mode, ratio in _ratios(limit).items():
-            mode.give(fuel, sign * ratio * plan.time.spread(~np.isnan(limit.bounds), limit.key.time, mode.level))
-    plan.require(fuel, amounts, f"As much as {first.quantity}{first.side} allows.")

@@ -1,5 +1,6 @@
 """Which of AnyMOD's variables each limit bounds. A limit on a node bounds the sum of all variables below it."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -7,6 +8,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from nemodb.formats.anymod.catalogue import DEFINITIONS, SIDES
+from nemodb.formats.anymod.hierarchy import ROOT
 from nemodb.formats.anymod.parameter import Given, Key, Parameter
 from nemodb.formats.anymod.plan import Plan
 from nemodb.formats.anymod.timeline import Mask, Series
@@ -17,7 +19,7 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Limit(Generic[Item]):
-    """`bounds` has a value for each step of the level `key.time`, or NaN."""
+    """`bounds` has a value for each step of the level `key.time`, or NaN. `source` names the rows that give it."""
 
     quantity: str
     side: str
@@ -26,31 +28,36 @@ class Limit(Generic[Item]):
     items: list[Item]
     source: str
 
-    def title(self, plan: Plan, *without: str) -> str:
+    def title(self, plan: Plan) -> str:
         trees = plan.parameters.context.trees
         dimensions = ("technology", "carrier", "mode", "vintage", "region", "target")
-        nodes = [(name, getattr(self.key, name)) for name in dimensions if name not in without]
-        return " ".join([self.quantity + self.side, *(trees[name].name(node) for name, node in nodes if node)])
+        names = (trees[name].name(node) for name in dimensions if (node := getattr(self.key, name)))
+        return " ".join([self.quantity + self.side, *names])
 
     def year_weights(self, plan: Plan) -> Series:
         """How often its constraint counts each year's flows and capacity. AnyMOD counts them once."""
         time = plan.time
-        if self.key.time == time.year_level:
+        if self.key.time >= time.year_level:
             return np.ones(time.periods)
         horizon = Horizon(time.years, [time.years], 0)
         return np.array([horizon.flow_weights(horizon.calendar)[year] for year in time.years])
 
     def constraints(self, plan: Plan, bounds: Series, each_year: bool) -> Iterator[tuple[str, Mask]]:
-        """User constraints for a limit on years or periods, each with the years whose terms it holds."""
-        time, sense, given = plan.time, SIDES[self.side], ~np.isnan(bounds)
-        if each_year and self.key.time == time.year_level:
+        """Add the limit's user constraints, and yield each with the years whose terms it holds."""
+        time, sense, given, level = plan.time, SIDES[self.side], ~np.isnan(bounds), self.key.time
+        if level > time.year_level:
+            name = plan.constraint(self.title(plan), self.source, sense, "slice", None)
+            plan.put("UserConstraintRHSBySlice", ROOT, bounds / time.shares(level), level, uc=name)
+            yield name, time.total(given, level, time.year_level) > 0
+            return
+        if each_year and level == time.year_level:
             same = given.all() and len(set(bounds)) == 1
             name = plan.constraint(self.title(plan), self.source, sense, "year", bounds[0] if same else None)
-            rows = ((name, year, bound) for year, bound in zip(time.years, bounds, strict=True) if not np.isnan(bound))
-            plan.draft.extend("UserConstraintRHS", () if same else rows)
+            if not same:
+                plan.put("UserConstraintRHS", ROOT, bounds, uc=name)
             yield name, given
             return
-        spans = time.spread(np.arange(len(bounds)), self.key.time, time.year_level)
+        spans = time.period_of_year(level)
         for at in np.flatnonzero(given):
             title = f"{self.title(plan)} {time.tree.name(time.tree.levels[self.key.time][at])}".strip()
             yield plan.constraint(title, self.source, sense, "horizon", bounds[at]), spans == at
@@ -62,7 +69,7 @@ Variable = tuple[Item, Key, Callable[[int], Mask]]
 
 def limits(plan: Plan, quantity: str, variables: Sequence[Variable[Item]]) -> Iterator[Limit[Item]]:
     for side in SIDES:
-        if quantity + side in DEFINITIONS:
+        if quantity + side in DEFINITIONS and plan.parameters[quantity + side].given:
             for limit in _of_side(plan, quantity, side, variables):
                 if not np.isnan(limit.bounds).all():
                     yield limit
@@ -72,15 +79,19 @@ def _of_side(plan: Plan, quantity: str, side: str, variables: Sequence[Variable[
     """Rows that are finer than the variables bound nothing as they stand, and are added up to the variables' nodes."""
     parameter, context = plan.parameters[quantity + side], plan.parameters.context
 
+    dimensions = parameter.dimensions - {"time"}
+    under: dict[tuple[str, int], set[int]] = defaultdict(set)  # the variables at or below each node
+    for at, (_, own, _) in enumerate(variables):
+        for name in dimensions:
+            for node in context.trees[name].lineage(getattr(own, name)):
+                under[name, node].add(at)
+
     def below(key: Key) -> tuple[list[Item], Mask]:
-        nodes = [(context.trees[name], name, getattr(key, name)) for name in parameter.dimensions - {"time"}]
-        found = [
-            (item, steps(key.time))
-            for item, own, steps in variables
-            if own.time >= key.time and all(tree.covers(node, getattr(own, name)) for tree, name, node in nodes)
-        ]
+        covered = sorted((under[name, getattr(key, name)] for name in dimensions), key=len)
+        places = sorted(set.intersection(*covered)) if covered else range(len(variables))
+        found = [variables[at] for at in places if variables[at][1].time >= key.time]
         nowhere = np.zeros(plan.time.count(key.time), bool)
-        return [item for item, _ in found], np.any([nowhere, *(steps for _, steps in found)], axis=0)
+        return [item for item, _, _ in found], np.any([nowhere, *(steps(key.time) for _, _, steps in found)], axis=0)
 
     def limit(key: Key, values: Series, items: list[Item], steps: Mask, source: str) -> Limit[Item]:
         return Limit(quantity, side, key, np.where(steps & np.isfinite(values), values, np.nan), items, source)
@@ -90,19 +101,14 @@ def _of_side(plan: Plan, quantity: str, side: str, variables: Sequence[Variable[
         items, steps = below(key)
         context.used[given.entries[steps & ~np.isnan(given.values)]] = True
         left[key] = Given(np.where(steps, np.nan, given.values), given.entries)
-        yield limit(key, given.values, items, steps, f"From {plan.parameters.source(given)}.")
+        yield limit(key, given.values, items, steps, plan.parameters.source(quantity + side, [given]))
     if any(not np.isnan(given.values).all() for given in left.values()):
         finer = Parameter(parameter.definition, left, context)
         finer.final = {Key(**{name: getattr(own, name) for name in finer.dimensions}) for _, own, _ in variables}
         for key in sorted(finer.final):
             items, steps = below(key)
-            yield limit(
-                key,
-                _complete_sums(finer, key, steps, context.used),
-                items,
-                steps,
-                f"The sum of finer rows of {quantity}{side}.",
-            )
+            if not np.isnan(sums := _complete_sums(finer, key, steps, context.used)).all():
+                yield limit(key, sums, items, steps, f"the sum of {plan.parameters.source_near(quantity + side, key)}")
 
 
 def _complete_sums(parameter: Parameter, key: Key, steps: Mask, used: Mask) -> Series:

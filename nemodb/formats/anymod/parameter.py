@@ -54,6 +54,7 @@ class Parameter:
         self.dimensions = {name for key in given for name, node in key._asdict().items() if node}
         self._rules = tuple(rule for rule in definition.rules if rule[1] in self.dimensions)
         self._levels = {key.time for key in given}
+        self._nodes = {name: {getattr(key, name) for key in given} for name in self.dimensions}
         self._of_technology: dict[int, Parameter] = {}
         self.final: set[Key] = set()  # what is inherited by one of these goes no further
 
@@ -70,18 +71,23 @@ class Parameter:
         """The value in each step of the level `key.time`, or NaN. Only rows behind `needed` steps count as used."""
         time = self._context.time
         source = self.of(key.technology) if self.definition.per_technology else self
+        default = np.nan if self.definition.default is None else self.definition.default
+        if not source.given:
+            return time.full(key.time, default)
         reduced = Key(**{name: getattr(key, name) for name in source.dimensions})
         wanted = np.ones(time.count(reduced.time), bool)
         if needed is not None:
             wanted = time.total(needed, key.time, reduced.time) > 0
-        found = source._find(reduced, source._rules, wanted) if source.given else None
-        values = time.full(key.time, np.nan) if found is None else time.spread(found, reduced.time, key.time)
-        fallback = self.definition.default
-        return np.where(np.isnan(values), np.nan if fallback is None else fallback, values)
+        found = source._find(reduced, source._rules, wanted)
+        if found is None:
+            return time.full(key.time, default)
+        return time.spread(np.where(np.isnan(found), default, found), reduced.time, key.time)
 
     def _find(self, key: Key, rules: Rules, needed: Mask) -> Series | None:
         """The exact row, else each rule in turn. A rule sees what the earlier rules for other dimensions yield."""
-        found = None
+        found, movable = None, {dimension for _, dimension in rules}
+        if any(getattr(key, name) not in nodes for name, nodes in self._nodes.items() if name not in movable):
+            return None
         if given := self.given.get(key):
             found = given.values
             self._context.used[given.entries[needed & ~np.isnan(found)]] = True

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nemodb.formats.anymod.hierarchy import ROOT
 from nemodb.formats.anymod.parameter import Key
 from nemodb.formats.anymod.system import Levels, System
-from nemodb.formats.anymod.timeline import HOURS, Mask, Series
+from nemodb.formats.anymod.timeline import Mask, Series
 
 RUN = "run"
 PER_MWH = 1e-3  # EUR/MWh in million EUR per GWh
@@ -26,10 +25,10 @@ class Fuel(NamedTuple):
 
 @dataclass(eq=False)
 class Unit:
-    """A technology of the scenario. Most are AnyMOD's own; the others hold a part of one, a link or a trade."""
+    """A technology of the scenario: one of AnyMOD's, or an auxiliary one for a part of it, a link or a trade."""
 
     name: str
-    description: str
+    description: str = ""
     type: str = "unlimited"
     parent: str = ""
     invest_region: int | None = None
@@ -77,13 +76,14 @@ class Plan:
         self.terms: dict[str, list[Term]] = defaultdict(list)  # by quantity, as limits spell it
         # Rows by table and the rest of their key: (series, time level) for each region.
         self.series: dict[tuple[str, tuple[tuple[str, str], ...]], dict[int, tuple[Series, int]]] = defaultdict(dict)
+        self.invest_level = self.time.year_level  # in time, for all fuels
         self.discount_rates = {r: self._discount_rate(r) for r in system.regions.nodes}
         self.weights = {r: self._weight(r) for r in system.regions.nodes}
         tree = system.technology_tree
         self._taken = {"technology": {tree.name(node) for node in tree.nodes}, "fuel": set(), "other": set()}
         for node, carrier in system.carriers.items():
             name = self.free_name(system.carrier_tree.name(node), "fuel")
-            self.fuels[name] = Fuel(carrier.dispatch, carrier.invest.region, carrier.exact)
+            self.fuels[name] = Fuel(carrier.dispatch, carrier.invest.region, system.is_exact(node))
 
     def _discount_rate(self, region: int) -> Series:
         return self.parameters["rateDisc"](Key(self.time.year_level, region))
@@ -111,16 +111,22 @@ class Plan:
         self._taken[kind].add(name)
         return name
 
-    def fuel(self, name: str, levels: Levels, description: str, exact: bool = False) -> str:
-        """A fuel that AnyMOD lacks. Its balance stands for one of AnyMOD's constraints."""
+    def auxiliary(self, dimension: str, name: str, meaning: str, shown_as: str = "", capacity: bool = False) -> None:
+        """List a member that AnyMOD's files lack, so that trees, reports and explanations leave out its name."""
+        self.draft.add("Auxiliary", (dimension, name, shown_as or None, int(capacity), meaning))
+
+    def fuel(self, name: str, levels: Levels, meaning: str, exact: bool = False) -> str:
+        """Add an auxiliary fuel, whose balance stands for one of AnyMOD's constraints."""
         name = self.free_name(name, "fuel")
-        self.fuels[name] = Fuel(levels, levels.region, exact, description)
+        self.fuels[name] = Fuel(levels, levels.region, exact, meaning)
+        self.auxiliary("FUEL", name, meaning)
         return name
 
-    def unit(self, name: str, description: str) -> Unit:
-        """A technology that AnyMOD lacks. It needs no capacity until it is given a type."""
+    def unit(self, name: str, meaning: str, shown_as: str = "", show_capacity: bool = False) -> Unit:
+        """Add an auxiliary technology. It needs no capacity until it is given a type."""
         name = self.free_name(name, "technology")
-        self.units[name] = Unit(name, description)
+        self.units[name] = Unit(name, meaning)
+        self.auxiliary("TECHNOLOGY", name, meaning, shown_as, show_capacity)
         return self.units[name]
 
     def mode(self, unit: Unit, region: int, level: int, name: str = RUN) -> Mode:
@@ -168,45 +174,16 @@ class Plan:
     def steps(self, yearly: Series | Mask, level: int) -> Series:
         return self.time.spread(yearly, self.time.year_level, level)
 
-    def require(self, fuel: str, amounts: dict[int, Series], why: str) -> None:
-        """Make a fuel's net supply reach an amount in each step, by region. Below 0, that much comes free."""
-        level, year_level = self.fuels[fuel].dispatch.time, self.time.year_level
-        for region, amount in amounts.items():
-            demand = np.maximum(amount, 0)
-            if not (yearly := self.time.total(demand, level, year_level)).any():
-                continue
-            table = "AccumulatedAnnualDemand" if level == year_level else "SpecifiedAnnualDemand"
-            self.put(table, region, np.where(yearly, yearly, np.nan), f=fuel)
-            if level > year_level:
-                # On the finest slices, because a row for a longer step would add to those of child fuels.
-                rates = demand / self.time.shares(level) / self.steps(np.where(yearly, yearly, np.nan), level)
-                profile = self.time.spread(rates, level, self.time.finest) * self.time.shares(self.time.finest)
-                self.put("SpecifiedDemandProfile", region, profile, self.time.finest, f=fuel)
-        if free := {region: np.maximum(-amount, 0) for region, amount in amounts.items() if amount.min() < 0}:
-            unit = self.unit(f"{fuel}: allowance", why)
-            for region, amount in free.items():
-                self.mode(unit, region, level).give(fuel, self.time.full(level, 1))
-                self.cap(unit, region, amount, level)
-                if self.is_exact_at_or_above(fuel):
-                    self.put("MinimumAnnualUtilization", region, 1, t=unit.name)
-
-    def is_exact_at_or_above(self, fuel: str) -> bool:
-        tree = self.system.carrier_tree
-        node = next((node for node in tree.nodes if tree.name(node) == fuel), ROOT)
-        return self.fuels[fuel].exact or any(self.system.carriers[c].exact for c in tree.lineage(node)[:-1])
-
-    def cap(self, unit: Unit, region: int, amounts: Series, level: int) -> None:
-        """Hold a unit's activity to an amount in each step, by existing capacity and its availability."""
-        power = amounts / (self.time.shares(level) * HOURS)
-        peaks = power.reshape(self.time.periods, -1).max(axis=1)
-        unit.type, unit.invest_region = "stock", self.system.regions.level(region)
-        unit.availability[region] = (power / self.steps(np.where(peaks, peaks, 1), level), level)
-        self.put("ResidualCapacity", region, peaks, t=unit.name)
-
-    def constraint(self, name: str, description: str, sense: str, scope: str, rhs: float | None) -> str:
+    def constraint(self, name: str, meaning: str, sense: str, scope: str, rhs: float | None) -> str:
+        """Add a UserConstraint, and return its name."""
         name = self.free_name(name, "other")
-        self.draft.add("UserConstraint", (name, description, sense, rhs, scope))
+        self.draft.add("UserConstraint", (name, meaning, sense, rhs, scope))
+        self.auxiliary("UserConstraint", name, meaning)
         return name
+
+    def availability(self, values: Series) -> Series:
+        """AnyMOD takes an availability below its option avaMin as 0."""
+        return np.where(values < self.system.options.least_availability, 0, values)
 
 
 def inverse(values: Series) -> Series:

@@ -1,5 +1,6 @@
 """Writes a plan into a draft, with `all` for years, regions and slices wherever that says the same."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -44,7 +45,8 @@ def _write_time(plan: Plan) -> None:
     draft.extend("YEAR", zip(time.years, time.labels, strict=True))
 
     def period(node: int) -> str:
-        return f"period {tree.name(node)}" if tree.name(node)[0].isdigit() else tree.name(node)
+        """A name that is a number would be taken for a year."""
+        return f"period {tree.name(node)}" if re.fullmatch(r"[\d.+-]+(e[\d+-]+)?", tree.name(node)) else tree.name(node)
 
     for level in range(2, time.year_level + 1):
         nodes = tree.levels[level]
@@ -70,7 +72,9 @@ def _write_sets(plan: Plan) -> None:
     write_tree("FUEL", system.carrier_tree, list(system.carrier_tree.nodes))
     for name, fuel in plan.fuels.items():
         draft.add("FUEL", (name, fuel.description, int(fuel.dispatch.time > year_level)))
-        draft.add("FuelResolution", (name, fuel.dispatch.time, year_level, fuel.dispatch.region, fuel.invest_region))
+        draft.add(
+            "FuelResolution", (name, fuel.dispatch.time, plan.invest_level, fuel.dispatch.region, fuel.invest_region)
+        )
         if fuel.exact:
             draft.add("ExactBalance", (ALL, name, 1))
     tree = system.technology_tree
@@ -125,10 +129,13 @@ def _rows(plan: Plan, table: str, key: dict[str, str], by_region: dict[int, tupl
 
 
 def _has_rival(plan: Plan, table: str, key: dict[str, str]) -> bool:
-    """A parent fuel's demand profile passes down, and could beat a child's row that says `all`."""
+    """A demand profile that says `all` could lose to a more specific one of a parent or child fuel."""
+    if table != "SpecifiedDemandProfile":
+        return False
     tree = plan.system.carrier_tree
-    own = (node for node in tree.nodes if table == "SpecifiedDemandProfile" and tree.name(node) == key["f"])
-    return any((table, (("f", tree.name(above)),)) in plan.series for node in own for above in tree.lineage(node)[1:])
+    own = next(node for node in tree.nodes if tree.name(node) == key["f"])
+    relatives = (tree.name(node) for node in tree.nodes if node != own and tree.overlaps(node, own))
+    return any((table, (("f", name),)) in plan.series for name in relatives)
 
 
 def _holds_everywhere(plan: Plan, table: str, by_region: dict[int, tuple[Series, int]]) -> bool:

@@ -1,22 +1,27 @@
 """An AnyMOD folder as read: its sets, carriers, technologies and parameters."""
 
+import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from nemodb.formats.anymod.catalogue import SET_OF
-from nemodb.formats.anymod.entries import Parameters, report_other_columns
-from nemodb.formats.anymod.hierarchy import Hierarchy, column_level, read_hierarchy
-from nemodb.formats.anymod.timeline import Timeline
+from nemodb.formats.anymod.entries import Parameters
+from nemodb.formats.anymod.hierarchy import ROOT, Hierarchy, read_hierarchy
+from nemodb.formats.anymod.options import Options
+from nemodb.formats.anymod.timeline import Timeline, calendar_years
 from nemodb.formats.draft import Draft
 from nemodb.formats.files import Files, ending, stem
-from nemodb.formats.sheet import Sheet
+from nemodb.formats.sheet import Sheet, fold
 from nemodb.problems import NemodbError, suggest
 
 _SETS = ("timestep", "region", "carrier", "technology")
 _HEADERS = (*(f"{name}_{level}" for name in _SETS for level in (1, 2, 3, 4)), "parameter", "value", "parameter_1")
 _LEVELS = ("timestep_dispatch", "region_dispatch", "timestep_expansion", "region_expansion")
 _ROLES = ("conversion_in", "conversion_out", "stored_in", "stored_out", "stored_active")
+_TECHNOLOGY_COLUMNS = (*(f"carrier_{role}" for role in _ROLES), "mode", "technology_type", "region_disaggregate")
+_REMARKS = ("comment", "comments", "source")
 _TYPES = ("mature", "stock", "emerging")
 
 
@@ -40,7 +45,7 @@ def coarsest(levels: list[Levels]) -> Levels:
 class Carrier(NamedTuple):
     dispatch: Levels
     invest: Levels
-    exact: bool
+    exact: bool | None  # carrier_equality, if it is given
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,7 @@ class Technology:
     makes: list[int]
     charges: list[int]
     discharges: list[int]
-    stores_itself: list[int]  # parents that are stored as they are, not as their leaves
+    stores_itself: list[int]  # carrier_stored_active: parents that are stored as well as their leaves
     invest: Levels
     disaggregated: bool
 
@@ -60,42 +65,75 @@ class Technology:
 class System:
     """`of_2019` says that the files are spelt for AnyMOD of that year, whose rules differ in a few points."""
 
-    def __init__(self, folder: Path, files: Files, draft: Draft, years_apart: int | None) -> None:
-        self.draft = draft
-        sheets, parameter_sheets = _open(folder, files, draft)
+    def __init__(self, source: Path, options: Options, files: Files, draft: Draft) -> None:
+        self.draft, self.options = draft, options
+        sheets, parameter_sheets = _open(source if source.is_dir() else source.parent, options.folders, files)
+        files.folders += [f for f in options.folders if not f.resolve().is_relative_to(source.resolve())]
         read = {name: read_hierarchy(sheet, name) for name, sheet in sheets.items()}
         steps, self.regions, self.carrier_tree, self.technology_tree = (read[name][0] for name in _SETS)
         if gaps := [node for node in self.regions.nodes if "" in self.regions.paths[node]]:
             found = f"{sheets['region'].label} skips a level above {self.regions.name(gaps[0])!r}"
             raise NemodbError(f"{found}. Fill in every level above it.")
         self.of_2019 = sheets["carrier"].find("timestep_invest") is not None
-        self._taken: dict[str, set[int]] = {sheet.label: set() for sheet in sheets.values()}
         self._heights = Levels(steps.height, self.regions.height)
 
         self.carriers = self._carriers(sheets["carrier"], read["carrier"][1])
-        year_level = max(carrier.invest.time for carrier in self.carriers.values())
-        dispatch = [carrier.dispatch.time for carrier in self.carriers.values()]
-        if min(dispatch) < year_level:
-            raise NemodbError(
-                f"{sheets['carrier'].label} balances a carrier on time level {min(dispatch)}, and invests in one on "
-                f"the finer level {year_level}. No timestep_dispatch may be below any level of investment."
-            )
-        self.time = Timeline(steps, year_level, max(dispatch), years_apart)
+        finest_level = max(carrier.dispatch.time for carrier in self.carriers.values())
+        self.time = Timeline(steps, self._year_level(steps, sheets["carrier"]), finest_level, options.years_apart)
 
         sheet = sheets["technology"]
-        self.modes = Hierarchy((name,) for row in range(len(sheet.rows)) for name in self._list(sheet, row, "mode"))
-        rows = self._first_rows(sheet, read["technology"][1])
-        self.technologies = [self._technology(sheet, rows[node], node) for node in self.technology_tree.leaves()]
-        for node, row in rows.items():
-            if self.technology_tree.children[node] and any(self._list(sheet, row, f"carrier_{r}") for r in _ROLES):
-                draft.not_used(sheet.where(row), "describes a parent, and only the leaves of the tree are built.")
-        for name, sheet in sheets.items():
-            levels = {at for at, header in enumerate(sheet.header) if column_level(header, name)}
-            report_other_columns(sheet, levels | self._taken[sheet.label], draft)
+        rows, leaves = self._first_rows(sheet, read["technology"][1]), self.technology_tree.leaves()
+        self.modes = Hierarchy((name,) for node in leaves for name in self._list(sheet, rows[node], "mode"))
+        self.technologies = [self._technology(sheet, rows[node], node) for node in leaves]
+        for row in sorted(set(rows.values()) - {rows[node] for node in leaves}):
+            if filled := [name for name in _TECHNOLOGY_COLUMNS if self._cell(sheet, row, name)]:
+                message = f"describes a parent, whose {', '.join(filled)} does not pass down. Fill it in for each leaf."
+                draft.not_used(sheet.where(row), message)
 
         trees = {**{name: tree for name, (tree, _) in read.items()}, "mode": self.modes}
         by_dimension = {dimension: trees[name] for dimension, name in SET_OF.items() if name in trees}
         self.parameters = Parameters(parameter_sheets, by_dimension, self.time, draft)
+        self.losses_emit = not self.of_2019 if options.losses_emit is None else options.losses_emit
+        limits_operation = any(each.given for name, each in self.parameters.items() if name.startswith("oprCapa"))
+        usual = "none" if self.of_2019 and not limits_operation else "decomm"
+        self.decommissioning = options.decommissioning or usual
+
+    def _year_level(self, steps: Hierarchy, sheet: Sheet) -> int:
+        """It lies between investment and dispatch. Without the option, it is the level that names calendar years."""
+        first = max(carrier.invest.time for carrier in self.carriers.values())
+        last = min(carrier.dispatch.time for carrier in self.carriers.values())
+        if last < first:
+            raise NemodbError(
+                f"{sheet.label} balances a carrier on time level {last}, and invests in one on the finer level "
+                f"{first}. No timestep_dispatch may be below any level of investment."
+            )
+        level = self.options.year_level or next((n for n in range(last, first, -1) if calendar_years(steps, n)), first)
+        if not first <= level <= last:
+            raise NemodbError(
+                f"The option year_level is {level}, but {sheet.label} invests on time level {first} and balances a "
+                f"carrier on level {last}. The years must be on one of these levels or between them."
+            )
+        return level
+
+    def distinct_modes(self, technology: Technology, parameters: Iterable[str], carriers: list[int]) -> list[int]:
+        """The technology's modes if a row of these parameters tells them apart, and otherwise just the root."""
+        lineage, overlaps = self.technology_tree.lineage(technology.node), self.carrier_tree.overlaps
+        differ = technology.modes and any(
+            key.mode in technology.modes and key.technology in lineage and overlaps(key.carrier, carrier)
+            for name in parameters
+            for key in self.parameters[name].given
+            for carrier in carriers
+        )
+        return technology.modes if differ else [ROOT]
+
+    def is_exact(self, carrier: int) -> bool:
+        """Whether supply must equal demand. In 2019 it had to for a top-level carrier that has a balance of its own."""
+        tree, exact = self.carrier_tree, self.carriers[carrier].exact
+        if exact is not None or not self.of_2019 or tree.level(carrier) > 1:
+            return bool(exact)
+        named = {c for technology in self.technologies for c in (*technology.uses, *technology.makes)}
+        named |= {key.carrier or carrier for name in ("dem", "costCrt") for key in self.parameters[name].given}
+        return carrier in named or not tree.children[carrier]
 
     def flow_levels(self, technology: Technology, carrier: int) -> Levels:
         """Where a technology's flows of a carrier are decided."""
@@ -104,10 +142,7 @@ class System:
 
     def _cell(self, sheet: Sheet, row: int, name: str) -> str:
         at = sheet.find(name, name.replace("expansion", "invest"))
-        if at is None:
-            return ""
-        self._taken[sheet.label].add(at)
-        return sheet.text(row, at)
+        return "" if at is None else sheet.text(row, at)
 
     def _list(self, sheet: Sheet, row: int, name: str) -> list[str]:
         return list(dict.fromkeys(filter(None, self._cell(sheet, row, name).replace(" ", "").split(";"))))
@@ -116,7 +151,7 @@ class System:
         """The cell, or the first choice if it is empty."""
         cell = self._cell(sheet, row, name).lower() or choices[0]
         if cell not in choices:
-            raise sheet.error(row, f"has {cell!r} in {name}. Write one of: {', '.join(choices)}.")
+            raise sheet.error(row, f"has {cell!r} in {name}. Write one of: {', '.join(filter(None, choices))}.")
         return cell
 
     def _level(self, sheet: Sheet, row: int, name: str) -> int | None:
@@ -139,7 +174,8 @@ class System:
         for node in reversed(tree.nodes):
             row, children = rows.get(node), [carriers[child] for child in tree.children[node]]
             levels = [self._level(sheet, row, name) for name in _LEVELS] if row is not None else []
-            exact = self.of_2019 and tree.level(node) == 1
+            equality = "" if row is None else self._choice(sheet, row, "carrier_equality", ("", "yes", "no"))
+            exact = equality == "yes" if equality else None
             if row is None or (children and not any(levels)):
                 dispatch, invest = coarsest([c.dispatch for c in children]), coarsest([c.invest for c in children])
                 carriers[node] = Carrier(
@@ -155,8 +191,7 @@ class System:
                 raise sheet.error(row, "balances more finely in space than it invests. Lower region_dispatch.")
             if not all(child.dispatch.reaches(dispatch) and child.invest.reaches(invest) for child in children):
                 raise sheet.error(row, f"makes {tree.name(node)!r} finer than one of its children. Lower its levels.")
-            choices = ("yes", "no") if exact else ("no", "yes")
-            carriers[node] = Carrier(dispatch, invest, self._choice(sheet, row, "carrier_equality", choices) == "yes")
+            carriers[node] = Carrier(dispatch, invest, exact)
         return dict(sorted(carriers.items()))
 
     def _carrier(self, sheet: Sheet, row: int, name: str) -> int:
@@ -176,6 +211,9 @@ class System:
         for side in roles[:2]:
             if any(one != other and tree.covers(one, other) for one in side for other in side):
                 raise sheet.error(row, "lists a carrier together with its parent. Keep one of them.")
+        for carrier in [c for c in roles[4] if not any(tree.covers(other, c) for other in (*roles[2], *roles[3]))]:
+            subject = f"{tree.name(carrier)} in carrier_stored_active of {name}"
+            self.draft.not_used(subject, "is neither a stored carrier nor below one.")
         for stored in roles[2:4]:
             for carrier in [c for c in stored if self.carriers[c].dispatch.time == self.time.year_level]:
                 stored.remove(carrier)
@@ -200,26 +238,32 @@ class System:
         return Levels(usual.time if time > self.time.year_level else time, max(region, usual.region))
 
 
-def _open(folder: Path, files: Files, draft: Draft) -> tuple[dict[str, Sheet], list[Sheet]]:
-    if not folder.is_dir():
-        raise NemodbError(f"{folder} is no folder. Name the folder that holds set_carrier.csv and the other files.")
+def _open(base: Path, folders: list[Path], files: Files) -> tuple[dict[str, Sheet], list[Sheet]]:
+    """The set files by the name of their set, and the parameter files. Messages give their paths from `base`."""
+    paths = {path.resolve(): path for folder in folders for path in sorted(folder.rglob("*")) if path.is_file()}
     sets: dict[str, Sheet] = {}
     parameters = []
-    for path in sorted(path for path in folder.rglob("*") if path.is_file()):
-        label, name = path.relative_to(folder).as_posix(), stem(path).lower()
+    for path in paths.values():
+        name = stem(path).lower()
         of = next((known for known in _SETS if name.startswith("set") and known in name), None)
         if ending(path) != ".csv" or not (of or name.startswith("par")):
-            if not path.name.startswith("."):
-                draft.not_used(label, "is no set_*.csv or par_*.csv that AnyMOD reads.")
             continue
+        label = Path(os.path.relpath(path, base) if path.drive == base.drive else path).as_posix()
         if of in sets:
-            raise NemodbError(f"{sets[of].label} and {label} both define the set {of}. Keep one in {folder}.")
+            raise NemodbError(
+                f"{sets[of].label} and {label} both define the set {of}. Name the folders that belong to one run, "
+                "as in --option folders=data,scenario."
+            )
         sheet = files.table(path, _HEADERS)
-        sheet.label = label
+        sheet.label, sheet.why_unused, sheet.empty_means = label, "AnyMOD does not read it.", None
+        sheet.mark_read(columns=[at for at, header in enumerate(sheet.header) if fold(header) in _REMARKS])
         if of:
             sets[of] = sheet
         elif sheet.header:
             parameters.append(sheet)
     if missing := [f"set_{name}.csv" for name in _SETS if name not in sets]:
-        raise NemodbError(f"{folder} has no {', '.join(missing)}. An AnyMOD model needs a file for each of four sets.")
+        raise NemodbError(
+            f"{' with '.join(map(str, folders))} has no {', '.join(missing)}. An AnyMOD model needs a file for each of "
+            "four sets. If it is spread over several folders, name them all, as in --option folders=.,../scenario."
+        )
     return sets, parameters

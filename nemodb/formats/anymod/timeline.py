@@ -1,5 +1,6 @@
 """The tree of time steps, as arrays. A series has one value for each step of a level, over all years."""
 
+import re
 from collections import Counter
 from functools import cached_property
 from itertools import pairwise
@@ -18,6 +19,13 @@ USUAL_YEARS_APART = 10
 _FIRST_MADE_UP_YEAR = 2020
 
 
+def calendar_years(tree: Hierarchy, level: int) -> list[int]:
+    """The names of a level's steps as numbers, if they are rising years. Otherwise none."""
+    names = [tree.paths[node][-1] for node in tree.levels[level]]
+    years = [int(name) for name in names if re.fullmatch("[1-9][0-9]{3}", name)]
+    return years if len(years) == len(names) and all(a < b for a, b in pairwise(years)) else []
+
+
 class Timeline:
     """`year_level` is the level of the years, and `finest` the last level on which a carrier is balanced."""
 
@@ -28,12 +36,10 @@ class Timeline:
                          for level, nodes in enumerate(tree.levels)]  # fmt: skip
         self.labels = [tree.name(node) for node in tree.levels[year_level]]
         self.periods = len(self.labels)
-        own = [tree.paths[node][-1] for node in tree.levels[year_level]]
-        numbers = [int(name) for name in own if name.isascii() and name.isdigit() and len(name) == 4]
+        numbers = calendar_years(tree, year_level)
         gaps = {later - earlier for earlier, later in pairwise(numbers)}
-        self.named_by_year = len(numbers) == self.periods and all(gap > 0 for gap in gaps)
-        even = self.named_by_year and len(gaps) == 1
-        self.years_apart = years_apart or (gaps.pop() if even else USUAL_YEARS_APART)
+        self.named_by_year = bool(numbers)
+        self.years_apart = years_apart or (gaps.pop() if len(gaps) == 1 else USUAL_YEARS_APART)
         made_up = [_FIRST_MADE_UP_YEAR + period * self.years_apart for period in range(self.periods)]
         self.years = numbers if self.named_by_year else made_up
 
@@ -52,7 +58,8 @@ class Timeline:
             if shape != shapes[0]:
                 raise NemodbError(
                     f"The years {tree.name(years[0])!r} and {tree.name(year)!r} have different time steps, and a "
-                    "scenario has one set of slices. Give every year in set_timestep.csv the same steps."
+                    "scenario has one set of slices. Give every year in set_timestep.csv the same steps. If the years "
+                    "are on another level of that file, name it, as in --option year_level=2."
                 )
 
     def count(self, level: int) -> int:
@@ -104,6 +111,10 @@ class Timeline:
         }
         uses = Counter(path[-1] for level in levels for path in paths[level])
         return {level: [p[-1] if uses[p[-1]] == 1 else " < ".join(p) for p in paths[level]] for level in levels}
+
+    def period_of_year(self, level: int) -> NDArray[np.int64]:
+        """For each year, the place of its ancestor on a level."""
+        return self.spread(np.arange(self.count(level)), level, self.year_level)
 
     def first_year(self, level: int) -> list[int]:
         return self.tree.levels[level][: self.count(level) // self.periods]

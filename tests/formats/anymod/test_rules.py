@@ -6,87 +6,8 @@ import pytest
 
 import nemodb
 from nemodb.problems import NemodbError
+from tests.formats.anymod.folder import GW_YEAR
 from tests.support import sql
-
-GW_YEAR = 8.76  # million EUR for each EUR/MWh
-CARRIER = "carrier_1,carrier_2,timestep_dispatch,timestep_expansion,region_dispatch,region_expansion,carrier_equality"
-TECHNOLOGY = (
-    "technology_1,technology_2,mode,carrier_conversion_in,carrier_conversion_out,carrier_stored_in,"
-    "carrier_stored_out,technology_type,region_disaggregate"
-)
-COLUMNS = {
-    "year": "timestep_1",
-    "step": "timestep_2",
-    "hour": "timestep_3",
-    "built": "timestep_1",
-    "region": "region_1",
-    "part": "region_2",
-    "to": "region_1",
-    "to_part": "region_2",
-    "carrier": "carrier_1",
-    "child": "carrier_2",
-    "tech": "technology_1",
-    "kind": "technology_2",
-    "mode": "mode",
-    "id": "id",
-}
-
-
-class Folder:
-    """One region, a day and a night in 2020, and no discounting. `power` is balanced by step, `gas` by year."""
-
-    def __init__(self, path):
-        self.path, self.scenario = path / "model", path / "x.sqlite"
-        self.path.mkdir()
-        self.rows = []
-        self.years(2020)
-        self.write("set_region", "region_1", "A")
-        self.carriers("power,,2,1,1,1,no", "gas,,1,1,1,1,no")
-        self.technologies("plant,,,,power,,,mature,no")
-        self.give("rateDisc", 0)
-
-    def write(self, name, *lines):
-        (self.path / f"{name}.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
-
-    def years(self, *years):
-        self.write("set_timestep", "timestep_1,timestep_2", *(f"{year}," for year in years), "all,day", "all,night")
-
-    def carriers(self, *rows):
-        self.write("set_carrier", CARRIER, *rows)
-
-    def technologies(self, *rows):
-        self.write("set_technology", TECHNOLOGY, *rows)
-
-    def give(self, name, value, **cells):
-        assert cells.keys() <= COLUMNS.keys()
-        self.rows.append(",".join([*(f'"{cells.get(column, "")}"' for column in COLUMNS), name, str(value)]))
-        return self
-
-    def load(self, **options):
-        self.write("par_all", ",".join([*COLUMNS.values(), "parameter", "value"]), *self.rows)
-        self.report = nemodb.import_scenario("anymod", self.path, self.scenario, replace=True, **options)
-        return self
-
-    def cost(self, **options):
-        run = nemodb.solve(self.load(**options).scenario, solver="highs")
-        assert run.status == "optimal", run.message
-        return pytest.approx(run.objective, rel=1e-8, abs=1e-9)
-
-    def notes(self, kind):
-        return "\n".join(str(note) for note in self.report.notes if note.kind == kind)
-
-    def table(self, columns, name):
-        return sql(self.scenario, f"SELECT {columns} FROM {name} ORDER BY {columns}")
-
-
-@pytest.fixture
-def model(tmp_path):
-    return Folder(tmp_path)
-
-
-@pytest.fixture
-def served(model):
-    return model.give("dem", 1, carrier="power")
 
 
 def test_capacity_is_measured_on_the_input_side(served):
@@ -119,19 +40,29 @@ def test_life_includes_its_last_year(served, life, cost):
     assert served.cost() == cost
 
 
-def test_annuity_is_paid_beyond_the_economic_life(served):
+@pytest.mark.parametrize(("life", "economic", "cost"), [(20, 1, 100), (20, 10, 10), (20, 11, 200 / 11), (5, 25, 12)])
+def test_annuity_is_paid_over_the_economic_life(served, life, economic, cost):
     served.years(2020, 2030)
-    served.give("lifeEcoConv", 1).give("rateExpConv", 0.1).give("costExpConv", 100)
-    assert served.cost() == 2 * 110
+    served.give("lifeConv", life).give("lifeEcoConv", economic).give("costExpConv", 100)
+    assert served.cost() == cost
 
 
-def test_existing_capacity_retires_for_good(model):
+def test_capacity_is_ready_after_its_construction_time_and_paid_from_its_order(served):
+    served.years(2020, 2030, 2040)
+    served.give("delConv", 10).give("costLss", 1, carrier="power").give("expConvUp", 0.75, year=2020)
+    served.give("costExpConv", 20, year=2020).give("costExpConv", 40, year="all(2030,2040)")
+    # 0.75 GW are ordered in 2020 and pay 1 in three periods. The rest is ordered in 2030, and pays 2 in two.
+    assert served.cost() == (1 + 0.25) * GW_YEAR + 0.75 * 3 + 0.25 * 4
+
+
+@pytest.mark.parametrize(("option", "cost"), [(None, 4 + 4 + 2), ("recomm", 1 + 4 + 2), (":none", 3 * 10)])
+def test_decommissioning(model, option, cost):
     model.years(2020, 2030, 2040)
     model.technologies("plant,,,,power,,,stock,no")
     model.give("capaConvResi", 10, tech="plant").give("costOprConv", 1)
-    for year, power in ((2020, 1), (2030, 3), (2040, 2)):
+    for year, power in ((2020, 1), (2030, 4), (2040, 2)):
         model.give("dem", power, carrier="power", year=year, step="all")
-    assert model.cost() == 3 + 3 + 2
+    assert model.cost(decommissioning=option) == cost
 
 
 def test_vintages_keep_their_efficiency(served):
@@ -148,7 +79,7 @@ def test_investing_by_period_builds_as_much_in_each_year(model):
     model.carriers("power,,2,1,1,1,no", "gas,,2,2,1,1,no")
     model.give("dem", 1, carrier="power").give("costExpConv", 20)
     assert model.cost() == 2 + 1
-    assert model.table("node, parent", "SetTree") == [("2020", "period 2020s"), ("2025", "period 2020s")]
+    assert model.table("node, parent", "SetTree") == [("2020", "2020s"), ("2025", "2020s")]
 
 
 def test_modes_mix_freely(model):
@@ -161,14 +92,128 @@ def test_modes_mix_freely(model):
     assert model.table("val", "MODE_OF_OPERATION") == [("cool",), ("run",), ("warm",)]
 
 
-def test_a_value_for_only_some_modes_is_ignored_and_named(served):
+@pytest.fixture
+def boiler(served):
     served.technologies("plant,,one; two,gas,power,,,mature,no")
-    served.give("effConv", 0.5, mode="one").give("trdBuyPrc", 1, carrier="gas")
-    assert served.cost() == GW_YEAR
-    assert "only some of its modes" in served.notes("not used")
+    return served.give("trdBuyPrc", 10, carrier="gas")
 
 
-def test_a_child_serves_its_parent_and_its_demand_is_not_taken_out(model):
+@pytest.mark.parametrize(
+    ("rows", "cost"),
+    [
+        ([("effConv", 2, "one")], 5),
+        ([("effConv", 0.25, "one"), ("effConv", 0.5, "")], 20),
+        ([("costVarUse", 5, "one"), ("costVarUse", 8, "two")], 15),
+        ([("costVarGen", 5, "one"), ("costVarGen", 3, "")], 13),
+        ([("emissionFac", 200, "one"), ("emissionFac", 20, "two"), ("emissionPrc", 100, "")], 12),
+        ([("emissionFac", 200, ""), ("emissionPrc", 100, "one"), ("emissionPrc", 50, "two")], 20),
+        ([("costVarGen", 4, "two"), ("useUp", 2190, "one")], 13),
+        ([("costVarUse", 4, "two"), ("genLow", 4380, "two")], 12),
+        ([("costVarUse", 4, "two"), ("emissionFac", 100, ""), ("emissionUp", 0.438, "one")], 12),
+    ],
+)
+def test_every_parameter_of_conversion_holds_by_mode(boiler, rows, cost):
+    for name, value, mode in rows:
+        boiler.give(name, value, tech="plant", mode=mode)
+    assert boiler.cost() == cost * GW_YEAR
+    assert boiler.notes("not used") == ""
+
+
+def test_modes_of_different_availability_share_capacity(model):
+    model.carriers("power,,2,1,1,1,no", "gas,,2,1,1,1,no")
+    model.technologies("plant,,eco; full,gas,power,,,stock,no")
+    model.give("dem", 1.05, carrier="power").give("trdBuyPrc", 10, carrier="gas").give("capaConvResi", 2, tech="plant")
+    model.give("effConv", 0.9, mode="eco").give("effConv", 0.6, mode="full").give("avaConv", 0.5, mode="eco")
+    # eco / 0.5 + full <= 2 and 0.9 eco + 0.6 full = 1.05.
+    assert model.cost() == (0.5 + 1) * 10 * GW_YEAR
+
+
+@pytest.mark.parametrize(
+    ("rows", "cost"),
+    [
+        ([("effStIn", 0.5, ""), ("effStIn", 0.8, "slow")], 0.5 + 0.5 / 0.8),
+        ([("costVarStOut", 6, "fast"), ("costVarStIn", 4, "slow")], 1 + 0.5 * 4),
+        ([("costVarStOut", 6, "fast"), ("stOutUp", 2190, "slow")], 1 + 0.25 * 6),
+        ([("costVarStOut", 6, "fast"), ("stInflow", 0.1, "fast")], 0.9 + 0.1 * 6),
+    ],
+)
+def test_every_parameter_of_storage_holds_by_mode(served, rows, cost):
+    served.technologies("sun,,,,power,,,mature,no", "battery,,fast; slow,,,power,power,mature,no")
+    served.give("avaConv", 0, step="night").give("costVarGen", 1)
+    for name, value, mode in rows:
+        served.give(name, value, tech="battery", mode=mode)
+    assert served.cost() == cost * GW_YEAR
+
+
+@pytest.mark.parametrize("stored_in", ["", "heat"])
+def test_a_technology_stores_its_own_output_though_that_has_children(model, stored_in):
+    model.carriers("heat,district,2,1,1,1,no")
+    model.technologies(f"solar,,,,heat,{stored_in},heat,mature,no")
+    model.give("dem", 1, carrier="heat").give("avaConv", 0, step="night").give("effStIn", 0.8).give("costOprConv", 10)
+    assert model.cost() == (1 + 1 / 0.8) * 10
+
+
+def test_an_actively_stored_parent_is_stored_beside_its_children(model):
+    model.carriers("heat,district,2,1,1,1,no")
+    model.write(
+        "set_technology",
+        "technology_1,carrier_stored_in,carrier_stored_out,carrier_stored_active",
+        "tank,heat,heat,heat",
+    )
+    model.give("dem", 3, carrier="heat", step="night").give("dem", 1, carrier="heat", child="district", step="night")
+    model.give("trdBuyPrc", 1, carrier="heat", step="day")
+    model.give("trdBuyPrc", 5, carrier="heat", child="district", step="day")
+    assert model.cost() == (2 * 1 + 1 * 5) / 2 * GW_YEAR
+
+
+@pytest.mark.parametrize("equality", ["yes", "no"])
+@pytest.mark.parametrize(("parent", "made"), [(None, 2), (1, 2), (3, 3)])
+def test_demand_for_a_child_is_served_whatever_its_parents_is(model, equality, parent, made):
+    model.carriers(f"heat,,2,1,1,1,{equality}", f"heat,district,2,1,1,1,{equality}")
+    model.technologies("network,,,,district,,,mature,no", "boiler,,,,heat,,,mature,no")
+    model.give("dem", 2, carrier="heat", child="district").give("costVarGen", 10)
+    if parent:
+        model.give("dem", parent, carrier="heat")
+    assert model.cost() == made * 10 * GW_YEAR
+    assert model.table("val", "TECHNOLOGY") == [("boiler",), ("network",)]
+
+
+@pytest.mark.parametrize(("equality", "cost"), [("no", 3), ("yes", 1 + 2 * 5)])
+def test_a_child_under_equality_has_no_surplus_for_its_parent(model, equality, cost):
+    model.carriers(f"heat,district,2,1,1,1,{equality}")
+    model.technologies("network,,,,district,,,mature,no", "boiler,,,,heat,,,mature,no")
+    model.give("dem", 3, carrier="heat").give("dem", 1, carrier="heat", child="district")
+    assert model.give("costVarGen", 1).give("costVarGen", 5, tech="boiler").cost() == cost * GW_YEAR
+
+
+def test_what_meets_a_childs_demand_feeds_no_technology(model):
+    model.carriers("gas,green,1,1,1,1,no", "power,,1,1,1,1,no")
+    model.technologies("plant,,,gas,power,,,mature,no")
+    model.give("dem", 2, carrier="gas", child="green").give("dem", 1, carrier="power")
+    assert model.give("trdBuyPrc", 10, carrier="gas", child="green").cost() == 3 * 10 * GW_YEAR
+
+
+def test_equality_holds_for_a_parent_that_has_no_levels_of_its_own(model):
+    model.carriers("heat,,,,,,yes", "heat,district,2,1,1,1,no")
+    model.technologies("network,,,,district,,,mature,no")
+    assert model.give("genLow", 8760).give("costCrt", 7, carrier="heat").cost() == 7 * GW_YEAR
+
+
+def test_a_negative_demand_is_a_fixed_supply(model):
+    model.carriers("power,,2,1,1,1,yes")
+    model.give("dem", -1, step="day").give("dem", 2, step="night").give("costVarGen", 1).give("costCrt", 7)
+    assert model.cost() == (7 + 2) / 2 * GW_YEAR
+
+
+def test_a_limit_within_the_year_needs_no_added_fuel_or_technology(model):
+    model.write("set_timestep", "timestep_1,timestep_2,timestep_3", *(f"2020,{d},{h}" for d in "ab" for h in "xy"))
+    model.carriers("power,,3,1,1,1,no")
+    model.give("dem", 1).give("costLss", 10).give("genUp", 1380, step="a").give("genUp", 1190, step="b", hour="y")
+    assert model.cost() == (3000 + 1000) * 10 / 1000
+    assert (model.table("val", "TECHNOLOGY"), model.table("val", "FUEL")) == ([("plant",)], [("power",)])
+
+
+def test_a_child_serves_its_parent_whose_demand_includes_the_childs(model):
     model.carriers("heat,district,2,1,1,1,no")
     model.technologies("boiler,,,,heat,,,mature,no", "network,,,,heat < district,,,mature,no")
     model.give("dem", 3, carrier="heat").give("dem", 1, carrier="heat", child="district")
@@ -205,11 +250,21 @@ def test_storage_shifts_energy_with_its_losses(served):
     assert served.cost() == (1 + 2.5) / 2 * GW_YEAR + 1.25 * 4380 * 0.001 + 2.5 + 1.25 * 10
 
 
-def test_inflow_is_summed_over_finer_steps_and_never_spilled(served):
+@pytest.mark.parametrize(("rows", "inflow"), [({"day": 0.5}, 0.25), ({"": 0.5}, 0.5), ({"day": 1, "night": -0.2}, 0.4)])
+def test_inflow_is_a_power_and_is_never_spilled(served, rows, inflow):
     served.technologies("plant,,,,power,,,mature,no", "lake,,,,,,power,stock,no")
     served.give("capaStInResi", 9, tech="lake").give("stOutToStIn", 1).give("sizeToStIn", 9000)
-    served.give("stInflow", 1000, step="day").give("costVarGen", 1).give("costVarStOut", 3)
-    assert served.cost() == (7760 * 1 + 1000 * 3) / 1000
+    for step, power in rows.items():
+        served.give("stInflow", power, step=step)
+    assert served.give("costVarGen", 1).give("costVarStOut", 3).cost() == (1 - inflow + inflow * 3) * GW_YEAR
+
+
+@pytest.mark.parametrize(("kind", "stored"), [("mature", 1000), ("stock", 2000)])
+def test_a_storage_ratio_overrides_a_residual_only_for_stock(served, kind, stored):
+    served.technologies("sun,,,,power,,,mature,no", f"battery,,,,,power,power,{kind},no")
+    served.give("avaConv", 0, step="night").give("costLss", 1, carrier="power").give("costExpStIn", 1e6)
+    served.give("capaStInResi", 1, tech="battery").give("capaStSizeResi", 1000, tech="battery")
+    assert served.give("stOutToStIn", 1).give("sizeToStIn", 2000).cost() == (4380 - stored) / 1000
 
 
 def test_children_share_the_size_of_their_parents_storage(model):
@@ -362,12 +417,17 @@ def test_the_trees_are_kept(model):
         ("effConv", 1, {"tech": "all(plant,other)"}, "line 3: 'other' is no technology"),
         ("effConv", "", {}, "line 3: is missing"),
         ("dem", 1, {"tech": "plant"}, "dem in par_all.csv line 3: does not depend on technology"),
-        ("delConv", 5, {}, "delConv in par_all.csv line 3: a scenario has no building time"),
         ("useUp", 5, {}, "useUp in par_all.csv line 3"),
     ],
 )
 def test_what_has_no_effect_is_named(model, name, value, cells, said):
     assert said in model.give(name, value, **cells).load().notes("not used")
+
+
+@pytest.mark.parametrize("cells", ["fast,,,,,,", ",,gas,,,,", ",,,,,stock,", ",,,,,,yes"])
+def test_cells_of_a_parent_technology_are_named(model, cells):
+    model.technologies(f"plants,,{cells}", "plants,plant,,,power,,,,")
+    assert "set_technology.csv line 2: describes a parent" in model.load().notes("not used")
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
-"""Random AnyMOD models against a direct statement of AnyMOD's linear program, which shares no code with the import.
+"""Random AnyMOD models against a direct statement of the linear program in AnyMOD's manual.
 
-The program draws each number as it needs it, and writes it to the folder for exactly that index. So these tests are
-about the model's rules; those of inheritance are in test_anymod.py.
+The statement shares no code with the import. It draws each number as it needs it, and writes it to the folder for
+exactly that index. So these tests are about the model's equations; inheritance is tested in test_rules.py.
 """
 
 import csv
@@ -57,9 +57,10 @@ class RandomModel:
         self.given, self.drawn, self.steady = {}, {}, {}
         self.technologies, self.carriers = [], {}
         self.balance, self.quantities = [], defaultdict(list)
+        self.decommissioning = self.pick("decomm", "decomm", "recomm", "none")
         self.draw_carriers()
         self.convert("wind", [], [POWER], stores=self.pick(None, POWER))
-        self.convert("pump", [POWER], [HEAT])
+        self.convert("pump", [POWER], [HEAT], stores=self.pick(None, HEAT) if self.carriers[HEAT][0] > 1 else None)
         self.convert("chp", self.pick([GAS], [COAL], [FOSSIL, COAL]), [POWER, DISTRICT])
         self.convert("synthesis", [POWER], self.pick([GREEN], [GREEN, DISTRICT]), stores=self.pick(None, POWER))
         self.convert("tank", [], [], stores=self.pick(GAS, POWER, FOSSIL))
@@ -99,38 +100,45 @@ class RandomModel:
         time = self.pick(2, 3)
         self.carriers |= {FOSSIL: levels(time), GREEN: levels(time)}
         self.carriers[GAS] = tuple(map(min, self.carriers[FOSSIL], self.carriers[GREEN]))
-        self.exact = {POWER} if self.pick(True, False) else set()
+        self.exact = self.pick(set(), {POWER}, {POWER, HEAT}, {DISTRICT, FOSSIL})
 
-    def capacity(self, kind, key, ends, *, stock=False, residual=0.0, life=None, follows=None, dear=300):
+    def capacity(self, kind, key, ends, *, stock=False, residual=0.0, follows=None, dear=300):
         """(new, operated, installed) by year. Installed capacity is (terms, constant)."""
         lp, new, operated, installed = self.lp, {}, {}, {}
         weights = {year: sum(self.weight(end, year) for end in ends) / len(ends) for year in self.years}
-        alive = defaultdict(list)
+        alive, ready = defaultdict(list), {}
+        delay = self.pick(0, 0, 0, 10) if kind != "Exc" and len(self.years) > 1 else 0
         for at, year in enumerate([] if stock else self.years):
-            lasts = self.give(f"life{kind}", life or self.pick(5, 10, 15, 20), timestep=year, **key)
-            paid = self.give(f"lifeEco{kind}", self.pick(lasts, 8), timestep=year, **key)
+            ages = {later: 10 * n for n, later in enumerate(self.years[at:])}
+            lasts = self.give(f"life{kind}", self.pick(5, 10, 15, 20), timestep=year, **key)
+            repaid = self.give(f"lifeEco{kind}", self.pick(lasts, 8, 12), timestep=year, **key)
+            self.give(f"del{kind}", delay, timestep=year, **key)
+            if not (years := [y for y, age in ages.items() if delay <= age <= delay + lasts]):
+                continue
             rate = self.value(f"rateExp{kind}", 0.01, 0.1, timestep=year, **key)
-            cost = self.value(f"costExp{kind}", dear / 3, dear, timestep=year, **key) * rate / (1 - (1 + rate) ** -paid)
-            years = self.years[at : at + lasts // 10 + 1]
-            new[year] = lp.variable(cost * sum(weights[y] for y in years))
+            cost = self.value(f"costExp{kind}", dear / 3, dear, timestep=year, **key)
+            annuity = cost * rate / (1 - (1 + rate) ** -repaid)
+            paid = [y for y, age in ages.items() if age < repaid or age == repaid == lasts]
+            new[year] = ready[years[0]] = lp.variable(annuity * sum(weights[y] for y in paid))
             self.quantities[f"exp{kind}"].append(({**key, "timestep": year}, [(1, new[year])], 0))
             for y in years:
                 alive[y].append((1, new[year]))
-            if follows:
+            if follows and year in follows[0][0]:
                 lp.add([(1, new[year]), (-follows[1], follows[0][0][year])], "=")
         fixed = self.pick(0, dear / 10)
         for year in self.years:
-            if follows:
+            if follows and (stock or self.pick(True, False)):
                 existing = follows[1] * follows[0][2][year][1]
             else:
                 existing = self.value(f"capa{kind}Resi", residual / 4, residual, timestep=year, **key)
             operated[year] = lp.variable(self.value(f"costOpr{kind}", 0, fixed, timestep=year, **key) * weights[year])
             installed[year] = (alive[year], existing)
-            lp.add([(1, operated[year]), *((-1, variable) for _, variable in alive[year])], "<=", existing)
+            sense = "=" if self.decommissioning == "none" else "<="
+            lp.add([(1, operated[year]), *((-1, variable) for _, variable in alive[year])], sense, existing)
             self.quantities[f"capa{kind}"].append(({**key, "timestep": year}, alive[year], existing))
             self.quantities[f"oprCapa{kind}"].append(({**key, "timestep": year}, [(1, operated[year])], 0))
-        for before, year in pairwise(self.years):
-            terms = [(1, operated[year]), (-1, operated[before]), *([] if stock else [(-1, new[year])])]
+        for before, year in pairwise(self.years) if self.decommissioning == "decomm" else ():
+            terms = [(1, operated[year]), (-1, operated[before]), *([(-1, ready[year])] if year in ready else [])]
             lp.add(terms, "<=", max(0, installed[year][1] - installed[before][1]))
         return new, operated, installed
 
@@ -161,6 +169,9 @@ class RandomModel:
         return variable
 
     def emission(self, key):
+        if key.get("mode") == ("m2",) and key["carrier"][0] in ("gas", "coal"):
+            own = {"carrier": key["carrier"][:1], "technology": key["technology"], "mode": key["mode"]}
+            return self.give("emissionFac", 30, **own) / 1e6
         return {
             "gas": self.give("emissionFac", 200, carrier=GAS),
             "coal": self.give("emissionFac", 400, carrier=COAL),
@@ -175,7 +186,7 @@ class RandomModel:
         invest = self.pick(max(self.carriers[c][2] for c in carriers), 2)
         wish, kind = self.pick("yes", "no"), self.pick("mature", "mature", "stock")
         apart = wish == "yes" and invest > max(self.carriers[c][1] for c in carriers)
-        modes = self.pick([()], [("m1",), ("m2",)]) if uses else [()]
+        modes = self.pick([()], [("m1",), ("m2",)])
         cells = [[m for mode in modes for m in mode], *([c[-1] for c in side] for side in (uses, makes))]
         cells += [[stores[-1]] if stores else []] * 2
         self.technologies.append([name, *("; ".join(cell) for cell in cells), kind, wish, invest])
@@ -209,15 +220,20 @@ class RandomModel:
         sides = {side: {key["carrier"] for key, _, _ in some} for side, some in flows.items()}
         every = [levels(c) for some in sides.values() for c in some]
         reference, finest = (tuple(map(choose, zip(*every, strict=True))) for choose in (min, max))
-        by_mode, by_region = self.pick(False, False, True), self.pick(True, False)
+        by_mode, by_region, one_efficiency = (
+            self.pick(False, False, True),
+            self.pick(True, False),
+            self.pick(True, False),
+        )
 
         def efficiency(key):
             at = {"timestep": key["timestep"][: reference[0]], "region": key["region"][: reference[1]]}
-            return self.value("effConv", 0.5, 1.5, technology=(name,), mode=key["mode"], **at)
+            mode = () if one_efficiency else key["mode"]
+            return self.value("effConv", 0.5, 1.5, technology=(name,), mode=mode, **at)
 
         def availability(key):
             cells = product(self.steps(finest[0], key["timestep"]), REGIONS[finest[1]])
-            mode = key["mode"] if by_mode else ()
+            mode = key["mode"] if by_mode and key["mode"] == ("m1",) else ()  # m2 has the value without a mode
             values = [
                 self.value("avaConv", 0.2, 1, timestep=s, region=r if by_region else (), technology=(name,), mode=mode)
                 for s, r in cells
@@ -272,18 +288,19 @@ class RandomModel:
                         self.lp.add(terms, SENSES[limit])
 
     def store(self, name, carrier, levels, capacities, flows, modes):
-        life = self.pick(None, 10)
-        built = {"StIn": capacities("StIn", carrier, residual=2, life=life, dear=20)}
+        tied = self.pick(False, True)
+        built = {"StIn": capacities("StIn", carrier, residual=2, dear=20)}
         for kind, ratio, value, dear in (("StOut", "stOutToStIn", 0.8, 20), ("StSize", "sizeToStIn", 900, 0.03)):
-            follows = life and (built["StIn"], self.give(ratio, value, technology=(name,)))
-            built[kind] = capacities(kind, carrier, follows, residual=2 * value, life=life, dear=dear)
+            follows = tied and (built["StIn"], self.give(ratio, value, technology=(name,)))
+            built[kind] = capacities(kind, carrier, follows, residual=2 * value, dear=dear)
         uses, leak = defaultdict(list), self.give("stDis", self.pick(0, 0.00005), technology=(name,))
-        for leaf in [FOSSIL, GREEN] if carrier == GAS else [carrier]:
-            for year, region in product(self.years, REGIONS[levels(leaf)[1]]):
+        has_inflow = not leak and self.pick(True, False)
+        for leaf in {GAS: [FOSSIL, GREEN], HEAT: [HEAT, DISTRICT]}.get(carrier, [carrier]):
+            for year, region, mode in product(self.years, REGIONS[levels(leaf)[1]], modes):
                 steps = self.steps(levels(leaf)[0], year)
                 level = {step: self.lp.variable() for step in steps}
                 for before, step in pairwise([steps[-1], *steps]):
-                    key = {"timestep": step, "region": region, "carrier": leaf, "technology": (name,)}
+                    key = {"timestep": step, "region": region, "carrier": leaf, "technology": (name,), "mode": mode}
                     kept = (1 - leak) ** self.hours(step)
                     terms = [(kept, level[before]), (-1, level[step])]
                     self.emits(key, 1 - kept, level[step])
@@ -291,11 +308,7 @@ class RandomModel:
                     for kind, side, sign in (("StIn", "gen", -1), ("StOut", "use", 1)):
                         quantity = "s" + kind[1:]
                         variables = [self.flow(quantity, sign, key)]
-                        if inner := [
-                            v
-                            for k, v, is_inner in flows[side]
-                            if is_inner and (k["timestep"], k["region"]) == (step, region)
-                        ]:
+                        if inner := [v for k, v, is_inner in flows[side] if is_inner and k == key]:
                             variables.append(self.flow(quantity, 0, key, internal=True))
                             self.lp.add([(-1, variables[-1]), *((1, v) for v in inner)], "=")
                         efficiency, usable = (
@@ -308,7 +321,8 @@ class RandomModel:
                                 (step, region, [(1 / usable / (efficiency if sign > 0 else 1), variable)])
                             )
                             self.emits(key, 1 - efficiency, variable)
-                    self.lp.add(terms, "=")
+                    inflow = self.value("stInflow", -0.005, 0.03, **key) * self.hours(step) if has_inflow else 0
+                    self.lp.add(terms, "=", -inflow)
         for kind, some in uses.items():
             self.within(built[kind], some, *levels(carrier), energy=kind != "StSize")
 
@@ -353,10 +367,13 @@ class RandomModel:
                     self.lp.add(
                         [(1, variable)], "<=", self.value(f"{quantity}Cap", 1, 6, **key) * self.hours(key["timestep"])
                     )
-        for key in cells:
-            demand = self.value("dem", 0, 6 if key["carrier"] in (POWER, HEAT) else 1, **key) * self.hours(
-                key["timestep"]
-            )
+        demands = []
+        for key in sorted(cells, key=lambda key: -len(key["carrier"])):
+            most = 6 if key["carrier"] in (POWER, HEAT) else 1
+            # A parent's demand includes that of its children, and so is never less.
+            below = sum(amount for own, amount in demands if all(under(own[name], key[name]) for name in key))
+            demand = max(self.value("dem", 0, most, **key) * self.hours(key["timestep"]), below)
+            demands.append((key, demand))
             terms = [(sign, v) for own, sign, v in self.balance if all(under(own[name], key[name]) for name in key)]
             self.lp.add(terms, "=" if key["carrier"] in self.exact else ">=", demand)
 
@@ -419,9 +436,13 @@ def compare(seed, tmp_path):
     model = RandomModel(seed)
     model.write(tmp_path)
     expected = model.lp.optimum()
-    report = nemodb.import_scenario("anymod", tmp_path, tmp_path / "x.sqlite")
+    report = nemodb.import_scenario("anymod", tmp_path, tmp_path / "x.sqlite", decommissioning=model.decommissioning)
     assert [str(note) for note in report.notes if note.kind == "approximated"] == []
-    run = nemodb.solve(tmp_path / "x.sqlite", solver="highs")
+    try:
+        run = nemodb.solve(tmp_path / "x.sqlite", solver="highs")
+    except nemodb.ScenarioError as error:
+        assert expected is None and "No plan can meet" in str(error)
+        return
     if expected is None:
         assert run.status == "infeasible"
     else:
