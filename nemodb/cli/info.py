@@ -14,7 +14,7 @@ from nemodb.cli.terminal import echo, echo_columns, echo_json
 if TYPE_CHECKING:
     from nemodb.database.info import Info
 
-_MOST_RESULTS = 25  # beyond these, only the usual ones are listed
+_MOST_RESULTS = 25  # beyond these, only the usual ones that have rows are listed
 
 
 @click.command("info")
@@ -39,7 +39,7 @@ def command(file: Path, as_json: bool) -> None:
         if rows:
             echo(f"\n{heading}, with their rows")
             if heading == "Results" and len(rows) > _MOST_RESULTS:
-                rows = {name: count for name, count in rows.items() if RESULTS[name].saved != "on request"}
+                rows = {name: count for name, count in rows.items() if count and RESULTS[name].saved != "on request"}
             listed = ", ".join(f"{name}\0({count:,})" for name, count in rows.items())
             echo(fill(listed, 100, initial_indent="  ", subsequent_indent="  ").replace("\0", " "))
             if hidden := len(tables[heading]) - len(rows):

@@ -5,6 +5,7 @@ interpolated years stands for many values. It has an exponent only if they all h
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import product
 from typing import Any
@@ -13,15 +14,6 @@ from nemodb.database.cells import as_name
 from nemodb.database.inputs import InputReader, Rows
 from nemodb.problems import NemodbError
 from nemodb.tables.declare import ALL, DIMENSIONS, Parameter
-
-# Each cost that may have an exponent: its table of exponents, and the unit of the quantity.
-EXPONENTS = {
-    "CapitalCost": ("CapitalCostExponent", "power"),
-    "FixedCost": ("FixedCostExponent", "power"),
-    "VariableCost": ("VariableCostExponent", "energy"),
-    "VariableCostByVintage": ("VariableCostExponent", "energy"),
-    "VariableCostBySlice": ("VariableCostExponent", "energy"),
-}
 
 
 def require_numbers(rows: Rows, column: str) -> list[Any]:
@@ -33,7 +25,26 @@ def require_numbers(rows: Rows, column: str) -> list[Any]:
     return cells
 
 
+@dataclass(frozen=True)
+class _Set:
+    leaves: set[str]
+    parents: dict[str, str]
+    pools: bool  # whether members with a parent may be modelled as one
+
+    def covering(self, member: str) -> list[str]:
+        """The cells that give a member a value: itself, its ancestors and `all`."""
+        cells = [member]
+        while (parent := self.parents.get(cells[-1])) and parent not in cells:
+            cells.append(parent)
+        return cells if ALL in self.leaves else [*cells, ALL]
+
+    def leaves_of(self, cell: str) -> list[str]:
+        return [cell] if cell in self.leaves else [leaf for leaf in self.leaves if cell in self.covering(leaf)]
+
+
 class Exponents:
+    """The exponents of one table of costs."""
+
     def __init__(self, reader: InputReader, cost: Parameter, exponent: Parameter) -> None:
         self._reader, self._cost, self._exponent = reader, cost, exponent
         rows, defaults = reader.read(exponent.name), reader.read("DefaultParams")
@@ -50,12 +61,10 @@ class Exponents:
     def _keys(self, rows: Rows) -> Iterator[tuple[str, ...]]:
         return zip(*map(rows.as_stored, self._exponent.index), strict=True)
 
-    def _set(self, table: str) -> tuple[set[str], set[str]]:
-        """Its leaves, and its nodes that are parents or have one."""
+    def _set(self, table: str) -> _Set:
         tree = [cells for _, cells in self._reader.read("SetTree") if cells.get("dimension") == table]
-        edges = [(str(as_name(cells["node"], table)), cells["parent"]) for cells in tree if cells.get("parent")]
-        members = set(self._reader.read(table).as_stored("val"))
-        return members - {parent for _, parent in edges}, {node for edge in edges for node in edge}
+        parents = {str(as_name(cells["node"], table)): cells["parent"] for cells in tree if cells.get("parent")}
+        return _Set(set(self._reader.read(table).as_stored("val")) - set(parents.values()), parents, table == "REGION")
 
     def by_row(self, costs: Rows) -> Iterator[tuple[int, float]]:
         """Each cost row's number and exponent."""
@@ -82,37 +91,30 @@ class Exponents:
             yield self._default
             return
         *others, year = key
-        spans = [self._span(column, cell) for column, cell in enumerate([*others, ALL if self._fills_cost else year])]
+        spans = map(_Set.leaves_of, self._sets, [*others, ALL if self._fills_cost else year])
         for leaf in product(*spans):
-            covering = [row for row in self._covering(leaf) if row in self._rows]
-            in_a_tree = any(cell in in_tree for cell, (_, in_tree) in zip(leaf, self._sets, strict=True))
-            if in_a_tree or (self._fills_exponent and leaf not in self._rows):
+            columns = list(zip(leaf, self._sets, strict=True))
+            covering = [row for row in product(*(each.covering(cell) for cell, each in columns)) if row in self._rows]
+            may_be_pooled = any(each.pools and cell in each.parents for cell, each in columns)
+            if may_be_pooled or (self._fills_exponent and leaf not in self._rows):
                 related = self._related(leaf[:-1] if self._fills_exponent else leaf)
                 yield from related
-                if not related or (in_a_tree and not covering):
+                if not related or (may_be_pooled and not covering):
                     yield self._default
+            elif leaf in self._rows:
+                yield self._rows[leaf]
+            elif covering and any(cell in each.parents for cell, each in columns):
+                yield from map(self._rows.__getitem__, covering)
             else:
                 yield self._rows[min(covering, key=lambda row: row.count(ALL))] if covering else self._default
 
-    def _span(self, column: int, cell: str) -> set[str]:
-        leaves, in_tree = self._sets[column]
-        if cell == ALL and ALL not in leaves:
-            return leaves
-        return {cell} if cell in leaves else leaves & in_tree if cell in in_tree else set()
-
-    def _covering(self, leaf: Sequence[str]) -> Iterator[tuple[str, ...]]:
-        options = (
-            (cell,) if ALL in leaves else (cell, ALL) for cell, (leaves, _) in zip(leaf, self._sets, strict=True)
-        )
-        return product(*options)
-
     def _find_related(self, members: tuple[str, ...]) -> set[float]:
-        """The exponents whose first cells name these members, `all`, or any node of the same tree."""
+        """The exponents whose first cells cover these members, or name a region that may be pooled with theirs."""
         return {
             val
             for row, val in self._rows.items()
             if all(
-                cell in (member, ALL) or {cell, member} <= in_tree
-                for cell, member, (_, in_tree) in zip(row, members, self._sets, strict=False)
+                cell in each.covering(member) or (each.pools and cell in each.parents and member in each.parents)
+                for cell, member, each in zip(row, members, self._sets, strict=False)
             )
         }

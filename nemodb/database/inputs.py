@@ -79,9 +79,13 @@ class _Cache(dict[Any, Any]):
 
 
 class InputReader:
-    """Remembers the sets, so make a new one after changing the file. What it notices goes to `problems`."""
+    """Remembers the sets, so make a new one after changing the file. What it notices goes to `problems`.
 
-    def __init__(self, driver: sqlite3.Connection, problems: Problems | None = None) -> None:
+    With `keep_blanks`, blank rows and blank names stay as they are, for a copy that loses nothing.
+    """
+
+    def __init__(self, driver: sqlite3.Connection, problems: Problems | None = None, keep_blanks: bool = False) -> None:
+        self._keep_blanks = keep_blanks
         self.driver, self.problems = driver, Problems() if problems is None else problems
         self._structure, self.members = cache(self._fetch), cache(self._members)
 
@@ -136,16 +140,16 @@ class InputReader:
         if rows.lacking:
             self.problems.error("missing-column", name, _lacks_columns(rows, present))
         recoded: set[str] = set()
-        caches = {column.name: _Cache(partial(_clean, column, table)) for column in declared}
+        caches = {column.name: _Cache(partial(_clean, column, table, self._keep_blanks)) for column in declared}
         number = "rowid" if catalog.has_rowid(self.driver, name) else "row_number() OVER ()"
         selected = ", ".join([number, *map(quote, caches), *map(quote, more)])
         query = f"SELECT {selected} FROM {quote(name)} ORDER BY 1"
         for batch in fetch_in_batches(self.driver, query, partial(decode_text, recoded=recoded)):
             numbers, *columns = zip(*batch, strict=True)
             rows.numbers += numbers
-            for (column, cleaned), cells in zip(rows.columns.items(), columns, strict=True):
-                is_clean = column not in caches or (isinstance(table, Parameter) and _are_values(table, column, cells))
-                cleaned += cells if is_clean else map(caches[column].__getitem__, cells)
+            for (key, cleaned), cells in zip(rows.columns.items(), columns, strict=True):
+                is_clean = key not in caches or _are_values(table, key, cells)
+                cleaned += cells if is_clean else map(caches[key].__getitem__, cells)
         for column in declared:
             if column.type == "TEXT":
                 changed = {cell: read for cell, read in caches[column.name].items() if str(cell) != str(read)}
@@ -206,9 +210,7 @@ class InputReader:
 
     def _without_blanks_and_headers(self, rows: Rows, declared: list[Column]) -> Rows:
         table = rows.table
-        if rows.lacking or (
-            isinstance(table, Parameter) and _are_values(table, declared[-1].name, rows.columns[declared[-1].name])
-        ):
+        if rows.lacking or _are_values(table, declared[-1].name, rows.columns[declared[-1].name]):
             return rows
         blank, headers = [], []
         is_heading = [_Cache(partial(_is_heading, column, table)) for column in declared]
@@ -217,7 +219,7 @@ class InputReader:
                 continue
             filled = [at for at, cell in enumerate(cells) if cell not in (None, "", declared[at].default)]
             if not filled:
-                blank.append(number)
+                blank += [number] * (not self._keep_blanks)
             elif all(is_heading[at][cells[at]] for at in filled):
                 headers += [number] * self._is_header(rows, number, {declared[at]: cells[at] for at in filled})
         if blank:
@@ -267,17 +269,17 @@ class InputReader:
         )
 
 
-def _are_values(table: Parameter, column: str, cells: Sequence[Any]) -> bool:
+def _are_values(table: Table, column: str, cells: Sequence[Any]) -> bool:
     """Whether these are a parameter's values, all stored as numbers. Most rows of a file need no more than this."""
-    return column == table.value_column and set(map(type, cells)) <= {float}
+    return isinstance(table, Parameter) and column == table.value_column and set(map(type, cells)) <= {float}
 
 
-def _clean(column: Column, table: Table, cell: Any) -> Any:
+def _clean(column: Column, table: Table, keep_blanks: bool, cell: Any) -> Any:
     is_name = column.dimension or column.choices or column.name in table.key
     if column.type == "TEXT" and not is_name:
         return cell
     if cell is None or (isinstance(cell, str) and not loosely(cell)):
-        return None
+        return cell if keep_blanks and column.type == "TEXT" else None
     if column.type == "TEXT":
         return as_name(cell, column.dimension.table if column.dimension else table.name)
     if (number := as_number(cell)) is not None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from nemodb.database import catalog, former
 from nemodb.database.access import locked
 from nemodb.database.connect import driver_of
-from nemodb.database.exponents import EXPONENTS, Exponents, require_numbers
+from nemodb.database.exponents import Exponents, require_numbers
 from nemodb.database.fingerprint import input_hash, results_are_stale
 from nemodb.database.inputs import InputReader, Rows
 from nemodb.database.migrate import migrate
@@ -19,28 +19,9 @@ from nemodb.problems import NemodbError
 from nemodb.tables import INPUTS, PARAMETERS, RESULTS
 from nemodb.tables.declare import ALL, Parameter
 from nemodb.tables.runs import SOLVE_RUN
+from nemodb.tables.units import COLUMN_UNITS, EXPONENTS, RIGHT_HAND_SIDES, TERM_UNITS
 
 LARGEST_MULTIPLIER = 1e18
-
-# The columns with a unit in tables that have no one unit. A test keeps this whole.
-COLUMN_UNITS = {
-    "TransmissionLine": {"capitalcost": "cost", "fixedcost": "cost", "variablecost": "cost/energy"},
-    "AgentObjective": {"val": "cost/energy"},
-    "vlearningcurve": {"capacity": "power", "cost": "cost", "alph": "cost", "beta": "cost/power"},
-    "SolveRun": {"objective": "cost", "bound": "cost", "cost": "cost"},
-}
-# The unit of what each kind of term in a user constraint multiplies.
-TERM_UNITS = {
-    "UserConstraintCapacity": "power",
-    "UserConstraintNewCapacity": "power",
-    "UserConstraintActivity": "energy",
-    "UserConstraintProduction": "energy",
-    "UserConstraintUse": "energy",
-    "UserConstraintEmission": "emission",
-    "UserConstraintStorageCapacity": "energy",
-    "UserConstraintNewStorageCapacity": "energy",
-    "UserConstraintStorageLevel": "energy",
-}
 
 
 def convert_units(
@@ -168,7 +149,7 @@ class _Conversion:
         Each is then multiplied through, so that one such as 'capacity <= 5' keeps its coefficient and reads in the
         new unit. That needs rows which belong to one constraint each.
         """
-        named = {name: set(self._reader.read(name).column("uc")) for name in (*TERM_UNITS, "UserConstraintRHS")}
+        named = {name: set(self._reader.read(name).column("uc")) for name in (*TERM_UNITS, *RIGHT_HAND_SIDES)}
         if any(ALL in constraints for constraints in named.values()) or named.keys() & self._reader.defaults().keys():
             for name, unit in TERM_UNITS.items():
                 self._convert_parameter(name, 1 / self._factor(unit))
@@ -179,7 +160,8 @@ class _Conversion:
                 through = self._factor(leading_unit)
                 for name, unit in TERM_UNITS.items():
                     self._scale(name, "val", through / self._factor(unit), ("uc", group))
-                self._scale("UserConstraintRHS", "val", through, ("uc", group))
+                for name in RIGHT_HAND_SIDES:
+                    self._scale(name, "val", through, ("uc", group))
                 self._scale("UserConstraint", "rhs", through, ("val", group))
                 done |= group
 

@@ -31,7 +31,7 @@ class Dump:
 def dump_tables(export: Export, *, results: bool, empty: bool, typed: bool) -> Iterator[Dump]:
     """The inputs that have rows (all, if `empty`), the user's tables and the results. For `typed` see `quoted`."""
     driver = driver_of(export.connection)
-    entries, reader = catalog.entries(driver), InputReader(driver)
+    entries, reader = catalog.entries(driver), InputReader(driver, keep_blanks=True)
     own_columns: list[Row] = []
 
     def dump(table: str, title: str, header: list[str]) -> Dump:

@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from nemodb.database.cells import CALENDAR_YEARS, as_name, as_number
+from nemodb.database.cells import as_number
 from nemodb.problems import Problems, suggest
 from nemodb.query.tree import Member, Tree
 from nemodb.tables.declare import ALL, Column
-
-__all__ = ["CALENDAR_YEARS", "as_name", "read_number", "report_duplicate", "report_repeats", "report_unknown"]
 
 
 def read_number(cell: Any, column: Column, table: str, row: int, problems: Problems) -> float | None:

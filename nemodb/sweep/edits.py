@@ -42,7 +42,7 @@ class Edit:
 
     def cells(self, reader: InputReader) -> dict[tuple[str, int], Any]:
         """The cells to change, by stored table and row number. Rows are matched as `solve` reads them."""
-        found = {}
+        found: dict[tuple[str, int], Any] = {}
         for rows in reader.read_with_former(self.table):
             for column, members in self.where.items():
                 written = written_in(rows, column)

@@ -106,3 +106,15 @@ def test_what_an_unfinished_run_of_nemo_leaves_is_no_input(case, is_released_fil
     assert nemodb.info(case.path).own_tables == {"annualavailabilityfactor_nemo": 1}
     case.sql(f"INSERT INTO {OLD} {ROW}")
     assert case.cost(save=[]) == pytest.approx(HELD)
+
+
+def test_rows_under_the_former_name_survive_an_export_and_can_be_updated(case, tmp_path):
+    case.sql(f"INSERT INTO {OLD} {ROW}")
+    nemodb.export_scenario("csv", case.path, tmp_path / "out")
+    report = nemodb.import_scenario("csv", tmp_path / "out", copy := tmp_path / "copy.sqlite")
+    assert rows(copy, NEW, "val") == [(0.6,)]
+    assert any(OLD in str(note) and "now called" in str(note) for note in report.notes)
+
+    (tmp_path / f"{OLD}.csv").write_text("r,t,y,val\nR,coal,2020,0.5\n")
+    nemodb.import_scenario("csv", tmp_path / f"{OLD}.csv", case.path, update=True)
+    assert case.cost(save=[]) == pytest.approx(5 + 5 * 4)

@@ -6,10 +6,9 @@ import pytest
 import nemodb
 from nemodb.database.access import reading
 from nemodb.database.create import samples
-from nemodb.database.exponents import EXPONENTS
-from nemodb.database.units import COLUMN_UNITS, TERM_UNITS
 from nemodb.query.load import load_scenario
 from nemodb.tables import BOOKKEEPING, INPUTS, PARAMETERS, RESULTS
+from nemodb.tables.units import COLUMN_UNITS, EXPONENTS, RIGHT_HAND_SIDES, TERM_UNITS
 from tests.database.files import dump, rows, save
 from tests.database.test_files import cli
 from tests.support import Case, copy_reference, power_system, sql
@@ -34,7 +33,7 @@ UNCHANGED = {
 
 def test_every_declared_unit_is_understood():
     for table in (*PARAMETERS.values(), *RESULTS.values()):
-        if table.name not in (*TERM_UNITS, "UserConstraintRHS"):
+        if table.name not in (*TERM_UNITS, *RIGHT_HAND_SIDES):
             assert set(table.unit.split("/")) <= {*MULTIPLIERS, *UNCHANGED, "MW", "radians"}, table.name
     with_own_unit = {name for name, table in PARAMETERS.items() if table.absent and table.unit not in UNCHANGED}
     assert with_own_unit == {"GrowthSeed"}
@@ -44,6 +43,7 @@ def test_every_declared_unit_is_understood():
 def test_every_other_number_has_a_unit_or_is_known_to_need_none():
     handled_otherwise = {"DefaultParams.val", "UserConstraint.rhs"}
     without_unit = {"multiplier", "maxflow", "reactance", "efficiency", "interestrate", "gap", "curve_error"}
+    without_unit |= {"share", "original", "aggregated"}  # of DurationCurve
     for name, table in {**INPUTS, **BOOKKEEPING, **RESULTS}.items():
         for column in table.columns:
             if column.type == "REAL" and not (column.name == "val" and name in {**PARAMETERS, **RESULTS}):
@@ -140,6 +140,19 @@ def test_costs_with_exponents_convert_exactly_or_not_at_all(tmp_path):
             assert costs(case.path, 30) == pytest.approx([7 * cost for cost in before]), seed
             converted += 1
     assert converted >= 6
+
+
+def test_a_technology_does_not_take_the_exponent_of_its_sibling(path):
+    case = Case(path).add(
+        REGION=["R"],
+        YEAR=[2020],
+        TECHNOLOGY=["boiler", "stove"],
+        SetTree=[("TECHNOLOGY", "boiler", "burners"), ("TECHNOLOGY", "stove", "burners")],
+        CapitalCost=[("R", "boiler", 2020, 8), ("R", "stove", 2020, 8)],
+        CapitalCostExponent=[("R", "boiler", 2020, 0.5)],
+    )
+    nemodb.convert_units(path, power=4)
+    assert case.sql("SELECT val FROM CapitalCost") == [(8 / 2,), (8 / 4,)]
 
 
 def assert_optimum_converts(path, tolerance=1e-6, **options):
