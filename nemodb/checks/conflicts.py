@@ -31,7 +31,9 @@ class Conflict(NamedTuple):
 
 
 def can_prove(data: Inspection) -> bool:
-    """Whether all rows that a proof rests on could be read."""
+    """Whether all rows that a proof rests on could be read, and hold in this run."""
+    if data.options.capacity_from is not None:  # the capacity is then given, and demand may go unmet
+        return False
     for name in data.damaged & INPUTS.keys() - {"Setting"}:
         if name in _READ or name not in PARAMETERS or PARAMETERS[name].kind in (Kind.LIMIT, Kind.AMOUNT):
             return False

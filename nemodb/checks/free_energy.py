@@ -17,6 +17,8 @@ from nemodb.query.tree import Key, Member
 _INVERSE = f"{INPUT} is the fuel used per unit of activity, so it is the inverse of an efficiency"
 # Beyond this, a ratio is more likely to convert units, as from tonnes to energy, than to be an efficiency.
 _HIGHEST_INVERSE = 10
+# Ratios that were rounded to five digits can gain this much round a loop.
+_LEAST_GAIN = 5e-5
 # Condensing boilers reach 111 % of the lower heating value of gas.
 _HIGHEST_BOILER_EFFICIENCY = 1.11
 _LOWEST_HEAT_PUMP_EFFICIENCY = 1.2
@@ -101,7 +103,7 @@ def _best_loop(conversions: list[_Conversion]) -> list[_Conversion]:
     net = coo_array((values, (at_row, at_column))).tocsr()
     constraints = vstack([-net, np.ones((1, len(conversions)))])
     best = linprog(-net.sum(axis=0), constraints, [0.0] * len(rows) + [1.0])
-    if not best.success or -best.fun < 1e-6:
+    if not best.success or -best.fun < _LEAST_GAIN:
         return []
     return [conversion for conversion, level in zip(conversions, best.x, strict=True) if level > 1e-9]
 
@@ -131,10 +133,11 @@ def _report_loops(data: Inspection) -> set[Member]:
                 found.append((frozenset(mode.t for mode in modes), (y, modes)))
     for cases in by_subject(found).values():
         y, modes = cases[0]
+        tables = (table for mode in modes for table in data.modes.tables(mode))
         message = (
             f"Energy comes from nothing in {modes[0].r!r} {in_years([year for year, _ in cases])}, because more comes "
             f"back than went in: {listing([_describe(mode) for mode in modes], quoted=False)}. Check the fuels and "
-            f"values in {OUTPUT} and {INPUT}. {_INVERSE}: for 90 %, write 1.111."
+            f"values in {', '.join(dict.fromkeys(tables))}. {_INVERSE}: for 90 %, write 1.111."
         )
         rows = (source for mode in modes for source in _ratio_rows(data, mode, y))
         data.report("warning", "energy-from-nothing", INPUT, message, *rows)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from itertools import product
 
-from nemodb.checks.forgotten import EMISSION_RATIOS
+from nemodb.checks.emissions import EMISSION_RATIOS
 from nemodb.checks.inspection import Inspection
 from nemodb.checks.learning import cluster_members
 from nemodb.checks.wording import likewise
 from nemodb.query.param import Param
 from nemodb.query.tree import Key, Member
-from nemodb.tables.declare import Kind
+from nemodb.tables.declare import ALL, Kind
 
 # The columns of what can be done in a region, and how to say that it is not.
 _LACKS = {
@@ -30,22 +30,30 @@ def _done(data: Inspection, columns: tuple[str, ...]) -> set[Key]:
         return set(data.scenario.storage_sites)
     if columns == ("e",):
         return set(data.scenario.processes.emitters)
-    outputs = {(mode.target, mode.t, f) for y in data.years for mode in data.modes.in_year(y) for f in mode.outputs}
+    outputs = {
+        (r, mode.t, f)
+        for mode in {mode for y in data.years for mode in data.modes.in_year(y)}
+        for r in data.scenario.tree("r").below(mode.target)
+        for f in mode.outputs
+    }
     return outputs if "t" in columns else {(r, f) for r, _, f in outputs}
 
 
 def _below(data: Inspection, column: str, member: Member) -> list[Member]:
     """All that a cell covers: its members, through `all` and groups, and what lies below them."""
-    scenario = data.scenario
-    named = scenario.named(column, member)
-    if column in ("rg", "tg"):
-        named = [node for group in named for node in scenario.group_members(column, group)]
-    tree = scenario.tree(column[0])
-    return (
-        [node for top in named for node in tree.below(top)]
-        if member in scenario.tree(column) or column[1:]
-        else tree.nodes
-    )
+    tops = (top for named in data.scenario.named(column, member) for top in data.covered(column, named))
+    return [node for top in tops for node in data.scenario.tree(column[0]).below(top)]
+
+
+def _is_worth_naming(data: Inspection, param: Param, key: Key) -> bool:
+    """An upper limit of 0 on what is never done says just that, but a cap on emissions expects some."""
+    if param.table.needs_capacity and key[0] != ALL:  # if that capacity is free, the model says so itself
+        column = param.table.index[1]
+        priced = {
+            member for (member,) in data["CapitalCostStorage" if column == "s" else "CapitalCost"].support(column[0])
+        }
+        return bool(param.values[key]) and not priced.isdisjoint(_below(data, column, key[1]))
+    return bool(param.values[key]) or "e" in param.table.index
 
 
 def _idle_rows(data: Inspection, param: Param, done: set[Key], columns: tuple[str, ...]) -> Iterator[Key]:
@@ -79,10 +87,7 @@ def idle_limits(data: Inspection) -> None:
             lack, doers = _LACKS[columns], done[columns]
         else:
             continue
-        # An upper limit of 0 on something that is never done says just that, but a cap on emissions expects some.
-        rows = [
-            param.row(key) for key in _idle_rows(data, param, doers, columns) if param.values[key] or columns == ("e",)
-        ]
+        rows = [param.row(key) for key in _idle_rows(data, param, doers, columns) if _is_worth_naming(data, param, key)]
         if rows:
             names = (row.key[index[-2 if "y" in index else -1]] for row in rows)
             message = (

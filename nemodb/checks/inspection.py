@@ -66,10 +66,12 @@ class Inspection:
         modelled = set(self.years)
         return by_subject((key[:-1], key[-1]) for key in self[table].support(*columns, "y") if key[-1] in modelled)
 
-    def has_value(self, table: str, *key: Member) -> bool:
-        """Whether the user gave a value there: a row, even of 0, or a default other than 0."""
-        source = self[table].source(*key)
-        return bool(source.val) or (bool(source.rows) and not is_default(source))
+    def priced_years(self, r: Member, t: Member) -> list[int]:
+        """The modelled years in which the technology can be built, at a price."""
+        learns = bool(self["TL_SC0"](r, t))
+        return [
+            y for y in self.years if (learns or self["CapitalCost"](r, t, y) > 0) and self.bounds.can_build(r, t, y)
+        ]
 
     def routes(self, y: int) -> list[Key]:
         """The open trade routes, as (from, to, fuel)."""

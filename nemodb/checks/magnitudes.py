@@ -4,7 +4,10 @@ from collections.abc import Callable
 
 from nemodb.checks.inspection import Inspection
 from nemodb.checks.wording import likewise
+from nemodb.query.param import Param, Row
+from nemodb.tables import PARAMETERS
 
+_HIGHEST_EXPONENT = 100
 _Doubt = Callable[[float], str | None]
 
 
@@ -22,9 +25,15 @@ def _reserve_margin(val: float) -> str | None:
 
 
 def _exponent(val: float) -> str | None:
-    if 0.3 <= val <= 3:
+    if 0.3 <= val <= 3 or val > _HIGHEST_EXPONENT:
         return None
     return "far from 1, at which cost is proportional to quantity. It is the power on the total cost, such as 0.9"
+
+
+def _life(val: float) -> str | None:
+    if 1900 <= val <= 2200:
+        return "which looks like a calendar year. Write the number of years that it lasts, such as 25"
+    return "which is more years than any plant lasts. For 'for ever', write 999" if val > 1e5 else None
 
 
 _interest = _per_cent_from(1)
@@ -34,6 +43,7 @@ DOUBTS: dict[str, _Doubt] = {
     "InterestRateTechnology": _interest,
     "InterestRateStorage": _interest,
     "MaxCapacityGrowth": _per_cent_from(5),
+    **{name: _life for name, table in PARAMETERS.items() if table.unit == "years" and "Life" in name},
     "ReserveMargin": _reserve_margin,
     "CapitalCostExponent": _exponent,
     "FixedCostExponent": _exponent,
@@ -41,13 +51,14 @@ DOUBTS: dict[str, _Doubt] = {
 }
 
 
+def _rows_where(param: Param, test: Callable[[float], object]) -> list[Row]:
+    rows = [param.row(key) for key, val in param.stored() if test(val)]
+    return [*rows, param.default] if param.default is not None and test(param.default.val) else rows
+
+
 def unlikely_values(data: Inspection) -> None:
     for table, doubt in DOUBTS.items():
-        param = data[table]
-        rows = [param.row(key) for key, val in param.stored() if doubt(val)]
-        if param.default is not None and doubt(param.default.val):
-            rows.append(param.default)
-        if rows:
+        if rows := _rows_where(data[table], doubt):
             first, others = rows[0], likewise(map(str, rows), quoted=False)
             message = f"{first} is {first.val:g}, {doubt(first.val)}.{others}"
             data.problems.warn(
@@ -59,4 +70,14 @@ def unlikely_values(data: Inspection) -> None:
             data.problems.warn("unlikely-value", line.table, message, [line.row])
 
 
-CHECKS = (unlikely_values,)
+def huge_exponents(data: Inspection) -> None:
+    for param in (param for param in data.scenario.params.values() if param.table.unit == "exponent"):
+        for row in _rows_where(param, lambda val: val > _HIGHEST_EXPONENT):
+            message = (
+                f"{row} is {row.val:g}, and costs to that power are too large to compute. An exponent may be at most "
+                f"{_HIGHEST_EXPONENT}, and is usually near 1, such as 0.9."
+            )
+            data.problems.error("out-of-range", row.table, message, [row.id])
+
+
+CHECKS = (unlikely_values, huge_exponents)

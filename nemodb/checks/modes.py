@@ -74,6 +74,13 @@ class Modes:
     def is_linked_to_storage(self, r: Member, t: Member, m: Member) -> bool:
         return (r, t, m) in self._storages
 
+    def tables(self, mode: Mode) -> list[str]:
+        """The tables that give the mode its ratios."""
+        found = list(self._ratios[mode.r, mode.t][mode.m].values())
+        for (_, ratio), moved in ((CHARGING, mode.charges), (DISCHARGING, mode.discharges)):
+            found += [ratio for s in moved if self._scenario[ratio](mode.r, mode.t, s, mode.m)]
+        return found
+
     def _cases(self, r: Member, t: Member, m: Member, y: int, ratios: dict[Key, str]) -> list[dict[Key, float]]:
         """The ratios. Where they vary: the cases of best efficiency, least input and most of each output."""
         values = {(side, f): self._values(side, table, (r, t, f, m), y) for (side, f), table in ratios.items()}

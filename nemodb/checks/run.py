@@ -7,12 +7,14 @@ from nemodb.checks import (
     chronology,
     coverage,
     demand,
-    forgotten,
+    emissions,
+    free_capacity,
     free_energy,
     fuels,
     idle_limits,
     learning,
     limits,
+    lives,
     magnitudes,
     minimums,
     names,
@@ -32,7 +34,8 @@ from nemodb.query.scenario import Scenario
 _ESSENTIAL_SETS = ("REGION", "YEAR", "TIMESLICE", "FUEL", "TECHNOLOGY", "MODE_OF_OPERATION")
 TOPICS = (
     *(demand, chronology, limits, fuels, subsidies, transmission, learning, agents, user_constraints, magnitudes),
-    *(coverage, free_energy, storage, forgotten, units, idle_limits, shortfalls, targets, minimums),
+    *(coverage, free_energy, storage, lives, free_capacity, emissions, units, idle_limits),
+    *(shortfalls, targets, minimums),
 )
 
 

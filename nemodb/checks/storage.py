@@ -1,9 +1,10 @@
-"""Storage that is not linked both ways, or that costs nothing."""
+"""Storage that is only charged or only discharged."""
 
 from collections import defaultdict
 
 from nemodb.checks.inspection import Inspection
 from nemodb.checks.modes import Mode
+from nemodb.checks.vocabulary import ELECTRICITY, words
 from nemodb.checks.wording import by_subject, likewise, listing
 from nemodb.query.tree import Key, Member
 
@@ -69,7 +70,9 @@ def links(data: Inspection) -> None:
         data.report("warning", "one-way-storage", "TechnologyFromStorage", message)
     named, faults = {s for inlet, _, _ in outlets for s in inlet.charges}, []
     for (r, s), (into, out) in linked_modes(data).items():
-        if not out and s not in named and not _may_end_elsewhere(data, r, s):
+        holds_power = any(ELECTRICITY.search(words(data.scenario, "FUEL", f)) for mode in into for f in mode.inputs)
+        is_waste = _may_end_elsewhere(data, r, s) and not (holds_power and all(len(mode.inputs) == 1 for mode in into))
+        if not out and s not in named and not is_waste:
             faults.append(("TechnologyFromStorage", (r, s, into, "charged", "nothing discharges it")))
         elif not into and not _fills_by_itself(data, r, s):
             faults.append(("TechnologyToStorage", (r, s, out, "discharged", "nothing charges it")))
@@ -83,38 +86,4 @@ def links(data: Inspection) -> None:
         data.report("warning", "one-way-storage", table, message)
 
 
-def free_storage(data: Inspection) -> None:
-    """A row in the table of costs, even one of 0, shows that the cost was not forgotten."""
-    costs = ("CapitalCostStorage", "FixedCostStorage")
-    sizes = ("TotalAnnualMaxCapacityStorage", "TotalAnnualMaxCapacityInvestmentStorage", "StorageFullLoadHours")
-    if not data.knows_processes or not data.intact(*costs, *sizes):
-        return
-    terms = [param for param in data.scenario.params.values() if {"uc", "s"} <= set(param.table.index)]
-    constrained = {s for param in terms for (s,) in param.support("s")}
-    # A default size for every storage, such as 999, is OSeMOSYS' way to say that size does not matter.
-    if (size := data["ResidualStorageCapacity"].default) is not None and size.val > 0:
-        return
-    free = [
-        (r, s)
-        for (r, s), (into, out) in linked_modes(data).items()
-        if out
-        and s not in constrained
-        and not any(data.has_value(table, r, s, y) for table in costs for y in data.years)
-        and all(
-            data[table].get(region, s, y) is None
-            for table in sizes
-            for region in data.scenario.tree("r").lineage(r)
-            for y in data.years
-        )
-    ]
-    if free:
-        r, s = free[0]
-        message = (
-            f"The storage {s!r} in {r!r} has no CapitalCostStorage and no limit, so any amount of it is free. Add its "
-            "cost per unit of energy, or tie its size to its power with StorageFullLoadHours. If it is meant to be "
-            f"free, add a cost of 0.{likewise(s for _, s in free)}"
-        )
-        data.report("warning", "free-capacity", "CapitalCostStorage", message)
-
-
-CHECKS = (links, free_storage)
+CHECKS = (links,)

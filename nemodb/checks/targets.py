@@ -133,7 +133,7 @@ def _sums_of_shares(data: Inspection, supply: Supply) -> Iterator[Conflict]:
         floor = sum(max(least(*key), 0) for key in keys)
         ceiling = sum(1.0 if (share := most.get(*key)) is None else share for key in keys)
         for param, summed, fails in ((least, floor, exceeds(floor, 1)), (most, ceiling, exceeds(1, ceiling))):
-            if fails and len(keys) > 1:
+            if fails:
                 rows = [param.source(*key) for key in keys]
                 reason = (
                     f"the shares of all its suppliers must sum to 1, but {cite(*rows)} sum to {summed:g}. Correct them."

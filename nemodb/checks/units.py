@@ -3,7 +3,6 @@
 import math
 import re
 
-from nemodb.checks.forgotten import priced_years
 from nemodb.checks.inspection import Inspection, is_default
 from nemodb.checks.wording import cite, likewise
 from nemodb.query.tree import Key, Member
@@ -72,7 +71,7 @@ def capacity_units(data: Inspection) -> None:
     contested = {output for site in right for output in _outputs(data, *site)} if len(right) < len(factors) else set()
 
     def was_forgotten(r: Member, t: Member) -> bool:
-        has_capacity = priced_years(data, r, t) or any(data["ResidualCapacity"](r, t, y) for y in data.years)
+        has_capacity = data.priced_years(r, t) or any(data["ResidualCapacity"](r, t, y) for y in data.years)
         return is_default(unit.source(r, t)) and bool(has_capacity) and not contested.isdisjoint(_outputs(data, r, t))
 
     wrong = [

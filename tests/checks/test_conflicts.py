@@ -147,6 +147,11 @@ def test_a_way_out_is_no_conflict(town, way_out):
     assert town.solve(save=[]).status == "optimal"
 
 
+def test_a_minimum_on_all_leaves_out_what_needs_no_capacity(town):
+    town.add(TechnologyType=[("pipeline", "unlimited")], TotalAnnualMinCapacityInvestment=[("R", A, A, 1)])
+    assert errors(town) == []
+
+
 def test_a_battery_can_serve_the_peak(battery):
     assert errors(battery.add(**{MAX: [("R", "turbine", A, 60)]})) == []
     assert len(errors(battery.add(**{MAX: [("R", "battery", A, 19)]}))) == 1

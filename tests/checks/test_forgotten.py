@@ -114,6 +114,7 @@ def test_the_unit_of_lines(town):
 
 def test_every_limit_on_something_that_nothing_does(town):
     town.add(TECHNOLOGY=["ghost"], FUEL=["ether"], EMISSION=["co2e"], STORAGE=["void"], TECHNOLOGYGROUP=["ghosts"])
+    town.add(CapitalCost=[("R", "ghost", A, 1)], CapitalCostStorage=[("R", "void", A, 1)])
     town.add(TTGroup=[("ghosts", "ghost")], REGIONGROUP=["land"], RRGroup=[("land", "R")])
     members = {"r": A, "rg": "land", "t": "ghost", "tg": "ghosts", "f": "ether", "e": "co2e", "s": "void", "y": 2031}
     limits = {

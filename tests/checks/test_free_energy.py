@@ -72,7 +72,14 @@ def test_a_loop_between_regions(town):
     ],
 )
 def test_a_battery_that_gives_more_than_it_takes(battery, slip):
-    only(battery.add(**slip), "warning", "energy-from-nothing", "'battery'", "'cells'", "InputActivityRatio")
+    only(
+        battery.add(**slip),
+        "warning",
+        "energy-from-nothing",
+        "'battery'",
+        "'cells'",
+        *(slip.keys() - {"TechnologyType"}),
+    )
 
 
 def test_an_efficiency_typed_as_an_input(town):
@@ -133,4 +140,6 @@ def test_a_reservoir_fills_by_itself(battery):
 def test_a_store_of_waste_is_only_charged(battery):
     battery.sql("DELETE FROM OutputActivityRatio WHERE t = 'battery'")
     battery.sql("UPDATE STORAGE SET netzeroyear = 0")
+    only(battery, "warning", "one-way-storage")
+    battery.add(FUEL=["waste"]).sql("UPDATE InputActivityRatio SET f = 'waste' WHERE t = 'battery'")
     assert findings(battery) == []

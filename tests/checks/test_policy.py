@@ -35,6 +35,7 @@ def test_a_subsidy_must_be_below_the_capital_cost(case):
         ("MaxCapacityGrowth", ("R", "coal", "all"), 20, 0.2),
         ("ReserveMargin", ("R", "power", "all"), 0.15, 1.15),
         ("ReserveMargin", ("R", "power", "all"), 15, 1.15),
+        ("OperationalLife", ("R", "coal"), 2050, 25),
         ("CapitalCostExponent", ("R", "coal", "all"), 0.1, 0.9),
         ("VariableCostExponent", ("R", "coal", "run", "all"), 90, 0.9),
     ],
@@ -43,6 +44,13 @@ def test_a_likely_slip_says_what_to_write(case, table, key, slip, meant):
     only(case.add(**{table: [(*key, slip)]}), "warning", "unlikely-value", f"{table} row 1", str(meant))
     case.sql(f"UPDATE {table} SET val = {meant}")
     assert findings(case) == []
+
+
+def test_an_exponent_that_would_overflow(case):
+    (error,) = case.add(
+        CapitalCostExponent=[("R", "coal", "all", 1e9)], CapitalCost=[("R", "coal", "all", 1)]
+    ).problems()
+    assert (error.severity, error.table) == ("error", "CapitalCostExponent")
 
 
 def test_a_default_in_per_cent(case):
