@@ -64,15 +64,17 @@ def note_unused_cells(sheet: Sheet, notes: Notes) -> None:
         for row in unread[column]:
             if sheet.where(row) not in notes.explained:
                 columns_of[row].append(column)
-    if columns_of:
-        first = min(columns_of)
-        cells = (f"{as_text(sheet.rows[first][at])!r} in {sheet.heading(at)}" for at in columns_of[first])
-        start = f"line {sheet.lines[first]} has" if len(columns_of) > 1 else "it has"
-        notes.not_used(sheet.where_all(columns_of), f"some cells have no effect: {start} {listed(cells, 4)}.")
+    rows_of = defaultdict(list)
+    for row, columns in sorted(columns_of.items()):
+        rows_of[tuple(columns)].append(row)
+    for in_columns, (first, *more) in rows_of.items():
+        cells = listed((f"{as_text(sheet.rows[first][at])!r} in {sheet.heading(at)}" for at in in_columns), 4)
+        message = f"the import has no use for {cells}{', nor for the like in the other lines' if more else ''}."
+        notes.not_used(sheet.where_all([first, *more]), message)
     empty = [(row, column) for row, column in sheet.empty_cells if fold(sheet.header[column]) != "id"]
     if empty and sheet.empty_means:
-        columns = _columns(sheet, sorted({column for _, column in empty}), most=12)
-        message = f"there is an empty cell in {columns}. {sheet.empty_means}"
+        names = _columns(sheet, sorted({column for _, column in empty}), most=12)
+        message = f"there is an empty cell in {names}. {sheet.empty_means}"
         notes.approximated(sheet.where_all(row for row, _ in empty), message)
 
 

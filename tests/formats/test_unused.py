@@ -26,7 +26,7 @@ def test_the_reader_names_the_largest_part_that_was_not_read(tmp_path):
     assert told(draft.notes).splitlines()[1:] == [
         "read.csv column lief: the import has no use for this. Did you mean 'life'?",
         "read.csv column colour: the import has no use for this.",
-        "read.csv lines 3-4: some cells have no effect: line 3 has '2' in cost.",
+        "read.csv lines 3-4: the import has no use for '2' in cost, nor for the like in the other lines.",
         "read.csv line 5: there is an empty cell in column cost. It gives no value.",
         "opened.csv: the import has no use for this table.",
         "the folder old, stray.csv: the import has no use for a file of this name, and did not open it.",

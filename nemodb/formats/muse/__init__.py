@@ -58,13 +58,13 @@ def read(
         "nemodb optimizes where MUSE simulates. It finds the least-cost system over all sectors and years at once, "
         "where MUSE's agents invest period by period at average prices. Expect other capacities.",
     )
-    inputs = Inputs(read_settings(source, files, draft), files, draft)
+    inputs = Inputs(read_settings(source, files, draft), files, draft, version)
     inputs.add_sets()
     sectors = read_sectors(inputs)
     plants = [plant for sector in sectors for plant in sector.plants]
     if not plants:
         raise NemodbError(f"{inputs.settings.path.name} has no sector with technologies in its regions.")
-    demanded = add_demand(inputs, version)
+    demanded = add_demand(inputs)
     add_agents(inputs, sectors, demanded, preference_weight)
     choices = Choices(base_year_investment, growth_limits, vintages)
     add_joint_limits(inputs, plants, choices)

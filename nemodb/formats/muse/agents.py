@@ -58,8 +58,10 @@ def _other_spelling(share: str) -> str:
 class _AgentTable:
     def __init__(self, inputs: Inputs, sheet: Sheet, weight: float | None) -> None:
         self._inputs, self._sheet, self._weight, self._draft = inputs, sheet, weight, inputs.draft
-        self._at: dict[str, int | None] = {name: sheet.column(name) for name in ("name", "agent_share", "quantity")}
+        self._at: dict[str, int | None] = {name: sheet.column(name) for name in ("name", "agent_share")}
+        self._at["quantity"] = sheet.find("quantity")  # MUSE 1.0 does without
         self._at |= {name: sheet.find(name) for name in ("type", "search_rule", "decision_method", "spend_limit")}
+        sheet.mark_read(columns=[sheet.column("agent_share")])  # beside Retrofit agents, New ones own nothing
         self._numbers = [fold(name)[9:] for name in sheet.header if fold(name).startswith("objective")]
         for number in self._numbers:
             self._at |= {name + number: sheet.find(name + number) for name in ("objective", "obj_data", "obj_sort")}
@@ -211,6 +213,7 @@ class _AgentWriter:
         def share(column: str) -> float:
             spellings = (sheet.find(name) for name in (column, _other_spelling(column)))
             at = next((at for at in spellings if at is not None), None) or sheet.column(column)
+            sheet.mark_read(columns=[at])  # a share in a technology without stock is no loss
             cells = {year: amount(sheet, row, at, math.nan) for year, row in plant.rows.items()}
             given = {year: cell for year, cell in cells.items() if not math.isnan(cell)} or {years[0]: 0.0}
             if min(given.values()) < 0:

@@ -15,12 +15,12 @@ Place = tuple[str, str]  # region, commodity
 Flows = dict[Place, dict[str, Series]]  # by slice, then by year
 
 
-def add_demand(inputs: Inputs, version: str | None) -> list[Place]:
+def add_demand(inputs: Inputs) -> list[Place]:
     """Returns where there is demand, and for what."""
     demand: Flows = {}
     supply: Flows = {}
     for sector in inputs.settings.sectors("presets"):
-        _accumulate(inputs, demand, _consumption(inputs, sector, version), sector.mode())
+        _accumulate(inputs, demand, _consumption(inputs, sector), sector.mode())
         inputs.draft.mapped(f"The sector {sector.name}", "SpecifiedAnnualDemand and SpecifiedDemandProfile.")
         if "supply_path" in sector:
             _accumulate(inputs, supply, _yearly_files(inputs, sector, "supply_path"), sector.mode())
@@ -52,14 +52,14 @@ def _accumulate(inputs: Inputs, total: Flows, given: Flows, mode: str) -> None:
                 sums[name][year] += value
 
 
-def _consumption(inputs: Inputs, sector: Section, version: str | None) -> Flows:
+def _consumption(inputs: Inputs, sector: Section) -> Flows:
     if "consumption_path" in sector or not ("demand_path" in sector or "regression_path" in sector):
         return _yearly_files(inputs, sector, "consumption_path")
     shares: dict[Place, dict[str, float]] | None = None
     if "demand_path" in sector:
         annual = by_year(inputs, inputs.table(sector.file("demand_path")))
     else:
-        annual = regressed_demand(inputs, sector, version)
+        annual = regressed_demand(inputs, sector)
         if "timeslice_shares_path" in sector:
             shares = _by_slice(inputs, sheet := inputs.table(sector.file("timeslice_shares_path")))
             for region, commodity in annual:

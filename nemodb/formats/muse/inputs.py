@@ -10,7 +10,7 @@ from nemodb.formats.files import Files
 from nemodb.formats.muse.settings import Settings
 from nemodb.formats.notes import listed
 from nemodb.formats.sheet import Sheet, fold
-from nemodb.problems import suggest
+from nemodb.problems import NemodbError, suggest
 
 TECHNOLOGY = ("technology", "ProcessName", "process")
 REGION = ("region", "RegionName")
@@ -42,9 +42,12 @@ def tidy(sheet: Sheet, draft: Draft) -> Sheet:
 
 
 class Inputs:
-    """`units` has every commodity's unit. `emissions` are the environmental ones among them."""
+    """`units` has every commodity's unit. `emissions` are the environmental ones among them. `version` is MUSE's."""
 
-    def __init__(self, settings: Settings, files: Files, draft: Draft) -> None:
+    def __init__(self, settings: Settings, files: Files, draft: Draft, version: str | None = None) -> None:
+        if version is not None and not re.fullmatch(r"v?\d+(\.\d+){1,2}", str(version)):
+            raise NemodbError(f"The option version is {version!r}. Write the version of MUSE, such as 1.0.1.")
+        self.version = None if version is None else tuple(map(int, re.findall(r"\d+", str(version))))
         self.settings, self.draft, self._files = settings, draft, files
         self.years, self.regions, self.mode = settings.years, settings.regions, settings.mode()
         self.slices = {".".join(names): share for names, share in settings.slices.items()}

@@ -74,7 +74,23 @@ class Sector:
 def read_sectors(inputs: Inputs) -> list[Sector]:
     sectors = [_SectorReader(inputs, settings).read() for settings in inputs.settings.sectors("default")]
     _tell_apart(inputs, sectors)
+    if inputs.version is not None and inputs.version < (1, 1):
+        _scale_floors(inputs, [plant for sector in sectors for plant in sector.plants])
     return sectors
+
+
+def _scale_floors(inputs: Inputs, plants: list[Plant]) -> None:
+    """In MUSE 1.0, the minimum service is a share of what the utilization factor allows, and not of all capacity."""
+    ceiling, floor = FACTORS
+    for plant in plants:
+        plant.data[floor] = {y: share * plant.data[ceiling][y] for y, share in plant.data[floor].items()}
+        scaled = {
+            name: {y: share * plant.by_slice[ceiling][name][y] for y, share in shares.items()}
+            for name, shares in plant.by_slice.get(floor, {}).items()
+        }
+        plant.by_slice = plant.by_slice | {floor: scaled}
+        if floor in plant.given or any(any(shares.values()) for shares in scaled.values()):
+            inputs.draft.mapped(floor, f"is multiplied by {ceiling}, as in MUSE 1.0.")
 
 
 def _tell_apart(inputs: Inputs, sectors: list[Sector]) -> None:
@@ -237,7 +253,7 @@ class _SectorReader:
     def _destinations(self, sheet: Sheet, *keys: int) -> dict[int, str]:
         keys = (*keys, sheet.column(*REGION), sheet.column(*TECHNOLOGY))
         found = {at: match(name, self._inputs.regions) for at, name in enumerate(sheet.header) if at not in keys}
-        sheet.why_unused = "the settings have no such region."
+        sheet.why_unused = "it is none of the settings' regions."
         return {at: region for at, region in found.items() if region}
 
     def _delivering(self, plant: Plant, destination: str) -> Plant:
@@ -252,22 +268,24 @@ class _SectorReader:
         return self._exporters.get(key, plant)
 
     def _read_trade(self, sheet: Sheet) -> None:
-        at = sheet.column("parameter")
+        at, year = sheet.column("parameter"), sheet.find(*YEAR)
         destinations, columns = self._destinations(sheet, at), {fold(column): column for column in COLUMNS}
         sheet.empty_means = "The technodata's value applies."
         rows = list(self._rows(sheet))
         # All destinations start from the technodata, before the home region's own values change that.
         served = {row: {at: self._delivering(plant, to) for at, to in destinations.items()} for row, plant in rows}
+        given: dict[tuple[Plant, str], Series] = defaultdict(dict)
         for row, plant in rows:
             if (column := columns.get(fold(sheet.text(row, at)))) is None:
                 self._inputs.draft.not_used(sheet.where(row), f"{sheet.text(row, at)} is no technodata column.")
                 continue
-            if column in plant.by_destination:
-                raise sheet.error(row, f"gives {column} of {plant.technology} a second time. Delete one row.")
             plant.by_destination.add(column)
+            y = self._inputs.years[0] if year is None else sheet.year(row, year)
             for place, exporter in served[row].items():
                 if (value := _value(sheet, row, place, column)) is not None:
-                    exporter.data[column] = dict.fromkeys(self._inputs.years, value)
+                    put_once(given[exporter, column], y, value, sheet, row)
+        for (exporter, column), values in given.items():
+            exporter.data[column] = self._fill(values)
         self._inputs.draft.mapped(sheet.label, "a technology for each destination, with a row in TechnologyLink.")
         if replaced := [column for _, plant in rows for column in sorted(plant.by_destination & plant.given)]:
             self._inputs.draft.mapped(

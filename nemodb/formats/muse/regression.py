@@ -10,7 +10,6 @@ from nemodb.formats.muse.inputs import Inputs, amount
 from nemodb.formats.muse.series import Series, fill
 from nemodb.formats.muse.settings import Section
 from nemodb.formats.sheet import Sheet, fold
-from nemodb.problems import NemodbError
 
 _REFERENCE_YEAR = 2010
 
@@ -45,7 +44,7 @@ _PER_HEAD: dict[str, PerHead] = {
 }
 
 
-def regressed_demand(inputs: Inputs, sector: Section, version: str | None) -> dict[tuple[str, str], Series]:
+def regressed_demand(inputs: Inputs, sector: Section) -> dict[tuple[str, str], Series]:
     """Yearly demand by region and commodity."""
     drivers, sheet = inputs.table(sector.file("macrodrivers_path")), inputs.table(sector.file("regression_path"))
     function, coefficient, group = (
@@ -75,7 +74,7 @@ def regressed_demand(inputs: Inputs, sector: Section, version: str | None) -> di
                 )
     functions = dict(_PER_HEAD)
     if any(form == "logisticsigmoid" for _, _, form, _ in curves):
-        functions["logisticsigmoid"] = _SIGMOIDS[_sigmoid_version(inputs, drivers, version)]
+        functions["logisticsigmoid"] = _SIGMOIDS[_sigmoid_version(inputs, drivers)]
     demand: dict[tuple[str, str], Series] = defaultdict(lambda: dict.fromkeys(inputs.years, 0.0))
     for (region, commodity, form, _), coefficients in curves.items():
         for year, economy in _economies(inputs, drivers, region).items() if any(coefficients.values()) else ():
@@ -89,13 +88,10 @@ def regressed_demand(inputs: Inputs, sector: Section, version: str | None) -> di
     return demand
 
 
-def _sigmoid_version(inputs: Inputs, drivers: Sheet, version: str | None) -> str:
+def _sigmoid_version(inputs: Inputs, drivers: Sheet) -> str:
     """Without the option, the unit tells: models for MUSE 1.0 count people in millions, and later ones one by one."""
-    if version is not None:
-        if not re.fullmatch(r"\d+(\.\d+){1,2}", version := str(version).removeprefix("v")):
-            raise NemodbError(f"The option version is {version!r}. Write the version of MUSE, such as 1.0.1.")
-        parts = tuple(map(int, version.split(".")))
-        return "1.0.1" if parts < (1, 0, 2) else "1.0.2" if parts < (1, 1) else "1.1"
+    if inputs.version is not None:
+        return "1.0.1" if inputs.version < (1, 0, 2) else "1.0.2" if inputs.version < (1, 1) else "1.1"
     variable, unit = drivers.column("variable"), drivers.find("unit")
     rows = [row for row, _ in inputs.rows(drivers) if fold(drivers.text(row, variable)) == "population"]
     units = {"" if unit is None else fold(drivers.text(row, unit)) for row in rows}

@@ -50,6 +50,8 @@ class Section:
                 found = suggest(key, self.values.keys() - self._read.keys()).replace("Did you mean", "Is it")
                 raise self.error(key, f"is missing.{found or ' Add it.'}")
             return default
+        if kind is list and isinstance(self.values[key], str):
+            return [self.values[key]]
         if not isinstance(self.values[key], int | float if kind is float else kind):
             raise self.error(key, f"is {self.values[key]!r}. Write {_KINDS[kind]}.")
         return self.values[key]

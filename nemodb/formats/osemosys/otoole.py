@@ -156,6 +156,7 @@ def _entries(sheet: Sheet, declared: Declared, source: Source) -> Given:
 def _index_columns(sheet: Sheet) -> Iterator[tuple[int, str]]:
     for at, heading in enumerate(sheet.header):
         name = "REGION" if _SECOND_REGION.fullmatch(fold(heading)) else set_named(heading)
+        name = name or set_named(re.sub("ies$", "y", fold(heading)).removesuffix("s"))  # as in EMISSIONS
         if name is not None and any(row[at] != "" for row in sheet.rows):
             yield at, name
 

@@ -91,7 +91,8 @@ def _top_files(folder: Path, files: Files) -> list[Path]:
         name = path.name.lower()
         return any(by != path and (fnmatchcase(name, given) or name == f"{given}.gms") for by, given in patterns)
 
-    known = (*TEXT_ENDINGS, *WORKBOOK_ENDINGS, *_GAMS_ENDINGS)
+    # Beside a run file, a .gms file that it does not include is a script that starts GAMS.
+    known = {*TEXT_ENDINGS, *WORKBOOK_ENDINGS, *_GAMS_ENDINGS} - ({".gms"} if runs else set())
     return [path for path in paths if path.name in runs or (ending(path) in known and not is_included(path))]
 
 

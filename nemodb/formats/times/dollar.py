@@ -232,17 +232,17 @@ class Preprocessor:
 
     def _conditional_line(self, file: _File, option: str, text: str) -> Iterator[Line]:
         holds, statement = self._evaluate(file, option, text)
+        where, error = "{} {}".format(*file.place), self._undecidable(file)
+        statement = statement or next(file.remaining(), "")  # a condition alone on its line governs the next
         name, rest = _option(statement)
         if holds is None:
             if name in _SETTERS:
                 self._set(file, name, rest, is_known=False)
-            elif name == "abort" or _WITHOUT_EFFECT.fullmatch(name):
+            elif name in ("abort", "call", "hiddencall") or _WITHOUT_EFFECT.fullmatch(name):
                 self._skipped.append(f"${option.upper()} {text}")
             else:
-                raise self._undecidable(file)
+                raise error
             return
-        where = "{} {}".format(*file.place)
-        statement = statement or next(file.remaining(), "")  # a condition alone on its line governs the next
         if not holds:
             self._notes.not_used(where, f"its condition does not hold: ${option.upper()} {text}")
         elif not statement.startswith(file.comment):

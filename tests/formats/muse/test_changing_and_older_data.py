@@ -131,3 +131,20 @@ def test_sigmoid_demand_follows_the_version_of_muse(unit, options, demand, model
     assert rows(path, "SpecifiedAnnualDemand") == [("North", "heat", "all", pytest.approx(demand))]
     assert ("Population" in told(report.approximated)) == (not options)
     assert "GDPscaleGreater" in told(report.not_used)
+
+
+def test_a_floor_of_muse_1_0_is_a_share_of_the_utilization(model, path):
+    model({"utilization_factor": 0.5, "minimum_service_factor": 0.8}, options={"version": "1.0.1"})
+    assert rows(path, "MinimumUtilization") == [(*STOVE, "all", "all", 0.8)]
+
+
+def test_trade_data_by_year_agents_without_a_quantity_and_a_lone_name_for_a_list(model, path):
+    model(
+        settings__toml=SETTINGS.replace('["North"]', '"North"').replace(
+            "commodities_in", "trade = 'T.csv'\ncommodities_in"
+        ),
+        T="ProcessName,RegionName,Time,Parameter,North\nstove,North,2020,cap_par,10\nstove,North,2040,cap_par,30\n",
+        Agents="AgentShare,Name,RegionName\nOwn,A,North\n",
+    )
+    assert [row[-1] for row in rows(path, "CapitalCost")] == [10, 15, 20]
+    assert rows(path, "AgentQuantity") == [("North", "A", "heat", 1)]

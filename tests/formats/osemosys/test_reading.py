@@ -195,6 +195,7 @@ def write_workbook(path, **tables):
     [
         TABLES["CapitalCost"],
         WIDE_COSTS,
+        [["Regions", "TECHNOLOGIES", 2020, 2021], *WIDE_COSTS[1:]],
         [line[1:] for line in WIDE_COSTS],
         [["value", "Year", "technology", "FUEL", "region"], *([v, f"{y}.0", t, "", r] for r, t, y, v in COSTS)],
     ],
