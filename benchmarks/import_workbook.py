@@ -38,7 +38,7 @@ def main(rows: int) -> None:
         usage = measure(command, Path(name), _TIMEOUT)
     if usage.code != 0:
         raise click.ClickException(f"The import ended with {usage.code}:\n{usage.output}")
-    click.echo(f"{rows:,} rows: {usage.seconds:.1f} s, {usage.cpu:.1f} s of processor time, {usage.megabytes:.0f} MB")
+    click.echo(f"{rows:,} rows: {usage.wall:.1f} s, {usage.cpu:.1f} s of processor time, {usage.megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

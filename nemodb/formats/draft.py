@@ -76,6 +76,10 @@ class Draft(Notes):
                 raise ValueError(f"{table} has the columns {', '.join(defaults)}, which {row} does not fit")
             target.append(row + padding[len(row) :])
 
+    def auxiliary(self, dimension: str, member: str, meaning: str, shown_as: str = "", capacity: bool = False) -> None:
+        """Keep a member that the importer invented out of sight. `meaning` says what it is, in the source's words."""
+        self.add("Auxiliary", (dimension, member, shown_as or None, int(capacity), meaning))
+
     def default(self, table: str, value: float) -> None:
         """The parameter's row in DefaultParams. It replaces the one that a new scenario starts with."""
         self._put("DefaultParams", PARAMETERS[table].name, value)

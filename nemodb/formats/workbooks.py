@@ -25,7 +25,11 @@ _MAX_TEXT = 32_767
 _TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-F]{4})")
 # The cells that calamine would misread: an error or a formula without a value, which it takes for empty, and a whole
 # number that is too long for a float.
-_MAY_BE_SPECIAL = re.compile(rb"""t=["']e["']|<(?:\w+:)?f[ >/]|v>-?\d{16,}<""")
+_SPECIAL = (
+    re.compile(rb"""t=["']e["']"""),
+    re.compile(rb"f(?:>|/>| [^<>]*/>)\s*(?:<[\w:]*v ?/>|<[\w:]*v></[\w:]*v>)?\s*</[\w:]*c>"),
+    re.compile(rb"v>-?\d{16,}<"),
+)
 _CELL = re.compile(rb"<(?:\w+:)?c( [^>]*)?(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _FORMULA, _VALUE = re.compile(rb"<(?:\w+:)?f[ >/]"), re.compile(rb"<(?:\w+:)?v(?: [^>]*)?>([^<]+)<")
 
@@ -67,9 +71,9 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def _restore_special_cells(rows: list[list[Any]], xml: bytes, label: str) -> None:
-    for cell in _CELL.finditer(xml) if _MAY_BE_SPECIAL.search(xml) else ():
-        if not _MAY_BE_SPECIAL.search(cell[0]):
-            continue
+    # Each search starts from the end of the cell before.
+    starts = sorted({xml.rfind(b"c>", 0, hit.start()) + 1 for pattern in _SPECIAL for hit in pattern.finditer(xml)})
+    for cell in filter(None, (_CELL.search(xml, start) for start in starts)):
         attributes = dict(re.findall(r"""(\w+)=["']([^"']*)""", (cell[1] or b"").decode()))
         kind, value = attributes.get("t", "n"), found[1].decode() if (found := _VALUE.search(cell[2])) else ""
         address = re.fullmatch(r"([A-Z]+)(\d+)", attributes.get("r", ""))

@@ -128,6 +128,7 @@ def _add_supply(inputs: Inputs, place: Place, by_slice: dict[str, Series]) -> No
     rates = {name: {y: value / inputs.slices[name] for y, value in series.items()} for name, series in by_slice.items()}
     peaks = {year: max(series[year] for series in rates.values()) for year in inputs.years}
     draft.add("TECHNOLOGY", (site[1], "preset supply"))
+    draft.auxiliary("TECHNOLOGY", site[1], f"the preset supply of {commodity}", f"given supply of {commodity}")
     draft.add("TechnologyType", (site[1], "stock"))
     draft.add("OutputActivityRatio", (*site, commodity, MODE, "all", 1))
     add_series(draft, "ResidualCapacity", site, peaks)

@@ -74,6 +74,7 @@ def _projections(inputs: Inputs) -> dict[Place, Series]:
 def _add_purchase(inputs: Inputs, region: str, commodity: str, price: Series) -> None:
     draft, name = inputs.draft, f"buy {commodity}"
     draft.add("TECHNOLOGY", (name, "purchase"))
+    draft.auxiliary("TECHNOLOGY", name, f"the purchase of {commodity}", f"purchase of {commodity}")
     draft.add("TechnologyType", (name, "unlimited"))
     draft.add("OutputActivityRatio", (region, name, commodity, MODE, ALL, 1))
     add_series(draft, "VariableCost", (region, name, MODE), price)

@@ -74,13 +74,13 @@ class Sector:
 def read_sectors(inputs: Inputs) -> list[Sector]:
     sectors = [_SectorReader(inputs, settings).read() for settings in inputs.settings.sectors("default")]
     _tell_apart(inputs, sectors)
-    if inputs.version is not None and inputs.version < (1, 1):
+    if inputs.version is not None and inputs.version < (1, 2):
         _scale_floors(inputs, [plant for sector in sectors for plant in sector.plants])
     return sectors
 
 
 def _scale_floors(inputs: Inputs, plants: list[Plant]) -> None:
-    """In MUSE 1.0, the minimum service is a share of what the utilization factor allows, and not of all capacity."""
+    """Before MUSE 1.2, the minimum service is a share of what the utilization factor allows."""
     ceiling, floor = FACTORS
     for plant in plants:
         plant.data[floor] = {y: share * plant.data[ceiling][y] for y, share in plant.data[floor].items()}
@@ -90,7 +90,7 @@ def _scale_floors(inputs: Inputs, plants: list[Plant]) -> None:
         }
         plant.by_slice = plant.by_slice | {floor: scaled}
         if floor in plant.given or any(any(shares.values()) for shares in scaled.values()):
-            inputs.draft.mapped(floor, f"is multiplied by {ceiling}, as in MUSE 1.0.")
+            inputs.draft.mapped(floor, f"is multiplied by {ceiling}, as before MUSE 1.2.")
 
 
 def _tell_apart(inputs: Inputs, sectors: list[Sector]) -> None:

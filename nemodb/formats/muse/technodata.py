@@ -192,7 +192,9 @@ class _PlantWriter:
                 found = (
                     f"{plant.technology} in {plant.region} has a minimum_service_factor above its utilization_factor"
                 )
-                raise NemodbError(f"{found} in {too_high[0]}. Correct it, or for MUSE 1.0 give --option version=1.0.")
+                raise NemodbError(
+                    f"{found} in {too_high[0]}. Correct it, or for an older MUSE give --option version=1.1."
+                )
             self._add_performance("AvailabilityFactor", (*self._site, name), ceiling, omitted[0])
             self._add_floor((*self._site, name), floor, ceiling, omitted[1])
 

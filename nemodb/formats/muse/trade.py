@@ -16,6 +16,8 @@ def add_joint_limits(inputs: Inputs, plants: Sequence[Plant], choices: Choices) 
     for plant in plants:
         if plant.home is not None:
             exporters[plant.home].append(plant)
+            meaning = f"the capacity of {plant.home.technology} that serves {plant.destination}"
+            inputs.draft.auxiliary("TECHNOLOGY", plant.technology, meaning, plant.home.technology, capacity=True)
     for home, others in exporters.items():
         family, site = [home, *others], (home.region, f"{home.technology} (all destinations)")
         stock = {year: sum(plant.stock.get(year, 0.0) for plant in family) for year in inputs.years}
@@ -34,6 +36,7 @@ def add_joint_limits(inputs: Inputs, plants: Sequence[Plant], choices: Choices) 
                 }
         if min(*additions.values(), *totals.values()) < NO_LIMIT:
             inputs.draft.extend("SetTree", [("TECHNOLOGY", plant.technology, site[1]) for plant in family])
+            inputs.draft.auxiliary("TECHNOLOGY", site[1], f"{home.technology} for all destinations", home.technology)
             add_series(inputs.draft, "TotalAnnualMaxCapacityInvestment", site, additions, omit=None)
             add_series(inputs.draft, "TotalAnnualMaxCapacity", site, totals, omit=None)
             message = f"they hold for the sum over its destinations, as limits on the parent {site[1]!r}."

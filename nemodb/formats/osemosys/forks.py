@@ -44,7 +44,9 @@ def _mode_limits(target: Target, side: str, sense: str) -> None:
                 bounds[r, t, m][y] = limit
     for (r, t, m), by_year in bounds.items():
         terms = {"Activity": {(r, t, m, y): 1.0 for y in by_year}}
-        target.constrain(f"{side.lower()} limit {r} {t} mode {m}", name, sense, by_year, terms)
+        target.constrain(
+            f"{side.lower()} limit {r} {t} mode {m}", f"{name} of {t} in {r}, mode {m}", sense, by_year, terms
+        )
     _report(target, (name,), f"is in {overall.declared.name} or, where there are several modes, in user constraints.")
 
 
@@ -55,7 +57,10 @@ def _mode_changes(target: Target, word: str, sense: str, sign: int) -> None:
         weights = {y + 1: 1.0, y: -(1 + sign * limit)}
         terms = {(r, t, m, year): val for year, val in weights.items() if target.runs(r, t, m, year)}
         if terms and y + 1 in target.years:
-            target.constrain(f"{word.lower()} {r} {t} mode {m} {y + 1}", name, sense, 0, {"Activity": terms}, "horizon")
+            meaning = f"{name} of {t} in {r}, mode {m}, from {y} to {y + 1}"
+            target.constrain(
+                f"{word.lower()} {r} {t} mode {m} {y + 1}", meaning, sense, 0, {"Activity": terms}, "horizon"
+            )
     _report(target, (name,), "is a user constraint for each mode and year.")
 
 
@@ -71,7 +76,7 @@ def _user_defined(target: Target) -> None:
         name = u if len(data.sets["REGION"]) == 1 else f"{u} {r}"
         if sense := _SENSES.get(data["UDCTag"](r, u)):
             bounds = {y: data["UDCConstant"](r, u, y) for y in target.years}
-            target.constrain(name, "A user-defined constraint.", sense, bounds, terms[r, u])
+            target.constrain(name, "", sense, bounds, terms[r, u])
         elif terms[r, u]:
             target.draft.not_used(f"UDC {name}", "is switched off: its UDCTag is neither 0 nor 1.")
     names = ("UDCTag", "UDCConstant", "UDCMultiplierTotalCapacity", "UDCMultiplierNewCapacity", "UDCMultiplierActivity")
@@ -93,7 +98,9 @@ def _capacity_inputs(target: Target) -> None:
         found["Production"] = {(r, t, f, y): 1 for y in years for t in target.producers[r, f, y]}
         found["Use"] = {(r, t, f, y): -1 for y in years for t in target.users[r, f, y]}
         bounds = {y: data["AccumulatedAnnualDemand"](r, f, y) for y in years}
-        target.constrain(f"input to capacity {r} {f}", "The fuel's yearly balance, with capacity.", ">=", bounds, found)
+        target.constrain(
+            f"input to capacity {r} {f}", f"the balance of {f} in {r} with its input to capacity", ">=", bounds, found
+        )
     _report(target, tuple(names), "are a user constraint for each fuel.")
     if both := [f for r, f in terms if (r, f) in traded]:
         target.draft.approximated(f"Input of {listing(both)} to capacity", "is balanced without the fuel's trade.")
@@ -110,7 +117,7 @@ def _national_reserves(target: Target) -> None:
             needs = {y: need for y in target.years if (need := data[name](r, y) * data["ReserveMargin"](r, y))}
             terms = {"Capacity": {key: tag for key, tag in tags.items() if key[0] == r and key[-1] in needs}}
             if needs:
-                target.constrain(f"peak {r} {found[1]}", "Tagged capacity covers the peak.", ">=", needs, terms)
+                target.constrain(f"peak {r} {found[1]}", f"the reserve margin over {name} in {r}", ">=", needs, terms)
                 countries.append(found[1])
     if countries:
         subject = f"YearlyPeak and ReserveMarginTagTechnology of {listing(countries)}"

@@ -19,6 +19,7 @@ def find_modes(target: Target) -> None:
     if idle:
         fuel = data.new_name("FUEL", "NO_FUEL")
         data.add_member("FUEL", fuel)
+        target.draft.auxiliary("FUEL", fuel, "the activity of modes without fuel ratios")
         target.write("OutputActivityRatio", (((r, t, fuel, m, y), 1) for r, t, m, y in idle))
         subject = f"Modes without fuel ratios of {listing(t for _, t, _, _ in idle)}"
         target.draft.mapped(subject, f"can run, as in OSeMOSYS. To that end they produce {fuel}, which nothing uses.")

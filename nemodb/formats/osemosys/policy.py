@@ -71,7 +71,7 @@ def _reserve_margins(target: Target) -> None:
                     terms["Capacity"][r, t, y] = -tag * data["CapacityToActivityUnit"](r, t)
         if bounds:
             pooled.append(name := f"reserve margin {r}")
-            target.constrain(name, "Tagged capacity covers the tagged fuels together.", "<=", bounds, terms, "slice")
+            target.constrain(name, f"the ReserveMargin of {r}", "<=", bounds, terms, "slice")
     names = ("ReserveMargin", "ReserveMarginTagFuel", "ReserveMarginTagTechnology")
     _write(target, names, {"ReserveMargin": margins, "ReserveMarginTagTechnology": tags}, pooled)
 
@@ -102,8 +102,7 @@ def _renewable_targets(target: Target) -> None:
                     production[r, t, output, y] += tagged[t]
         if bounds:
             pooled.append(name := f"renewable target {r}")
-            description = "All output of tagged technologies, against a share of the tagged fuels together."
-            target.constrain(name, description, ">=", bounds, {"Production": production})
+            target.constrain(name, f"the REMinProductionTarget of {r}", ">=", bounds, {"Production": production})
     names = ("REMinProductionTarget", "RETagFuel", "RETagTechnology")
     _write(target, names, {"REMinProductionTarget": shares, "RETagTechnology": tags}, pooled)
 
@@ -135,7 +134,8 @@ def _forbid_negative_penalties(target: Target) -> None:
             earning[r, t][y] = 0
     for (r, t), bounds in earning.items():
         terms = {"Emission": {key: val for key, val in prices[r, t].items() if key[-1] in bounds}}
-        target.constrain(f"penalty {r} {t}", "Its emission penalty is not negative.", ">=", bounds, terms)
+        meaning = f"OSeMOSYS's rule that the emission penalty of {t} in {r} is not negative"
+        target.constrain(f"penalty {r} {t}", meaning, ">=", bounds, terms)
     if earning:
         target.draft.approximated(
             f"Negative emission penalties of {listing(t for _, t in earning)}",

@@ -66,20 +66,25 @@ class Target:
     def constrain(
         self,
         name: str,
-        description: str,
+        meaning: str,
         sense: str,
         bound: Mapping[int, float] | float,
         terms: Mapping[str, Mapping[Key, float]],
         scope: str = "year",
     ) -> None:
-        """Add a user constraint. `bound` may be by year; `terms` are by the end of their table's name."""
+        """Add a user constraint. `bound` may be by year; `terms` are by the end of their table's name.
+
+        Explanations say `meaning` in place of the name. It is empty for a constraint that the user has named.
+        """
         while name in self._constraints or name == ALL:
             name += "_"
         self._constraints.add(name)
         if isinstance(bound, Mapping):
             self.write("UserConstraintRHS", (((name, y), val) for y, val in bound.items()))
         rhs = None if isinstance(bound, Mapping) else bound
-        self.draft.add("UserConstraint", (name, description, sense, rhs, scope))
+        self.draft.add("UserConstraint", (name, meaning or None, sense, rhs, scope))
+        if meaning:
+            self.draft.auxiliary("UserConstraint", name, meaning)
         for quantity, coefficients in terms.items():
             self.write(f"UserConstraint{quantity}", (((name, *key), val) for key, val in coefficients.items() if val))
 

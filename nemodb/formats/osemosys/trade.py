@@ -15,6 +15,7 @@ def convert_routes(target: Target) -> None:
         return
     name, mode = data.new_name("TECHNOLOGY", "FREE_IMPORT"), data.sets["MODE_OF_OPERATION"][0]
     data.add_member("TECHNOLOGY", name)
+    draft.auxiliary("TECHNOLOGY", name, "the free import over a TradeRoute without a route back", "one-way trade")
     target.free_fuels = {(r, f, y) for r, _, f, y in one_way}
     target.modes.update({(r, name, y): [mode] for r, _, y in target.free_fuels})
     target.write("OutputActivityRatio", (((r, name, f, mode, y), 1) for r, f, y in sorted(target.free_fuels)))

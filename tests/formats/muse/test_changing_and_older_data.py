@@ -1,8 +1,10 @@
 """Data that changes by year or region, rows that are left over, limits under trade, and MUSE 1.0's habits."""
 
 import pytest
+from click.testing import CliRunner
 
 import nemodb
+from nemodb.cli import main
 from tests.formats.muse.test_model import MODEL, SETTINGS, STOVE, TWO_STOVES, model, result
 from tests.formats.support import rows, told
 from tests.support import sql
@@ -73,6 +75,8 @@ def test_a_limit_holds_for_the_sum_over_destinations(column, limit, built, model
     nemodb.solve(path)
     found = sql(path, "SELECT total(val) FROM vnewcapacity WHERE t LIKE 'stove%' GROUP BY r ORDER BY r")
     assert [total for (total,) in found] == pytest.approx([built, 16 - built])
+    shown = CliRunner().invoke(main, ["tree", str(path)]).output
+    assert [word for word in ("stove", "buy", "to South", "destinations") if word in shown] == ["stove"]
 
 
 def test_rows_of_a_removed_technology_are_named_and_a_misspelt_one_is_refused(model, path):

@@ -325,3 +325,17 @@ def test_a_value_that_equals_the_default_keeps_its_row_among_years_that_differ(t
     costs = [WIDE_COSTS[0], ["R", "coal", 0, 2], ["R", "gas", 0, 0]]
     draft = osemosys.read(write_folder(tmp_path, CapitalCost=costs))
     assert rows(draft, "CapitalCost") == {("R", "coal", 2020, 0), ("R", "coal", 2021, 2)}
+
+
+def test_what_the_import_invents_is_listed_as_auxiliary(tmp_path):
+    folder = write_folder(
+        tmp_path,
+        REGION=[["VALUE"], ["R"], ["S"]],
+        FUEL=[["VALUE"], ["power"]],
+        TradeRoute=[["REGION", "_REGION", "FUEL", 2020], ["R", "S", "power", 1]],
+        TotalTechnologyAnnualActivityLowerLimit=[["REGION", "TECHNOLOGY", 2020], ["R", "gas", 1]],
+        ReserveMargin=[["REGION", 2020], ["R", 1]],
+        ReserveMarginTagFuel=[["REGION", "FUEL", 2020], ["R", "power", 1]],
+    )
+    invented = {("TECHNOLOGY", "FREE_IMPORT"), ("FUEL", "NO_FUEL"), ("UserConstraint", "reserve margin R")}
+    assert {row[:2] for row in osemosys.read(folder).tables["Auxiliary"]} == invented
