@@ -66,7 +66,9 @@ class Auxiliary:
         return {repr(node) for table, tree in trees for node in tree.nodes if (table, node) not in self._records}
 
     def own_tree(self, column: str) -> Tree:
-        """A set's tree without them. A parent of nothing but auxiliary members becomes a leaf."""
+        """A set's tree without them. What stood below one moves up, and a parent of nothing else becomes a leaf."""
         tree = self._scenario.tree(column)
-        nodes = [node for node in tree.nodes if not any(self.has(column, above) for above in tree.lineage(node))]
-        return tree if len(nodes) == len(tree.nodes) else Tree(nodes, tree.parent)
+        nodes = [node for node in tree.nodes if not self.has(column, node)]
+        above = {node: [other for other in tree.lineage(node)[1:] if not self.has(column, other)] for node in nodes}
+        parents = {node: others[0] for node, others in above.items() if others}
+        return tree if len(nodes) == len(tree.nodes) else Tree(nodes, parents)

@@ -5,14 +5,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from nemodb.database import access
+from nemodb.database.cells import Names, loosely
 from nemodb.formats.draft import Draft, Row
 from nemodb.formats.files import TEXT_ENDINGS, WORKBOOK_ENDINGS, Files, ending, matching_paths
-from nemodb.formats.muse.inputs import HEADINGS, REGION, YEAR, Inputs, match, tidy
+from nemodb.formats.muse.inputs import HEADINGS, REGION, TECHNOLOGY, YEAR, Inputs, match, tidy
 from nemodb.formats.muse.plants import COLUMNS, Plant, read_technodata
 from nemodb.formats.muse.settings import Settings
 from nemodb.formats.muse.technodata import Choices, add_plants
 from nemodb.formats.notes import listed
-from nemodb.formats.sheet import Sheet, as_year, fold
+from nemodb.formats.sheet import Sheet, as_text, as_year, fold
 from nemodb.formats.store import stored_rows
 from nemodb.problems import NemodbError, nearest
 from nemodb.tables import PARAMETERS
@@ -71,16 +72,19 @@ def _add(sheet: Sheet, stored: Callable[[str], list[Row]], files: Files, draft: 
     draft.extend("REGION", [] if known else regions)
     settings = Settings(Path(sheet.label), {"time_framework": years, "regions": regions, "timeslices": {ALL: 1}}, draft)
     inputs = Inputs(settings, files, draft)
+    technologies, at = members("TECHNOLOGY"), sheet.column(*TECHNOLOGY)
+    names, first_spelling = Names(technologies), dict[str, str]()
+    for cells in sheet.rows:
+        name = names.match(as_text(cells[at]))
+        cells[at] = name if name in names.exact else first_spelling.setdefault(loosely(name), name)
     plants = read_technodata(inputs, sheet, sector="")
-    _name_technologies(sheet, plants, members("TECHNOLOGY"), draft)
+    _add_technologies(sheet, plants, technologies, draft)
     add_plants(inputs, plants, choices)
     sheet.why_unused = "it is no technodata column, or means something only with the rest of the model."
 
 
-def _name_technologies(sheet: Sheet, plants: list[Plant], known: list[str], draft: Draft) -> None:
+def _add_technologies(sheet: Sheet, plants: list[Plant], known: list[str], draft: Draft) -> None:
     """A technology that the scenario lacks is added, unless it looks like a misspelling of one that the table omits."""
-    for plant in plants:
-        plant.technology = match(plant.technology, known) or plant.technology
     omitted = set(known) - {plant.technology for plant in plants}
     new = [plant for plant in plants if plant.technology not in known]
     for plant in new:

@@ -16,11 +16,13 @@ _PART = rf"(?:{_LABEL}|\(\s*{_LABEL}(?:\s*[,\n]\s*{_LABEL})*\s*\))"
 _KEY = re.compile(rf"{_PART}(?:[ \t]*\.[ \t]*{_PART})*")
 _INDEX = rf"(?:{QUOTED}|[^()]|\((?:[^()]|\([^()]*\))*+\))*+"
 _ASSIGNED = rf"(?P<target>\w++)\s*+(?:\((?P<index>{_INDEX})\))?\s*+(?:\$[^=;]*+)?="
+# GAMS lets the semicolon go before a declaration.
+_REST = rf"(?:{QUOTED}|[^;\n]|\n(?![ \t]*(?:sets?|parameters?|table)\s))*+"
 _STATEMENT = re.compile(
-    rf"""\btable\s+(?P<table>\w+)[^\n]*\n(?P<grid>(?:{QUOTED}|[^;])*+)
+    rf"""\btable\s+(?P<table>\w+)[^\n]*\n(?P<grid>{_REST})
     | (?P<control>\b(?:if|loop|while|for|repeat)\s*\()
     | \b(?:execute_load\w*|options?(?=\s+(?:clear|kill)\b))(?P<changed>[^;]*)
-    | {_ASSIGNED}(?P<expression>[^;]*)
+    | {_ASSIGNED}(?P<expression>{_REST})
     | /(?P<data>(?:{QUOTED}|[^/])*+)(?P<end>/?)
     | (?P<word>\w+) | (?P<pause>[\n,;]) | {QUOTED} | \([^()]*\)""",
     re.IGNORECASE | re.VERBOSE,

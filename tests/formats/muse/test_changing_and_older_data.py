@@ -75,7 +75,7 @@ def test_a_limit_holds_for_the_sum_over_destinations(column, limit, built, model
     nemodb.solve(path)
     found = sql(path, "SELECT total(val) FROM vnewcapacity WHERE t LIKE 'stove%' GROUP BY r ORDER BY r")
     assert [total for (total,) in found] == pytest.approx([built, 16 - built])
-    shown = CliRunner().invoke(main, ["tree", str(path)]).output
+    shown = CliRunner().invoke(main, ["tree", str(path), "TECHNOLOGY"]).output
     assert [word for word in ("stove", "buy", "to South", "destinations") if word in shown] == ["stove"]
 
 

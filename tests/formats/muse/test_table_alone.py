@@ -17,7 +17,7 @@ def add(tmp_path, path):
 
 def test_a_table_starts_a_scenario(add, path):
     header = "ProcessName,RegionName,Time,cap_par,TechnicalLife,Agent1\nUnit,-,Year,M$/PJ_a,Years,New\n"
-    report = add(header + "heater,R,2020,4.5,12,1\nheater,R,2030,4,12,1\n")
+    report = add(header + "heater,R,2020,4.5,12,1\nHeater,R,2030,4,12,1\n")
     assert set(inputs(path)) - {"DefaultParams", "Setting"} == {
         *("REGION", "YEAR", "TECHNOLOGY", "CapitalCost", "OperationalLife")
     }

@@ -135,6 +135,7 @@ DOLLAR_LINES = [
     (f"$ONECHO > x.opt\n{CHEAP}\n$OFFECHO", 100),
     (f"{CHEAP}\nPARAMETER SC0 / R.sun 1 /;", 70),
     ("PARAMETER TL_SC0 / R.sun 0 /;", 100),
+    ("OPTION LIMROW=0\nPARAMETER TL_SC0 / R.sun 60 /;", 60),
     ("PARAMETER SC0 / R.coal 1 /;\n$ONMULTIR\nPARAMETER SC0 / R.sun 60 /;", 60),
     (f"$IF gamsversion 341 $SET X 4\nLOOP(T$(ORD(T) > 1), Y(T) = SC0('R','sun'));\n{CHEAP}", 70),
 ]
