@@ -6,6 +6,7 @@ from pathlib import Path
 
 from nemodb.tables import RESULTS
 from nemodb.tables.declare import ALL
+from nemodb.tables.economics import FROM_DUALS
 
 
 @dataclass(frozen=True)
@@ -37,4 +38,13 @@ class SolveOptions:
 
     @property
     def wants_prices(self) -> bool:
+        """Whether the run needs dual values."""
+        return self.wants_fuel_prices or self.wants_economics
+
+    @property
+    def wants_fuel_prices(self) -> bool:
         return any(self.asks_for(name) for name in RESULTS if name.startswith("vfuelprice"))
+
+    @property
+    def wants_economics(self) -> bool:
+        return any(self.asks_for(table.name) for table in FROM_DUALS)

@@ -144,4 +144,4 @@ def _penalise_shortfall(m: Model, accounts: Accounts, given: GivenCapacity) -> N
     dearest = max(scenario["VariableCost"].values.values(), default=0.0)
     for r, f, y in [key for key in unmet if key[-1] in m.years and key not in m[q.UNMET_DEMAND_COST]]:
         price = max(_PENALTY_FACTOR * given.yearly_cost / demands[f], 10 * dearest) or 1.0
-        m[q.SHORTFALL_PENALTY][r, f, y] = price * accounts.weight_of_year(r, y) * unmet[r, f, y]
+        m[q.SHORTFALL_PENALTY][r, f, y] = price * accounts.weight_of_year((r,), y) * unmet[r, f, y]

@@ -37,10 +37,15 @@ def interpolate(param: Param, column: str, years: Sequence[int], method: str, pr
                 continue
             after = bisect(given, year)
             start = given[max(after - 1, 0)]
-            sources = [(*head, start, *tail)]
-            value = param.values[sources[0]]
+            sources = {(*head, start, *tail): 1.0}
+            value = param.values[*head, start, *tail]
             if method == "linear" and 0 < after < len(given):
-                sources.append((*head, given[after], *tail))
-                value += (param.values[sources[1]] - value) * (year - start) / (given[after] - start)
+                end = (*head, given[after], *tail)
+                value += (param.values[end] - value) * (year - start) / (given[after] - start)
+                share = (year - start) / (given[after] - start)
+                sources = {(*head, start, *tail): 1 - share, end: share}
             param.values[key] = value
             param.filled[key] = tuple(stored for source in sources for stored in param.filled.get(source, (source,)))
+            param.shares[key] = tuple(
+                weight * share for source, weight in sources.items() for share in param.shares.get(source, (1.0,))
+            )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, product
+from math import prod
 from operator import mul
 from typing import NamedTuple
 
@@ -38,6 +39,7 @@ class _Found(NamedTuple):
     val: float | None
     keys: tuple[Key, ...] = ()  # the stored or interpolated keys behind it
     duration: float | None = None  # for a mean over time, the share of the year that had a value
+    parts: tuple[tuple[float, Key, "_Found"], ...] = ()  # for a sum or a mean: each child, with its weight in it
 
 
 _NOTHING = _Found(None)
@@ -71,6 +73,7 @@ class Param:
         self.values: dict[Key, float] = {}  # stored rows first, in the order of `ids`; then interpolated ones
         self.ids: list[int] = []
         self.filled: dict[Key, tuple[Key, ...]] = {}  # interpolated key -> the stored keys that it comes from
+        self.shares: dict[Key, tuple[float, ...]] = {}  # and the weight of each of them in it
         self.default: Row | None = None
         self.base: Param | None = None  # the table that this one overrides
         self.weigh_child: Weigher = lambda param, column, children: [1.0] * len(children)
@@ -165,6 +168,27 @@ class Param:
             return self.base.source(*self._base_key(key))
         return Source(self.table.absent, "no row and no default")
 
+    def slopes(self, *key: Member, own: bool = False) -> Iterator[tuple[Row, float]]:
+        """Each row behind a value, and how much the value grows per unit more of it. `own` is as in that method."""
+        if own and (match := self._match(key)) is not None:
+            return self._slopes(_Found(self.values[match], (match,)), key, 1.0)
+        if own and not all(map(Tree.is_leaf, self.trees, key)):
+            return iter(())
+        return self._slopes(self._resolve(key, _Query(strict=False)) if self.values else _NOTHING, key, 1.0)
+
+    def _slopes(self, found: _Found, key: Key, factor: float) -> Iterator[tuple[Row, float]]:
+        if found.keys and found.parts:
+            for weight, child, part in found.parts:
+                yield from self._slopes(part, child, factor * weight)
+        elif found.keys:
+            (match,) = found.keys
+            for stored, share in zip(self.filled.get(match, (match,)), self.shares.get(match, (1.0,)), strict=True):
+                yield self.row(stored), factor * share
+        elif self.default is not None and not self._is_limit_on_parent(key):
+            yield self.default, factor * self._copies(key)
+        elif self.default is None and self.base is not None:
+            yield from ((row, factor * slope) for row, slope in self.base.slopes(*self._base_key(key)))
+
     def row(self, key: Key) -> Row:
         return Row(self.name, self._id_of[key], dict(zip(self.table.index, key, strict=True)), self.values[key])
 
@@ -224,12 +248,12 @@ class Param:
         if self._is_limit_on_parent(key):
             return None
         val = self._fallback(key)
-        if val:
-            for i in self._adding:
-                val *= self._count_leaves(key, i)
-            if self.table.pooling is Pooling.SUM:
-                val *= self._count_leaves(key, self.table.index.index("r"))
-        return val
+        return val and val * self._copies(key)
+
+    def _copies(self, key: Key) -> int:
+        """How many leaves each add the default to the value of `key`."""
+        columns = [self.table.index.index("r")] if self.table.pooling is Pooling.SUM else self._adding
+        return prod(self._count_leaves(key, i) for i in columns) if columns else 1
 
     def _count_leaves(self, key: Key, column: int) -> int:
         if self.trees[column].is_leaf(key[column]):
@@ -255,6 +279,8 @@ class Param:
 
     def _yields_to_children(self, match: Key, key: Key, column: int, query: _Query) -> bool:
         """A row that names a pool holds for it. One that the pool inherits gives way to more specific rows below."""
+        if self.table.index[column] == "f":
+            return False  # a parent fuel is no pool of its children: it has demand and flows of its own
         if match[column] != key[column] and self._is_region(column) and self.table.pooling is Pooling.SUM:
             return True
         others = [i for i in range(len(key)) if i != column]
@@ -275,13 +301,16 @@ class Param:
         return self.weigh_child(self, self.table.index[column], members)
 
     def _add_up(self, key: Key, column: int, query: _Query) -> _Found:
-        parts, children = [self._resolve(key, query._replace(own=(*query.own, column)))], self._children(key, column)
+        own, children = self._resolve(key, query._replace(own=(*query.own, column))), self._children(key, column)
+        parts = [(1.0, key, own)] if own.keys else []
         if self._is_region(column):
             children = list(compress(children, self._weights(children, column, query)))
         for child in children:
             found = self._resolve(child, query)
-            parts.append(found if found.keys or query.own else _Found(self._without_rows(child)))
-        return _Found(sum(part.val or 0.0 for part in parts), tuple(k for part in parts for k in part.keys))
+            if found.keys or not query.own:
+                parts.append((1.0, child, found if found.keys else _Found(self._without_rows(child))))
+        keys = tuple(k for *_, part in parts for k in part.keys)
+        return _Found(sum(part.val or 0.0 for *_, part in parts), keys, None, tuple(parts))
 
     def _pool(self, key: Key, column: int, query: _Query) -> _Found:
         """The value of a parent from those of its children, as the table declares."""
@@ -297,21 +326,23 @@ class Param:
             if name == "l" and found.duration is not None:
                 weight, lacking = found.duration, True
             if weight and val is not None:
-                parts.append(_Found(val, found.keys, weight))
+                parts.append((weight, child, found._replace(val=val)))
             lacking |= bool(weight) and val is None
-        if not (keys := tuple(dict.fromkeys(k for part in parts for k in part.keys))):
+        if not (keys := tuple(dict.fromkeys(k for *_, part in parts for k in part.keys))):
             return _NOTHING
-        values, weights = [part.val or 0.0 for part in parts], [part.duration or 0.0 for part in parts]
+        values, weights = [part.val or 0.0 for *_, part in parts], [weight for weight, *_ in parts]
         agree = len(set(values)) == 1
         if name == "f" and table.kind is Kind.RATE and table.pooling is Pooling.SAME and not agree:
             return _NOTHING  # what holds for one kind of a fuel says nothing of the fuel as such
         if query.strict and not self._can_pool(name, values, lacking):
             self._report_no_mean(key, column, keys)
+        counted, total = [part for part in parts if part[2].keys or not query.own], sum(weights)
         if name == "r" and table.pooling is Pooling.SUM:
-            return _Found(sum(values), keys)
-        mean = values[0] if agree else sum(map(mul, values, weights)) / sum(weights)
+            return _Found(sum(values), keys, None, tuple((1.0, child, part) for _, child, part in counted))
+        mean = values[0] if agree else sum(map(mul, values, weights)) / total
         # As in NEMO, a mean over time leaves out the slices that have no value.
-        return _Found(mean, keys, sum(weights) if name == "l" and lacking else None)
+        duration = total if name == "l" and lacking else None
+        return _Found(mean, keys, duration, tuple((weight / total, child, part) for weight, child, part in counted))
 
     def _can_pool(self, column: str, values: list[float], lacking: bool) -> bool:
         if column != "r":

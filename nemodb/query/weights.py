@@ -33,14 +33,14 @@ def _presence(processes: Processes, param: Param, column: str, children: Sequenc
     index = param.table.index
     if "l" in param.table.adds_over:  # a profile
         yield [bool(param.peek(*(ROOT if name == "l" else child[name] for name in index))) for child in children]
-    elif column == "r" and "t" in index:
+    elif column == "r" and "t" in index and "reg" not in index:
         # Only what describes a mode's activity is about one year; an amount must add up alike in all years.
         if "m" in index or "l" in index:
             yield [processes.runs(child["r"], child["t"], *map(child.get, "myv")) for child in children]
         yield [processes.runs(child["r"], child["t"]) for child in children]
     elif column == "r" and "s" in index:
         yield [processes.exists(child["r"], "s", child["s"]) for child in children]
-    elif column == "r" and param.table.kind is not Kind.AMOUNT:
+    elif column == "r" and param.table.kind is not Kind.AMOUNT and "reg" not in index:
         yield [not processes.is_empty(child["r"]) for child in children]
 
 

@@ -20,6 +20,7 @@ from nemodb.model.costs.learning import Learner
 from nemodb.model.network.power_flow import Transfer
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import Member
+from nemodb.results.economics.gather import Economics
 from nemodb.results.prices import find_prices
 
 Array = NDArray[np.float64]
@@ -93,13 +94,15 @@ class Plan:
     ledgers: Ledgers = field(default_factory=Ledgers)
     profiles: dict[Series, list[Profile]] = field(default_factory=lambda: defaultdict(list))
     learners: dict[int, list[Learner]] = field(default_factory=dict)  # by year, as kinks may differ between groups
+    economics: Economics = field(default_factory=Economics)
 
     def add_group(self, system: System, duals: Mapping[Any, float]) -> None:
         """Take over a solved model's numbers."""
         reader = _Reader(system, self.profiles)
         reader.read()
-        if duals:
+        if duals and system.model.options.wants_fuel_prices:
             reader.read_prices(duals)
+        self.economics.add_group(system, duals)
         self.horizon, self.ledgers = system.model.horizon, system.model.evaluate()
         reader.read_surplus(self.ledgers[q.CURTAILMENT])
         self.learners.update(dict.fromkeys(system.model.years, system.learners))

@@ -53,5 +53,5 @@ def find_prices(
         own = zip(balance.steps.labels, balance.steps.widths, strict=True)
         room = [dual("parent_need", r, f, label, y) / width for label, width in own]
         values = [val - room[at] for val, at in zip(values, steps.within(balance.steps), strict=True)]
-        ceiling, weight = highest_price(m, r, f, y), accounts.weight_of_year(r, y)
+        ceiling, weight = highest_price(m, r, f, y), accounts.weight_of_year((r,), y)
         yield Price(balance, steps, [min(val / weight, ceiling) for val in values])

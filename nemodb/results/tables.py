@@ -4,12 +4,13 @@ import pandas as pd
 
 from nemodb.options import SolveOptions
 from nemodb.results import assets, costs, energy, learning
+from nemodb.results.economics import tables as economics
 from nemodb.results.plan import Plan
 from nemodb.results.zeros import with_zeros
 from nemodb.tables import RESULTS
 from nemodb.tables.results import COMPANIONS, DENSE
 
-MAKERS = {**assets.MAKERS, **costs.MAKERS, **energy.MAKERS, **learning.MAKERS}
+MAKERS = {**assets.MAKERS, **costs.MAKERS, **energy.MAKERS, **learning.MAKERS, **economics.MAKERS}
 
 
 def result_tables(plan: Plan, options: SolveOptions) -> dict[str, pd.DataFrame]:

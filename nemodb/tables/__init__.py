@@ -7,6 +7,7 @@ from nemodb.tables import (
     agents,
     costs,
     demand,
+    economics,
     learning,
     limits,
     policy,
@@ -39,4 +40,4 @@ TOPICS: dict[str, tuple[Table, ...]] = {
 INPUTS: dict[str, Table] = {table.name: table for tables in TOPICS.values() for table in tables}
 PARAMETERS: dict[str, Parameter] = {name: table for name, table in INPUTS.items() if isinstance(table, Parameter)}
 BOOKKEEPING: dict[str, Table] = {table.name: table for table in runs.TABLES}
-RESULTS: dict[str, Result] = {table.name: table for table in results.TABLES}
+RESULTS: dict[str, Result] = {table.name: table for table in (*results.TABLES, *economics.TABLES)}

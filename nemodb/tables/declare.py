@@ -256,6 +256,9 @@ class Result(Table):
 
 
 _RESULT_INDEX = {
+    "tablename": Column("tablename", "TEXT", "The input table."),
+    "row": Column("row", "INTEGER", "The rowid of the row in that table."),
+    "key": Column("key", "TEXT", "The row's index, in words."),
     "k": Column("k", "INTEGER", "Kink of the curve, from 0."),
     "v": Column("v", "TEXT", "Build year, or `residual`."),
     "asset": Column("asset", "TEXT", "The technology, storage, line or fuel that causes the cost."),

@@ -35,6 +35,6 @@ TABLES = (
       range=NOT_NEGATIVE, absent=0, shortcuts=TIES_CAPACITY),
     p("TL_MRCLUST", "r teg reg t", Kind.FACT, "power/power",
       "New capacity of the key technology teg in r that each unit of new capacity of t in reg needs.",
-      range=NOT_NEGATIVE, absent=0, shortcuts=TIES_CAPACITY),
+      range=NOT_NEGATIVE, absent=0, pooling=Pooling.SUM, shortcuts=TIES_CAPACITY),
 )
 # fmt: on

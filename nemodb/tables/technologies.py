@@ -43,7 +43,8 @@ def by_vintage(base: Parameter) -> Parameter:
 
 
 def by_slice(base: Parameter, example: str = "") -> Parameter:
-    return replace(_override(base, "BySlice", "l", f"in one slice{example}"), shortcuts=OWN_TIMING)
+    table = _override(base, "BySlice", "l", f"in one slice{example}")
+    return replace(table, weighted_by=("AvailabilityFactor",), shortcuts=OWN_TIMING)
 
 
 # fmt: off

@@ -4,6 +4,7 @@ import math
 
 from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
+from nemodb.model.base.dependences import Dependence
 from nemodb.model.base.flows import DEMANDS, Flow, Flows, Kind
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.steps import Rates, Steps, Time
@@ -29,7 +30,8 @@ def add_demand(m: Model, resolution: Resolution, time: Time, flows: Flows, accou
                 for n, share in (
                     resolution.node_shares("NodalDistributionDemand", r, f, y) if nodal else {NONE: 1}
                 ).items():
-                    flows.add(Flow(kind, r, f, Rates(steps, [share * rate for rate in rates]), -1.0, n))
+                    source = Dependence(table, (r, f, y), 1 / amount, own=True)
+                    flows.add(Flow(kind, r, f, Rates(steps, [share * rate for rate in rates]), -1.0, n, source=source))
     _allow_unmet(m, flows, accounts)
 
 
@@ -76,4 +78,8 @@ def _allow_unmet(m: Model, flows: Flows, accounts: Accounts) -> None:
             unmet.add((r, f, steps.y), flow.total)
             if price is not None:
                 costs.add((r, f, steps.y), price * flow.total)
+                account = (r, "fuel", f, "unmet demand", steps.y)
+                accounts.note_price("UnmetDemandCost", (r, f, steps.y), account, flow.total)
+            if m.dependences.wanted and demand.source is not None:
+                m.dependences.of_variables += [(item, demand.source.times(item.ub)) for item in items]
     accounts.book_amounts(costs, "fuel", "unmet demand")

@@ -10,18 +10,23 @@ from itertools import pairwise
 
 from nemodb.model.balances.balance import Balance
 from nemodb.model.base.algebra import linear
-from nemodb.model.base.flows import DEMANDS, Flow, Kind, mean_rates
+from nemodb.model.base.flows import DEMANDS, Flow, Kind, demand_inputs, mean_rates
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, at_least, equal, rule
 from nemodb.model.base.steps import Rates
 from nemodb.query.resolution import Resolution
+from nemodb.query.tree import Key
 
 
-def link_fuel_tree(m: Model, balances: list[Balance], resolution: Resolution) -> None:
+def link_fuel_tree(m: Model, balances: list[Balance], of_agents: list[Balance], resolution: Resolution) -> None:
     fuels = m.scenario.tree("f")
     if not fuels.parent:
         return
     by_place = {balance.place: balance for balance in balances}
+
+    agents_at: dict[Key, list[Balance]] = defaultdict(list)
+    for balance in of_agents:
+        agents_at[balance.place].append(balance)
 
     def ancestors(balance: Balance) -> list[Balance]:
         above = fuels.lineage(balance.f)[1:]
@@ -37,7 +42,11 @@ def link_fuel_tree(m: Model, balances: list[Balance], resolution: Resolution) ->
     for balance in balances:
         sliced_above = [parent for parent in ancestors(balance) if parent.steps.level]
         if balance.steps.level and (sliced_above or balance in suppliers):
-            m.add(yearly_demand_timing, balance, sliced_above)
+            m.add(
+                yearly_demand_timing,
+                balance,
+                [each for parent in sliced_above for each in (parent, *agents_at[parent.place])],
+            )
     delivered = {child: _rates(m, "fuel_to_parent", child) for children in suppliers.values() for child in children}
     for child, rates in delivered.items():
         child.flows.append((1.0, Flow(Kind.TO_PARENT, child.r, child.f, rates, -1.0, child.n)))
@@ -56,10 +65,15 @@ def yearly_demand_timing(m: Model, balance: Balance, above: list[Balance]) -> Re
     need = -sum(factor * flow.total for factor, flow in yearly if flow.kind in DEMANDS)
     if need > 0:
         met = Flow(Kind.TIMED_DEMAND, balance.r, balance.f, _rates(m, "yearly_demand_met", balance), -1.0, balance.n)
-        for each in (balance, *above):
-            each.timed.append((1.0, met))
+        demands = {flow for _, flow in yearly if flow.kind in DEMANDS}
+        for each in (balance, *above):  # an agent has its share of it
+            share = (
+                -sum(factor * flow.total for factor, flow in each.flows if flow in demands) / need if each.a else 1.0
+            )
+            each.timed.append((share, met))
         unmet = linear((factor, flow.total) for factor, flow in yearly if flow.kind not in DEMANDS)
-        yield balance.place, equal(met.rates.total + unmet, need, 1.0)
+        inputs = tuple(flow.source.times(-factor * flow.total) for factor, flow in yearly if flow.source)
+        yield balance.place, equal(met.rates.total + unmet, need, 1.0, inputs)
 
 
 @rule("r f l y")
@@ -69,8 +83,12 @@ def parent_need(m: Model, deliveries: dict[Balance, list[Rates]]) -> Relations:
     """
     for parent, delivered in deliveries.items():
         parts = [*_needs(parent), *((1.0, Flow(Kind.TO_PARENT, parent.r, parent.f, each, 1.0)) for each in delivered)]
-        for label, terms in zip(parent.steps.labels, mean_rates(parts, parent.steps), strict=True):
-            yield (parent.r, parent.f, label, parent.steps.y), at_least(-linear(terms), 0)
+        steps = parent.steps
+        for label, terms, inputs in zip(
+            steps.labels, mean_rates(parts, steps), demand_inputs(m, parts, steps), strict=True
+        ):
+            less = tuple(each.times(-1.0) for each in inputs)
+            yield (parent.r, parent.f, label, steps.y), at_least(-linear(terms), 0, inputs=less)
 
 
 def _needs(parent: Balance) -> Iterator[tuple[float, Flow]]:

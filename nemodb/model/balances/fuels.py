@@ -8,9 +8,9 @@ from nemodb.model.balances.fuel_tree import link_fuel_tree
 from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import Var, is_number, linear, total
-from nemodb.model.base.flows import DEMANDS, Flow, Flows, Kind, mean_rates
+from nemodb.model.base.flows import DEMANDS, Flow, Flows, Kind, demand_inputs, mean_rates
 from nemodb.model.base.model import NONE, Model
-from nemodb.model.base.rules import Relations, at_least, equal, rule
+from nemodb.model.base.rules import Relations, Role, at_least, equal, rule
 from nemodb.model.base.steps import Time
 from nemodb.model.technologies.agents import agent_shares
 from nemodb.query.resolution import Resolution
@@ -28,11 +28,14 @@ def add_balances(
                 exact, price = bool(m.scenario["ExactBalance"](r, f)), m.scenario["CurtailmentCost"](r, f, y)
                 balances.append(Balance(r, n, f, NONE, steps, parts, exact, price))
     of_agents = [each for balance in balances for each in _of_agents(m, balance)]
-    link_fuel_tree(m, balances, resolution)
+    link_fuel_tree(m, balances, of_agents, resolution)
     balances += of_agents
     costs = m[q.CURTAILMENT_COST]
     m.add(fuel_balance, balances)
-    m.add(annual_balance, balances)
+    m.add(annual_balance, balances, time)
+    for (r, f, y), surplus in m[q.CURTAILMENT].items():
+        if y in m.years:
+            accounts.note_price("CurtailmentCost", (r, f, y), (r, "fuel", f, "curtailment", y), surplus)
     accounts.book_amounts(costs, "fuel", "curtailment")
     return balances
 
@@ -73,7 +76,7 @@ def _of_agents(m: Model, balance: Balance) -> Iterator[Balance]:
         yield Balance(balance.r, balance.n, balance.f, a, balance.steps, parts)
 
 
-@rule("r n f a l y", "SpecifiedAnnualDemand", "SpecifiedDemandProfile")
+@rule("r n f a l y", "SpecifiedAnnualDemand", "SpecifiedDemandProfile", role=Role.BALANCE)
 def fuel_balance(m: Model, balances: list[Balance]) -> Relations:
     """production(l) + imports(l) + unmet demand(l) >= demand(l) + use(l) + exports(l), as rates per year"""
     for balance in balances:
@@ -87,8 +90,10 @@ def fuel_balance(m: Model, balances: list[Balance]) -> Relations:
         others = mean_rates((part for part in sliced if part[1].kind is not Kind.DEMAND), steps)
         needs = [-sum(ratio * rate for ratio, rate in terms) for terms in demands]
         yearly = m.scenario["SpecifiedAnnualDemand"](balance.r, balance.f, steps.y)
-        for label, terms, need in zip(steps.labels, others, needs, strict=True):
-            relation = (equal if exact else at_least)(linear(terms), need, need / yearly if yearly else None)
+        for label, terms, need, inputs in zip(
+            steps.labels, others, needs, demand_inputs(m, sliced, steps), strict=True
+        ):
+            relation = (equal if exact else at_least)(linear(terms), need, need / yearly if yearly else None, inputs)
             yield (balance.r, balance.n, balance.f, balance.a, label, steps.y), relation
 
 
@@ -97,8 +102,8 @@ def _can_take(flow: Flow) -> bool:
     return flow.kind is Kind.LINE or min(flow.ratios, default=0) < 0
 
 
-@rule("r n f a y", "AccumulatedAnnualDemand", "SpecifiedAnnualDemand")
-def annual_balance(m: Model, balances: list[Balance]) -> Relations:
+@rule("r n f a y", "AccumulatedAnnualDemand", "SpecifiedAnnualDemand", role=Role.BALANCE)
+def annual_balance(m: Model, balances: list[Balance], time: Time) -> Relations:
     """The same for the year as a whole, with AccumulatedAnnualDemand. A surplus pays CurtailmentCost"""
     for balance in balances:
         r, f, y = balance.r, balance.f, balance.steps.y
@@ -107,16 +112,19 @@ def annual_balance(m: Model, balances: list[Balance]) -> Relations:
         totals = [(factor, flow.total) for factor, flow in balance.flows]
         need = -sum(factor * amount for factor, amount in totals if is_number(amount))
         body = linear(part for part in totals if not is_number(part[1]))
-        key = (r, balance.n, f, balance.a, y)
+        key, (inputs,) = (r, balance.n, f, balance.a, y), demand_inputs(m, balance.flows, time.steps(0, y))
         if balance.curtailment_cost and not balance.exact:
             surplus = _surplus(m, balance)
             m[q.CURTAILMENT].add((r, f, y), surplus)
             m[q.CURTAILMENT_COST].add((r, f, y), balance.curtailment_cost * surplus)
-            yield key, equal(body - surplus - total(_surplus(m, each) for each in _priced_below(balance)), need, 1.0)
+            yield (
+                key,
+                equal(body - surplus - total(_surplus(m, each) for each in _priced_below(balance)), need, 1.0, inputs),
+            )
         elif balance.exact:
-            yield key, equal(body, need, 1.0)
+            yield key, equal(body, need, 1.0, inputs)
         elif any(_can_take(flow) for _, flow in balance.flows):
-            yield key, at_least(body, need, 1.0)
+            yield key, at_least(body, need, 1.0, inputs)
 
 
 def _surplus(m: Model, balance: Balance) -> Var:

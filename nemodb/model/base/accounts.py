@@ -1,9 +1,11 @@
 """Cost accounting: each cost as it falls due, and discounted. The objective is the sum of the discounted costs."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, is_zero, linear
+from nemodb.model.base.dependences import Dependence
 from nemodb.model.base.model import Model
 from nemodb.model.base.rules import Relations, at_least, rule
 from nemodb.query.tree import Key
@@ -25,6 +27,7 @@ class Accounts:
         self.by_year_weight = bool(m.scenario["YearWeight"])
         self.floored: set[Key] = set()
         self.interpolated_from: dict[Key, Expr] = {}  # the previous modelled year's quantities, at this year's prices
+        self.priced: dict[Key, list[Dependence]] = defaultdict(list)  # how each account depends on its prices
         self._rates: dict[Place, float] = {}
         self._weights: dict[tuple[Place, int], tuple[float, float]] = {}
         if self.by_year_weight and not self.by_annuity:
@@ -67,12 +70,27 @@ class Accounts:
         """A flow at `y` and at the previous modelled year. Before the first one, it is constant."""
         return amounts.get((*key, y), 0.0), amounts.get((*key, self._m.horizon.previous(y) or y), 0.0)
 
-    def weight_of_year(self, r: str, y: int) -> float:
-        """What one unit of variable cost in `y` adds to the objective."""
+    def weight_of_year(self, place: Place, y: int, years: Sequence[int] = ()) -> float:
+        """What one unit of variable cost in `y` adds to the costs of `years`, or else of this group of years."""
         horizon = self._m.horizon
-        own, before = self.interval_weights((r,), y)
-        later = sum(self.interval_weights((r,), year)[1] for year in horizon.years if horizon.previous(year) == y)
+        own, before = self.interval_weights(place, y)
+        later = sum(
+            self.interval_weights(place, year)[1] for year in years or horizon.years if horizon.previous(year) == y
+        )
         return own + later + (before if horizon.previous(y) is None else 0.0)
+
+    def note_price(self, table: str, key: Key, account: Key, now: Expr, before: Expr = None) -> None:
+        """The price that a table gives at `key` is paid on this quantity. Without `before`, the amount that is paid is
+        interpolated between modelled years; with it, the quantity is.
+        """
+        if self._m.dependences.wanted:
+            place, y = self.place(*account[:3]), account[-1]
+            if before is None:
+                paid_on = self.weight_of_year(place, y, self._m.horizon.modelled) * now
+            else:
+                paid_on = self.over_interval(place, y, now, before)
+            self._m.dependences.of_objective.append(Dependence(table, key, paid_on))
+            self.priced[account].append(Dependence(table, key, -now))
 
     def book(self, key: Key, amount: Expr, discounted: Expr) -> None:
         if not (is_zero(amount) and is_zero(discounted)):
@@ -115,7 +133,7 @@ class Accounts:
 def cost_floor(m: Model, accounts: Accounts) -> Relations:
     """Unless negative_costs is `revenue`: each kind of cost of a technology in a year >= 0"""
     for key in sorted(accounts.floored):
-        yield key, at_least(accounts.costs[key], 0)
+        yield key, at_least(accounts.costs[key], 0, inputs=tuple(accounts.priced[key]))
 
 
 @rule(_COLUMNS)

@@ -32,6 +32,19 @@ def is_zero(expr: Expr) -> bool:
     return is_number(expr) and expr == 0
 
 
+def is_fixed(expr: Expr) -> bool:
+    """Whether it holds no decision: only numbers and fixed variables."""
+    waiting = [expr]
+    while waiting:
+        item = waiting.pop()
+        if type(item) is VarData:
+            if not item.fixed:
+                return False
+        elif not is_number(item):
+            waiting += item.args
+    return True
+
+
 def number(expr: Expr) -> float:
     """The value of an expression in the solution."""
     if type(expr) in _NUMBERS:

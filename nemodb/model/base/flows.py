@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from nemodb.model.base.algebra import Expr, Term, linear
+from nemodb.model.base.dependences import Dependence, Inputs
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.steps import Rates, Steps
 from nemodb.query.tree import Member
@@ -43,6 +44,7 @@ class Flow:
     a: str = NONE
     v: Member = NONE
     m: str = NONE
+    source: Dependence | None = None  # for a demand: the share by which it grows per unit more of its row
 
     @property
     def ratios(self) -> Sequence[float]:
@@ -64,6 +66,16 @@ def mean_rates(flows: Iterable[tuple[float, Flow]], steps: Steps) -> list[list[T
         for i, width, ratio, item in zip(own.within(steps), own.widths, flow.ratios, flow.rates.items, strict=True):
             terms[i].append((factor * ratio * (width / steps.widths[i]), item))
     return terms
+
+
+def demand_inputs(m: Model, flows: Iterable[tuple[float, Flow]], steps: Steps) -> list[Inputs]:
+    """For each step, how the mean rate of the demands among these flows depends on their rows."""
+    inputs: list[Inputs] = [()] * len(steps)
+    for part in flows if m.dependences.wanted else ():
+        if (source := part[1].source) is not None:
+            rates = (-sum(ratio * rate for ratio, rate in terms) for terms in mean_rates([part], steps))
+            inputs = [(*known, source.times(rate)) for known, rate in zip(inputs, rates, strict=True)]
+    return inputs
 
 
 class Flows:

@@ -8,7 +8,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from nemodb.model.base.algebra import Expr, Var, is_number, number
+from nemodb.model.base.algebra import Expr, Var, is_fixed, is_number, number
+from nemodb.model.base.dependences import Dependence, Dependences
 from nemodb.model.base.ledger import Index, Ledger, Ledgers, Quantity
 from nemodb.model.base.pyomo_internals import constraint_adder, variable_adder
 from nemodb.model.base.rules import Relation, Rule
@@ -53,6 +54,9 @@ class Model:
         self._expressions: list[Any] = []
         # Stands in for the variables of a constraint that has none and fails, so that the solver sees it fail.
         self._nothing = self.variables("nothing", "")((), upper=0)
+        self.dependences = Dependences(options.wants_economics)
+        if self.dependences.wanted:
+            self._given = self.variables("given", "number")
 
     def __getitem__(self, quantity: Quantity[*Index]) -> Ledger[*Index]:
         return self.ledgers[quantity]
@@ -87,13 +91,11 @@ class Model:
             self.constrain(rule, key, relation)
 
     def constrain(self, rule: Rule, key: Key, relation: Relation) -> None:
-        lower, body, upper, per_unit = relation
-        if is_number(body):
-            # Against a bound of 0, a number is what rounding has left of a sum whose size is no longer known.
-            slack = _ROUNDING * (max(abs(body), abs(lower or 0), abs(upper or 0)) if lower or upper else 1.0)
-            if (lower is None or body >= lower - slack) and (upper is None or body <= upper + slack):
+        lower, body, upper, per_unit, inputs = relation
+        if is_number(body) or (self.dependences.wanted and is_fixed(body)):
+            if _holds(lower, number(body), upper):
                 return
-            body = body + self._nothing
+            body = number(body) + self._nothing
         if rule.name not in self.rules:
             self.rules[rule.name] = rule
             self.pyomo.add_component(rule.name, pyo.Constraint(pyo.Any))
@@ -101,6 +103,17 @@ class Model:
         self._add_row[rule.name](key, (body, lower) if lower == upper else (lower, body, upper))
         if per_unit is not None:
             self.per_unit[rule.name, key] = per_unit
+        if inputs is not None and self.dependences.wanted:
+            self.dependences.of_constraints[rule.name, key] = inputs
+
+    def given(self, value: float, *inputs: Dependence) -> Expr:
+        """A number from the inputs. To explain a run it is a fixed variable, whose worth can be read from its rows."""
+        if not self.dependences.wanted:
+            return value
+        variable = self._given((len(self.pyomo.given),), lower=None)
+        variable.fix(value)
+        self.dependences.of_variables += [(variable, each) for each in inputs]
+        return variable
 
     def constraint(self, name: str, key: Key) -> Any:
         """The constraint of that rule and key, or None."""
@@ -124,6 +137,12 @@ class Model:
             expression.set_value(number(expression))
         self.ledgers.evaluate()
         return self.ledgers
+
+
+def _holds(lower: float | None, value: float, upper: float | None) -> bool:
+    # Against a bound of 0, a number is what rounding has left of a sum whose size is no longer known.
+    slack = _ROUNDING * (max(abs(value), abs(lower or 0), abs(upper or 0)) if lower or upper else 1.0)
+    return (lower is None or value >= lower - slack) and (upper is None or value <= upper + slack)
 
 
 class Variables:

@@ -12,6 +12,8 @@ DISCOUNTED_COST = Quantity[str, str, str, str, int]("discounted cost", "r kind a
 """The same cost in the objective, with that of the years that y stands for."""
 PREFERENCE = Quantity[str, str, str, int]("preference", "r t a y")
 """The discounted weight of an agent's preferences. It is minimised, but is no cost."""
+CAPITAL_WEIGHT = Quantity[str, str, int]("capital weight", "r t y")
+"""What one unit of capital spent on a technology adds to the objective. Filled only to explain a run."""
 SUBSIDY = Quantity[str, str, int]("subsidy", "r t y")
 """Subsidy paid for new capacity."""
 VARIABLE_COST_BY_SLICE = Quantity[str, str, int]("variable cost by slice", "r t y")

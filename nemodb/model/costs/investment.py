@@ -1,6 +1,6 @@
 """What an investment costs: finance, salvage and annuities. Technologies, storage and lines share these rules."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from nemodb.model.base.accounts import Accounts, Place
 from nemodb.model.base.algebra import Expr, is_zero
@@ -39,6 +39,18 @@ def book_investment(m: Model, accounts: Accounts, investment: Investment) -> Non
         if factor:
             key = (r, investment.kind, investment.asset, component, y)
             accounts.book(key, factor * amount, factor * discount * amount)
+
+
+def cost_per_unit(m: Model, accounts: Accounts, investment: Investment) -> float:
+    """What one unit of capital adds to the objective, with its finance and less its salvage value."""
+    place = accounts.place(investment.r, investment.kind, investment.asset)
+    years = m.horizon.interval(investment.y)
+    if not (accounts.by_annuity or m.scenario["DepreciationMethod"]):
+        investment = replace(investment, life=min(investment.life, m.horizon.last - investment.y + 1))
+    weight, finance, salvage = (_annuity_terms if accounts.by_annuity else _salvage_terms)(
+        m, accounts, place, investment, years
+    )
+    return (1 + finance) * (weight - salvage * accounts.discount(place, m.horizon.last + 1))
 
 
 def recovery_factor(interest: float, years: float) -> float:

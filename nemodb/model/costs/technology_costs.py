@@ -4,15 +4,16 @@ from collections.abc import Callable, Mapping
 
 from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
-from nemodb.model.base.algebra import Expr, is_number, is_zero, linear
+from nemodb.model.base.algebra import Expr, is_fixed, is_number, is_zero, linear, number
+from nemodb.model.base.dependences import Dependence
 from nemodb.model.base.model import Model
-from nemodb.model.base.rules import Relations, at_most, rule
+from nemodb.model.base.rules import Relations, Role, at_most, rule
 from nemodb.model.costs.curves import Curves
-from nemodb.model.costs.investment import Investment, book_investment
+from nemodb.model.costs.investment import Investment, book_investment, cost_per_unit
 from nemodb.model.costs.learning import experience_of
 from nemodb.model.technologies.plants import Plant
 from nemodb.model.technologies.ranges import Range, Ranges
-from nemodb.model.technologies.sites import Fleet, Site
+from nemodb.model.technologies.sites import Fleet, Site, vintage_key
 from nemodb.query.tree import Key
 
 
@@ -39,14 +40,13 @@ class TechnologyCosts:
     def _invest(self, site: Site, y: int, new: Expr, learnt: Expr | None) -> None:
         scenario, key = self._scenario, (site.r, site.t, y)
         life, capital = self._fleet.life(site, y), learnt
+        # The table that prices it, and what that price is paid on.
+        table, paid_on = "TL_SC0", new if learnt is None else learnt / scenario["TL_SC0"](site.r, site.t)
         if capital is None:
-            unit = self._unit_capital_cost(site, y, life)
+            table, unit = self._unit_capital_cost(site, y, life)
             self._note_sign("CapitalCost", key, unit, "capital")
-            capital = (
-                unit * self._scaled("CapitalCost", key, new, lambda: self._ranges.new_capacity(site, y))
-                if unit
-                else 0.0
-            )
+            paid_on = self._scaled("CapitalCost", key, new, lambda: self._ranges.new_capacity(site, y)) if unit else new
+            capital = unit * paid_on if unit else 0.0
         elif scenario["CapitalCostExponent"].get(*key) != 1:
             message = f"{site.t!r} learns in {site.r!r}, so CapitalCostExponent cannot set its cost as well. Keep one."
             self._m.problems.error("no-meaning", "CapitalCostExponent", message)
@@ -59,35 +59,49 @@ class TechnologyCosts:
         paid_over = scenario["EconomicLife"].get(*key) if self._accounts.by_annuity else None
         investment = Investment(site.r, "technology", site.t, y, capital, life, interest, paid_over, subsidy)
         book_investment(self._m, self._accounts, investment)
+        if self._m.dependences.wanted:
+            weight = self._m[q.CAPITAL_WEIGHT][key] = cost_per_unit(self._m, self._accounts, investment)
+            index = key[: len(scenario[table].table.index)]
+            self._m.dependences.of_objective.append(Dependence(table, index, weight * paid_on))
 
-    def _unit_capital_cost(self, site: Site, y: int, life: float) -> float:
+    def _unit_capital_cost(self, site: Site, y: int, life: float) -> tuple[str, float]:
+        """The table that gives it, and its value."""
         table = self._scenario["CapitalCost"]
         unit, experience = table.get(site.r, site.t, y), self._scenario["TL_SC0"] and experience_of(self._m, site)
         if experience and all(row.table != table.name for row in table.source(site.r, site.t, y).rows):
-            return experience.first_cost  # it could learn, but does not in this run
+            return "TL_SC0", experience.first_cost  # it could learn, but does not in this run
         if y + life > self._m.horizon.last + 1:  # NEMO then leaves its salvage value unbounded
-            return self._m.required(unit, table.name, r=site.r, t=site.t)
-        return unit or 0.0
+            return table.name, self._m.required(unit, table.name, r=site.r, t=site.t)
+        return table.name, unit or 0.0
 
     def _fixed(self, site: Site, y: int, capacity: Mapping[Key, Expr]) -> None:
         r, t = key = (site.r, site.t)
         unit, horizon = self._scenario["FixedCost"](r, t, y), self._m.horizon
-        if not unit:
+        if not (unit or self._m.dependences.wanted):
             return
         self._note_sign("FixedCost", (r, t, y), unit, "fixed")
 
         def scaled(year: int) -> Expr:
             amount = capacity.get((*key, year), 0.0)
-            return self._scaled("FixedCost", (*key, year), amount, lambda: self._ranges.capacity(site, year))
+            return (
+                self._scaled("FixedCost", (*key, year), amount, lambda: self._ranges.capacity(site, year))
+                if unit
+                else amount
+            )
 
         if len(horizon.interval(y)) == 1:
             before = 0.0
         elif (previous := horizon.previous(y)) is not None:
             before = scaled(previous)
         else:
-            residual = self._scenario["ResidualCapacity"](r, t, horizon.first)
-            before = self._scaled("FixedCost", (r, t, y), max(residual, 0.0), lambda: self._ranges.capacity(site, y))
-        self._accounts.book_running((r, "technology", t, "fixed", y), unit, scaled(y), before)
+            first = (r, t, horizon.first)
+            residual = self._m.given(
+                max(self._scenario["ResidualCapacity"](*first), 0.0), Dependence("ResidualCapacity", first)
+            )
+            before = self._scaled("FixedCost", (r, t, y), residual, lambda: self._ranges.capacity(site, y))
+        account, now = (r, "technology", t, "fixed", y), scaled(y)
+        self._accounts.book_running(account, unit, now, before)
+        self._accounts.note_price("FixedCost", (r, t, y), account, now, before)
 
     def _variable(self) -> None:
         by_vintage = self._m[q.ACTIVITY].summed("r", "t", "v", "m", "y")
@@ -101,7 +115,10 @@ class TechnologyCosts:
                 priced_in = self._last_priced(r, t, mode, v, ends) if isinstance(v, int) and is_zero(now) else y
                 if is_zero(now) and is_zero(before):
                     continue
-                if not (unit := self._fleet.of_vintage("VariableCost", v, r, t, mode, priced_in)):
+                account = (r, "technology", t, "variable", y)
+                table, key = vintage_key("VariableCost", v, r, t, mode, priced_in)
+                if not (unit := self._scenario[table].get(*key)):
+                    self._accounts.note_price(table, key, account, now, before)
                     continue
                 self._note_sign("VariableCost", (r, t, mode, y), unit, "variable")
                 if exponents and any(exponents(r, t, mode, year) != 1 for year in ends):
@@ -114,7 +131,8 @@ class TechnologyCosts:
                         continue  # the curve is on the sum over vintages, which is booked already
                     curved.add((r, t, mode, y))
                     now, before = (self._scaled_activity((r, t, mode, year), by_mode) for year in ends)
-                self._accounts.book_running((r, "technology", t, "variable", y), unit, now, before)
+                self._accounts.book_running(account, unit, now, before)
+                self._accounts.note_price(table, key, account, now, before)
 
     def _last_priced(self, r: str, t: str, mode: str, v: int, years: tuple[int, int]) -> int:
         """A vintage that has expired may have a cost of its own only in the year before."""
@@ -142,6 +160,13 @@ class TechnologyCosts:
                 self._note_sign(table.name, (r, t, y), min(units, default=0), "variable")
                 weights = (unit * width for unit, width in zip(units, plant.steps.widths, strict=True))
                 costs.add((r, t, y), linear(zip(weights, rates.items, strict=True)))
+                for label, width, rate in (
+                    zip(plant.steps.labels, plant.steps.widths, rates.items, strict=True)
+                    if self._m.dependences.wanted
+                    else ()
+                ):
+                    account = (r, "technology", t, "variable", y)
+                    self._accounts.note_price(table.name, (r, t, mode, label, y), account, width * rate)
         self._accounts.book_amounts(costs, "technology", "variable")
 
     def _scaled_activity(self, key: Key, activity: Mapping[Key, Expr]) -> Expr:
@@ -157,8 +182,9 @@ class TechnologyCosts:
             message = f"{table}Exponent cannot scale the negative {table} of {key[1]!r}. Set the exponent to 1."
             self._m.problems.error("no-meaning", table + "Exponent", message)
         factor = self._parts(table + "Exponent", key) ** (1 - exponent)
-        if is_number(quantity):
-            return factor * max(quantity, 0.0) ** exponent
+        if is_fixed(quantity):  # the tangent there: exact, and with the right slope for a given input
+            x = max(number(quantity), 0.0)
+            return factor * (x**exponent + (exponent * x ** (exponent - 1) * (quantity - x) if x else 0.0))
         return factor * self._curves.power(table + "Exponent", key, quantity, exponent, find_range)
 
     def _parts(self, table: str, key: Key) -> int:
@@ -174,7 +200,7 @@ class TechnologyCosts:
             self._accounts.note_negative((key[0], "technology", key[1], component, key[-1]), table)
 
 
-@rule("r t y limit", "TechnologySubsidy")
+@rule("r t y limit", "TechnologySubsidy", role=Role.OPERATION)
 def subsidy_limit(m: Model, key: Key, subsidy: Expr, rate: float, new: Expr, capital: Expr | None) -> Relations:
     """subsidy <= TechnologySubsidy * new capacity; on a cost curve, also subsidy <= capital spent"""
     yield (*key, "rate"), at_most(subsidy - rate * new, 0, new)

@@ -9,6 +9,7 @@ from nemodb.model.base import quantities as q
 from nemodb.model.base import scope
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import Expr, Var, is_number, is_zero, linear, number
+from nemodb.model.base.dependences import Inputs
 from nemodb.model.base.flows import Flow, Flows, Kind
 from nemodb.model.base.model import Model
 from nemodb.model.base.rules import Relations, at_least, at_most, equal, rule
@@ -134,9 +135,10 @@ def line_flow_limit(m: Model, transfers: list[Transfer]) -> Relations:
         driven = 2 * math.pi / abs(_reactance(m, line)) if whole_dc else math.inf
         for i, label in enumerate(transfer.steps.labels):
             most, per_unit = min(transfer.limits[i], driven) * transfer.exists, line.record["maxflow"] * transfer.exists
-            yield (line.tr, label, y, "upper"), at_most(transfer.gross(i) - most, 0, per_unit)
+            inputs: Inputs | None = () if driven < transfer.limits[i] else None
+            yield (line.tr, label, y, "upper"), at_most(transfer.gross(i) - most, 0, per_unit, inputs)
             if transfer.backward is None:
-                yield (line.tr, label, y, "lower"), at_most(-transfer.gross(i) - most, 0, per_unit)
+                yield (line.tr, label, y, "lower"), at_most(-transfer.gross(i) - most, 0, per_unit, inputs)
 
 
 def _reactance(m: Model, line: Line) -> float:

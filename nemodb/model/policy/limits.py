@@ -9,10 +9,11 @@ from functools import partial
 from nemodb.model.base import quantities as q
 from nemodb.model.base import scope
 from nemodb.model.base.algebra import Expr, is_number, linear
+from nemodb.model.base.dependences import Dependence
 from nemodb.model.base.ledger import AnyQuantity, Column
 from nemodb.model.base.model import NONE, Model
-from nemodb.model.base.rules import Relation, Relations, Rule, at_least, at_most, rule
-from nemodb.model.technologies.agents import residual_capacity
+from nemodb.model.base.rules import Relation, Relations, Role, Rule, at_least, at_most, rule
+from nemodb.model.technologies.agents import residual_capacity, residual_input
 from nemodb.model.technologies.sites import Fleet
 from nemodb.query.tree import Key, Member
 from nemodb.tables import PARAMETERS
@@ -133,7 +134,7 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Def
         elif cover.pool is not None and _exists(m, limit, cover.regions, cover):
             on_parts[cover.pool, *key[1:]][key] = val
         elif not _is_void(m, limit, fleet, key, cover):
-            yield from _constraints(m, limit, fleet, deferred, key, cover, val, [key[0]])
+            yield from _constraints(m, limit, fleet, deferred, [key], cover, val)
     for pooled_key, rows in on_parts.items():
         pool, first, cover = pooled_key[0], next(iter(rows)), _cover(m, limit, index, pooled_key)
         assert cover is not None
@@ -144,7 +145,7 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Def
             continue
         summed = scope.sum_by_pool(m, param, rows, pool, needed)
         if summed is not None and not _is_void(m, limit, fleet, first, cover):
-            yield from _constraints(m, limit, fleet, deferred, first, cover, summed, [key[0] for key in rows])
+            yield from _constraints(m, limit, fleet, deferred, list(rows), cover, summed)
 
 
 def _cover(m: Model, limit: Limit, index: Index, key: Key) -> _Cover | None:
@@ -197,27 +198,28 @@ def _is_void(m: Model, limit: Limit, fleet: Fleet, key: Key, cover: _Cover) -> b
 
 
 def _constraints(
-    m: Model, limit: Limit, fleet: Fleet, deferred: Deferred, key: Key, cover: _Cover, val: float, given_for: list[str]
+    m: Model, limit: Limit, fleet: Fleet, deferred: Deferred, keys: list[Key], cover: _Cover, val: float
 ) -> Relations:
-    scale = _scale(m, limit, cover.members)
-    bound = scale * val - (_exogenous(m, cover, given_for) if limit.bounded is EMISSIONS else 0.0)
+    """`val` is the sum of the limits at `keys`."""
+    scale, own = _scale(m, limit, cover.members), [Dependence(limit.table, key) for key in keys]
+    exogenous = list(_exogenous(cover, keys)) if limit.bounded is EMISSIONS else []
+    bound = scale * val + sum(each.per_unit * m.scenario[each.table](*each.key) for each in exogenous)
     body = linear((part.weight, part.amount) for part in cover.parts)
-    relation = (at_most if limit.upper else at_least)(body, bound, scale)
+    inputs = (*(each.times(scale) for each in own), *exogenous)
+    relation = (at_most if limit.upper else at_least)(body, bound, scale, inputs)
     if limit.upper and limit.bounded is ACTIVITY and deferred.is_wide(limit.table, val / sum(cover.weights.values())):
         deferred.limits.append((limit.table, relation))
     else:
-        yield (*key, NONE), relation
-        yield from _agents_shares(m, fleet, limit, key, cover.members, cover.parts, val)
+        yield (*keys[0], NONE), relation
+        yield from _agents_shares(m, fleet, limit, own, cover, val)
 
 
-def _exogenous(m: Model, cover: _Cover, regions: list[str]) -> float:
-    e, yearly, once = (
-        cover.members["e"],
-        m.scenario["AnnualExogenousEmission"],
-        m.scenario["ModelPeriodExogenousEmission"],
-    )
-    over_years = sum(weight * yearly(r, e, y) for r in regions for y, weight in cover.weights.items())
-    return over_years + (0.0 if "y" in cover.members else sum(once(r, e) for r in regions))
+def _exogenous(cover: _Cover, keys: list[Key]) -> Iterator[Dependence]:
+    """The emissions from outside the model, which use up a part of the limit."""
+    for r, e, *_ in keys:
+        yield from (Dependence("AnnualExogenousEmission", (r, e, y), -weight) for y, weight in cover.weights.items())
+        if "y" not in cover.members:
+            yield Dependence("ModelPeriodExogenousEmission", (r, e), -1.0)
 
 
 def _without_capacity(fleet: Fleet, parts: list[_Part]) -> bool:
@@ -238,9 +240,10 @@ def _scale(m: Model, limit: Limit, members: dict[str, Member]) -> float:
 
 
 def _agents_shares(
-    m: Model, fleet: Fleet, limit: Limit, key: Key, members: dict[str, Member], parts: list[_Part], val: float
+    m: Model, fleet: Fleet, limit: Limit, rows: list[Dependence], cover: _Cover, val: float
 ) -> Relations:
     """Where the same agents own all that a limit covers, each has its share of it, and may keep what it owns."""
+    parts, key = cover.parts, rows[0].key
     if not parts or any(part.a == NONE for part in parts):
         return
     sites = [fleet.sites[part.r, part.item] for part in parts]
@@ -249,13 +252,16 @@ def _agents_shares(
         return
     for a, share in shares[0].items():
         own = [(part, site) for part, site in zip(parts, sites, strict=True) if part.a == a]
-        body, scale = linear((part.weight, part.amount) for part, _ in own), share * _scale(m, limit, members)
+        body, scale = linear((part.weight, part.amount) for part, _ in own), share * _scale(m, limit, cover.members)
+        inputs = tuple(row.times(scale) for row in rows)
         if limit.upper:
             held = sum(residual_capacity(m, site, a, part.y) for part, site in own) if limit.bounded is CAPACITY else 0
-            yield (*key, a), at_most(body, max(scale * val, held), scale)
+            if held > scale * val:
+                inputs = tuple(residual_input(m, site, a, part.y) for part, site in own)
+            yield (*key, a), at_most(body, max(scale * val, held), scale, inputs)
         elif not all(is_number(m[q.NEW_CAPACITY][part.r, part.item, a, part.y]) for part, _ in own):
             # An agent that may not build it cannot be asked to.
-            yield (*key, a), at_least(body, scale * val, scale)
+            yield (*key, a), at_least(body, scale * val, scale, inputs)
 
 
 def _declare(limit: Limit) -> Rule:
@@ -266,7 +272,9 @@ def _declare(limit: Limit) -> Rule:
     inputs = [table.name]
     if limit.bounded is EMISSIONS:
         inputs.append(table.name.replace("EmissionLimit", "ExogenousEmission"))
-    return rule(" ".join((*table.index, "a")), *inputs, name=table.name, equation=equation)(partial(_relations, limit))
+    role = Role.LIMIT if limit.bounded in (CAPACITY, ADDITIONS, ACTIVITY) else Role.PRICE
+    declare = rule(" ".join((*table.index, "a")), *inputs, name=table.name, equation=equation, role=role)
+    return declare(partial(_relations, limit))
 
 
 _RULES = {limit: _declare(limit) for limit in LIMITS}

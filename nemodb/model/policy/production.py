@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from nemodb.model.base import scope
+from nemodb.model.base.algebra import Expr
+from nemodb.model.base.dependences import Dependence, Inputs
 from nemodb.model.base.flows import PRODUCTION, Flow, Flows
 from nemodb.model.base.model import Model
 from nemodb.query.param import Param
@@ -20,6 +22,10 @@ class Covered:
     val: float
     regions: list[str]
     flows: list[Flow]
+    rows: Inputs  # of `val`
+
+    def inputs(self, per_unit: Expr) -> Inputs:
+        return tuple(row.times(per_unit) for row in self.rows)
 
 
 def _by_year(m: Model, param: Param) -> dict[Key, tuple[Key, float]]:
@@ -47,6 +53,7 @@ def covered_production(m: Model, flows: Flows, table: str, applies: Callable[[fl
             continue
         members = dict(zip(param.table.index, key, strict=True))
         regions, f, y = scope.covered(m, "r", members), members["f"], members["y"]
+        sources = [given]
         if pools := [flow.r for flow in flows.at(scope.above(m, regions), f, y) if flow.kind in PRODUCTION]:
             pool = min(pools, key=tree.level)
             if "r" in members and m.scenario.processes.is_empty(key[0]):
@@ -56,6 +63,7 @@ def covered_production(m: Model, flows: Flows, table: str, applies: Callable[[fl
                 scope.refuse_too_fine(m, param, given, pool)
             if key != parts[0]:
                 continue
-            regions = list(tree.below(pool))
+            regions, sources = list(tree.below(pool)), [rows[part][0] for part in parts if part in rows]
         production = [flow for flow in flows.at(regions, f, y) if flow.kind in PRODUCTION]
-        yield Covered(key, members, val, regions, production)
+        inputs = tuple(Dependence(table, source, 1 / len(sources)) for source in sources)
+        yield Covered(key, members, val, regions, production, inputs)

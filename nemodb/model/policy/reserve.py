@@ -6,7 +6,7 @@ from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import linear
 from nemodb.model.base.flows import Flows, mean_rates
 from nemodb.model.base.model import Model
-from nemodb.model.base.rules import Relations, at_most, equal, rule
+from nemodb.model.base.rules import Relations, Role, at_most, equal, rule
 from nemodb.model.base.steps import Time
 from nemodb.model.policy.production import Covered, covered_production
 from nemodb.query.resolution import Resolution
@@ -18,7 +18,7 @@ def add_reserve_margins(m: Model, flows: Flows, resolution: Resolution, time: Ti
     m.add(reserve_margin, margins, resolution, time)
 
 
-@rule("r f y")
+@rule("r f y", role=Role.TARGET)
 def reserve_capacity(m: Model, margins: list[Covered]) -> Relations:
     """reserve capacity = sum over t of capacity * ReserveMarginTagTechnology * CapacityToActivityUnit"""
     capacities = defaultdict(list)
@@ -38,7 +38,7 @@ def reserve_capacity(m: Model, margins: list[Covered]) -> Relations:
         yield margin.key, equal(m.variables("reserve", "r f y")(margin.key) - tagged)
 
 
-@rule("r f l y", "ReserveMargin")
+@rule("r f l y", "ReserveMargin", role=Role.TARGET)
 def reserve_margin(m: Model, margins: list[Covered], resolution: Resolution, time: Time) -> Relations:
     """ReserveMargin * rate of production(l) <= reserve capacity"""
     for margin in margins:
@@ -53,4 +53,5 @@ def reserve_margin(m: Model, margins: list[Covered], resolution: Resolution, tim
         for label, terms in zip(steps.labels, rates, strict=True):
             if terms:
                 production = linear(terms)
-                yield (r, f, label, y), at_most(margin.val * production - reserve, 0, -production)
+                inputs = margin.inputs(-production) if m.dependences.wanted else None
+                yield (r, f, label, y), at_most(margin.val * production - reserve, 0, -production, inputs)

@@ -6,7 +6,7 @@ from functools import partial
 from nemodb.model.base.algebra import Expr, linear, total
 from nemodb.model.base.flows import Flows, Kind
 from nemodb.model.base.model import Model
-from nemodb.model.base.rules import Relations, Rule, at_least, at_most, rule
+from nemodb.model.base.rules import Relations, Role, Rule, at_least, at_most, rule
 from nemodb.model.policy.production import Covered, covered_production
 from nemodb.tables import PARAMETERS
 
@@ -29,13 +29,14 @@ def _of_technology(m: Model, covered: Covered) -> Expr:
 def _share(table: str, part: Callable[[Model, Covered], Expr], upper: bool, m: Model, flows: Flows) -> Relations:
     for covered in covered_production(m, flows, table, lambda share: upper or share > 0):
         generation = total(flow.total for flow in covered.flows if flow.kind is Kind.GENERATION)
-        yield covered.key, (at_most if upper else at_least)(part(m, covered) - covered.val * generation, 0, generation)
+        body = part(m, covered) - covered.val * generation
+        yield covered.key, (at_most if upper else at_least)(body, 0, generation, covered.inputs(generation))
 
 
 def _declare(table: str, what: str, part: Callable[[Model, Covered], Expr], upper: bool = False) -> Rule:
     equation = f"{what} {'<=' if upper else '>='} {table} * generation, which is production without storage discharge"
     columns = " ".join(PARAMETERS[table].index)
-    return rule(columns, table, name=table, equation=equation)(partial(_share, table, part, upper))
+    return rule(columns, table, name=table, equation=equation, role=Role.TARGET)(partial(_share, table, part, upper))
 
 
 _SHARE_RULES = (

@@ -20,7 +20,7 @@ from graphlib import CycleError, TopologicalSorter
 from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import linear
 from nemodb.model.base.model import NONE, Model
-from nemodb.model.base.rules import Relations, equal, rule
+from nemodb.model.base.rules import Relations, Role, equal, rule
 from nemodb.model.base.steps import Time
 from nemodb.model.policy.limits import Deferred
 from nemodb.model.reduce.allowed import Permissions, allowed_shortcuts
@@ -43,6 +43,7 @@ class Reduced:
     unbound: dict[Plant, Plant] = field(default_factory=dict)  # each with the plant that it stands for
     steady: dict[Plant, Plant] = field(default_factory=dict)  # yearly, and to be spread like its availability
     following: dict[Plant, Plant] = field(default_factory=dict)  # yearly, and to be spread like the need for its output
+    idle: dict[Plant, Plant] = field(default_factory=dict)  # without capacity, and so without variables
     annual_fuels: list[Place] = field(default_factory=list)  # each before the fuels that it is made from
     deferred: Deferred = field(default_factory=Deferred)
 
@@ -102,6 +103,7 @@ class _Reducer:
         for plant in filter(self._is_dead, rest):
             self._signature(plant), self._yearly_share(plant)  # read, so that its rows are not reported as overlooked
             stand_ins[plant] = replace(plant, idle=True, potential=[None] * len(plant.steps))
+            reduced.idle[stand_ins[plant]] = plant
         merged = self._merge([plant for plant in rest if plant not in stand_ins])
         members = {member for plant in merged for member in plant.members}
         reduced.plants = [stand_ins.get(plant, plant) for plant in plants if plant not in members] + merged
@@ -263,7 +265,7 @@ class _Reducer:
         return r, y, frozenset(modes), renewable, scenario.processes.regions(r, "t", t)
 
 
-@rule("r t y")
+@rule("r t y", role=Role.OPERATION)
 def joint_capacity(m: Model, plants: list[Plant]) -> Relations:
     """Where plants are run as one: its capacity = the sum of theirs"""
     for pool in (part for plant in plants for part in plant.parts or [plant] if part.members):

@@ -182,7 +182,7 @@ def calendar_bounds(m: Model, year: _Year) -> Relations:
     for (*where, point, label, y), level in year.derived:
         yield (*where, f"{point}, most", label, y), at_most(level - year.capacity, 0)
         least = level - linear([(minimum, year.capacity)])
-        yield (*where, f"{point}, least", label, y), at_least(least, 0, year.capacity)
+        yield (*where, f"{point}, least", label, y), at_least(least, 0, year.capacity, inputs=())
 
 
 @rule(POINT)

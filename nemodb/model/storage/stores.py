@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from nemodb.model.base import quantities as q
 from nemodb.model.base import scope
 from nemodb.model.base.accounts import Accounts
-from nemodb.model.base.algebra import Expr, Term, linear, total
+from nemodb.model.base.algebra import Expr, Term, linear, number, total
+from nemodb.model.base.dependences import Dependence
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, at_most, equal, rule
 from nemodb.model.base.steps import HOURS_PER_YEAR, Rates, Steps, Time
-from nemodb.model.costs.investment import Investment, book_investment
+from nemodb.model.costs.investment import Investment, book_investment, cost_per_unit
 from nemodb.model.technologies.plants import Plant
 from nemodb.model.technologies.sites import Fleet
 from nemodb.model.technologies.without_process import capacity_without_process
@@ -153,11 +154,21 @@ def _book_costs(m: Model, accounts: Accounts, r: str, s: str, y: int) -> None:
     capital = linear([(unit, m[q.NEW_STORAGE_CAPACITY][key])])
     interest = scenario["InterestRateStorage"].get(*key)
     paid_over = scenario["EconomicLifeStorage"].get(*key) if accounts.by_annuity else None
-    book_investment(m, accounts, Investment(r, "storage", s, y, capital, _life(m, r, s), interest, paid_over))
+    investment = Investment(r, "storage", s, y, capital, _life(m, r, s), interest, paid_over)
+    book_investment(m, accounts, investment)
+    if m.dependences.wanted:
+        paid_on = cost_per_unit(m, accounts, investment) * m[q.NEW_STORAGE_CAPACITY][key]
+        m.dependences.of_objective.append(Dependence("CapitalCostStorage", key, paid_on))
 
     capacity, previous = m[q.STORAGE_CAPACITY], m.horizon.previous(y)
-    before: Expr = capacity[r, s, previous] if previous else scenario["ResidualStorageCapacity"](r, s, m.horizon.first)
-    accounts.book_running((r, "storage", s, "fixed", y), scenario["FixedCostStorage"](*key), capacity[key], before)
+    before: Expr = capacity[r, s, previous] if previous else residual_storage(m, r, s, m.horizon.first)
+    account = (r, "storage", s, "fixed", y)
+    accounts.book_running(account, scenario["FixedCostStorage"](*key), capacity[key], before)
+    accounts.note_price("FixedCostStorage", key, account, capacity[key], before)
+
+
+def residual_storage(m: Model, r: str, s: str, y: int) -> Expr:
+    return m.given(m.scenario["ResidualStorageCapacity"](r, s, y), Dependence("ResidualStorageCapacity", (r, s, y)))
 
 
 def _connections(m: Model, fleet: Fleet, plants: list[Plant]) -> dict[Key, dict[str, list[Connection]]]:
@@ -171,6 +182,7 @@ def _connections(m: Model, fleet: Fleet, plants: list[Plant]) -> dict[Key, dict[
             for s, mode in candidates.get(plant.t, ()):
                 if mode not in plant.modes or not (factor := link_factor(m, direction, plant.r, plant.t, s, mode)):
                     continue
+                _require_like_parts(m, plant, mode, s)
                 ratios = fleet.recipe(plant.r, plant.t, plant.v, plant.y)[mode]
                 has_fuel = any(ratio.is_output == (direction == "discharge") for ratio in ratios)
                 if has_fuel or m.scenario[_RATIOS[direction]](plant.r, plant.t, s, mode):
@@ -180,6 +192,17 @@ def _connections(m: Model, fleet: Fleet, plants: list[Plant]) -> dict[Key, dict[
                     message = f"Mode {mode!r} of {plant.t!r} does not {direction} {s!r}, because it lacks {needs}."
                     m.problems.warn("no-effect", table, f"{message} Add one, or delete the row.")
     return found
+
+
+def _require_like_parts(m: Model, plant: Plant, mode: str, s: str) -> None:
+    """The mean of an input that only some parts of a pool have would let the storage give more than it got."""
+    parts = (m.scenario.couplings.get((r, plant.t), ()) for r in m.scenario.tree("r").leaves_below(plant.r))
+    if len({frozenset(f for its_mode, f in pairs if its_mode == mode) for pairs in parts} - {frozenset()}) > 1:
+        message = (
+            f"Mode {mode!r} of {plant.t!r} is linked to storage {s!r} and runs for {plant.r!r} as a whole, but has "
+            "other fuels in each part. Give it the same fuels everywhere, or give each part a mode of its own."
+        )
+        m.problems.error("no-meaning", "InputActivityRatio", message)
 
 
 def _stores(
@@ -228,7 +251,11 @@ def _owners(m: Model, key: Key, plants: list[Plant]) -> dict[str, float]:
                 m.problems.error("no-meaning", "AgentQuantity", message)
             owners.update(site.owners)
     shares = list(by_region.values())
-    given = scenario["StorageInflow"](r, s, ROOT, y) or scenario["MinStorageCharge"](*key) or starting_energy(m, r, s)
+    given = (
+        scenario["StorageInflow"](r, s, ROOT, y)
+        or scenario["MinStorageCharge"](*key)
+        or number(starting_energy(m, r, s))
+    )
     if given and any(each != shares[0] for each in shares):
         message = (
             f"The model has one storage {s!r} for {r!r} as a whole, but other agents own it in each part, so its "
@@ -238,11 +265,11 @@ def _owners(m: Model, key: Key, plants: list[Plant]) -> dict[str, float]:
     return {a: sum(each.get(a, 0.0) for each in shares) / len(shares) for each in shares for a in each}
 
 
-def starting_energy(m: Model, r: str, s: str) -> float:
+def starting_energy(m: Model, r: str, s: str) -> Expr:
     """What a storage holds when the first modelled year begins."""
     y = m.horizon.modelled[0]
-    residual = m.scenario["ResidualStorageCapacity"](r, s, y)
-    return m.scenario["StorageLevelStart"].in_year(y, r, s) * residual + m.scenario["StorageInitialLevel"](r, s)
+    initial = m.given(m.scenario["StorageInitialLevel"](r, s), Dependence("StorageInitialLevel", (r, s)))
+    return initial + m.scenario["StorageLevelStart"].in_year(y, r, s) * residual_storage(m, r, s, y)
 
 
 @rule("r s y")
@@ -260,18 +287,20 @@ def _rate_limit(m: Model, stores: list[Store], direction: str) -> Relations:
     by_site = defaultdict(list)
     for store in stores:
         by_site[store.r, store.s].append(store)
-    limits, on_parts = [], defaultdict[Key, dict[Key, float]](dict)
+    limits: list[tuple[list[Key], str, float]] = []  # the keys of its rows, the region that it holds in, and its value
+    on_parts: dict[Key, dict[Key, float]] = defaultdict(dict)
     for (r, s), most in param.limits(()):
         pool = next((each for each in scope.above(m, scope.covered(m, "r", {"r": r})) if (each, s) in by_site), None)
         if pool is None:
-            limits.append((r, r, s, most))
+            limits.append(([(r, s)], r, most))
         elif m.scenario.processes.exists(r, "s", s):
             on_parts[pool, s][r, s] = most
     for (pool, s), rows in on_parts.items():
         needed = [r for r in m.scenario.tree("r").leaves_below(pool) if m.scenario.processes.exists(r, "s", s)]
         if (summed := scope.sum_by_pool(m, param, rows, pool, needed)) is not None:
-            limits.append((next(iter(rows))[0], pool, s, summed))
-    for r, region, s, most in limits:
+            limits.append((list(rows), pool, summed))
+    for keys, region, most in limits:
+        (r, s), inputs = keys[0], tuple(Dependence(param.name, key) for key in keys)
         regions = scope.covered(m, "r", {"r": region})
         together = defaultdict(list)
         for store in (store for region in regions for store in by_site.get((region, s), ())):
@@ -279,7 +308,7 @@ def _rate_limit(m: Model, stores: list[Store], direction: str) -> Relations:
         for (n, y), parts in together.items():
             steps = max((part.steps for part in parts), key=lambda each: each.level)
             for label, *terms in zip(steps.labels, *(part.rates(direction, steps) for part in parts), strict=True):
-                yield (r, n, s, label, y), at_most(linear(term for part in terms for term in part), most, 1.0)
+                yield (r, n, s, label, y), at_most(linear(term for part in terms for term in part), most, 1.0, inputs)
 
 
 _RATE_RULES = {

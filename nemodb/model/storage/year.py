@@ -4,7 +4,7 @@ from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term, is_zero, linear
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, at_least, at_most, rule
-from nemodb.model.storage.stores import Store, starting_energy
+from nemodb.model.storage.stores import Store, residual_storage, starting_energy
 from nemodb.query.tree import Key
 
 # `point` says when the level holds, such as at the end of a slice, a group or the year, or at the year's start.
@@ -57,7 +57,8 @@ class StoreYear:
             return linear([(store.share * arriving, new)]) + store.share * starting_energy(m, r, s)
         if m.horizon.previous(y) != y - 1 or (*store.key, y - 1) not in m[q.INHERITED_LEVEL]:
             return linear([(m.scenario["MinStorageCharge"](r, s, y), self.capacity)])
-        rise, charged = max(0.0, residual(r, s, y) - residual(r, s, y - 1)), store.share * arriving
+        rises, charged = residual(r, s, y) > residual(r, s, y - 1), store.share * arriving
+        rise = residual_storage(m, r, s, y) - residual_storage(m, r, s, y - 1) if rises else 0.0
         return linear([(1.0, m[q.INHERITED_LEVEL][*store.key, y - 1]), (charged, new), (charged, rise)])
 
     def end(self) -> tuple[Key, Expr]:
@@ -82,7 +83,7 @@ def storage_lower_bound(m: Model, year: StoreYear) -> Relations:
     """level >= MinStorageCharge * storage capacity, at the same points"""
     minimum = m.scenario["MinStorageCharge"](*year.site)
     for key, level in () if is_zero(minimum) else year.bounded:
-        yield key, at_least(linear([(1.0, level), (-minimum, year.capacity)]), 0, year.capacity)
+        yield key, at_least(linear([(1.0, level), (-minimum, year.capacity)]), 0, year.capacity, inputs=())
 
 
 @rule("r n s a y", "StorageInitialLevel", "StorageLevelStart")

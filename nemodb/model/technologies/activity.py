@@ -6,7 +6,7 @@ from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import total
 from nemodb.model.base.flows import Flow, Flows, Kind
 from nemodb.model.base.model import NONE, Model
-from nemodb.model.base.rules import Relations, equal, rule
+from nemodb.model.base.rules import Relations, Role, equal, rule
 from nemodb.model.base.steps import Rates
 from nemodb.model.technologies.plants import Plant
 from nemodb.model.technologies.sites import Ratio
@@ -22,15 +22,16 @@ def add_activity(m: Model, plants: list[Plant], resolution: Resolution, flows: F
     for plant in plants:
         for mode in plant.recipe:
             key, y = (*plant.key, mode), plant.y
-            items = [0.0 if plant.idle else variables((*key, step, y)) for step in plant.steps.labels]
+            items = [m.given(0.0) if plant.idle else variables((*key, step, y)) for step in plant.steps.labels]
             rates = plant.modes[mode] = Rates(plant.steps, items)
+            plant.variables[mode] = items
             rates.named_total = yearly[*key, y] = m.named("yearly_activity", (*key, y), rates.total)
             connector.connect(plant, mode)
     connector.report_idle_links()
     m.add(shared_activity, plants)
 
 
-@rule(_YEARLY)
+@rule(_YEARLY, role=Role.OPERATION)
 def shared_activity(m: Model, plants: list[Plant]) -> Relations:
     """Where plants are run as one: sum over them of yearly activity = the yearly activity of the whole"""
     for plant in plants:

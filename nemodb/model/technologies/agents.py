@@ -3,6 +3,7 @@
 from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import total
+from nemodb.model.base.dependences import Dependence
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.technologies.sites import Fleet, Site
 
@@ -54,12 +55,22 @@ def _require_even_shares(m: Model, site: Site, served: dict[str, dict[str, float
 def residual_capacity(m: Model, site: Site, a: str, y: int) -> float:
     """The residual capacity that an owner holds."""
     residual = m.scenario["ResidualCapacity"](site.r, site.t, y)
-    if a == NONE or not residual:
-        return residual
+    return residual * _residual_share(m, site, a, y) if residual else 0.0
+
+
+def residual_input(m: Model, site: Site, a: str, y: int, factor: float = 1.0) -> Dependence:
+    """How that residual capacity, times `factor`, depends on its table."""
+    share = _residual_share(m, site, a, y) if m.dependences.wanted else 1.0
+    return Dependence("ResidualCapacity", (site.r, site.t, y), factor * share)
+
+
+def _residual_share(m: Model, site: Site, a: str, y: int) -> float:
+    if a == NONE:
+        return 1.0
     shares = {agent: m.scenario["AgentShare"].in_year(y, site.r, site.t, agent) for agent in site.owners}
     # What no row shares out, in the site or in a part of it, goes by the shares of demand.
     rest = 1 - sum(shares.values())
-    return residual * (shares[a] + (rest * site.owners[a] if rest > _SHARE_TOLERANCE else 0.0))
+    return shares[a] + (rest * site.owners[a] if rest > _SHARE_TOLERANCE else 0.0)
 
 
 def may_build(m: Model, fleet: Fleet, site: Site, a: str) -> bool:

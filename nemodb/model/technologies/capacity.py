@@ -4,9 +4,10 @@ from collections import defaultdict
 
 from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, is_number, is_zero, total
+from nemodb.model.base.dependences import Inputs
 from nemodb.model.base.model import NONE, Model
-from nemodb.model.base.rules import Relations, at_most, equal, rule
-from nemodb.model.technologies.agents import may_build, residual_capacity
+from nemodb.model.base.rules import Relations, Role, at_most, equal, rule
+from nemodb.model.technologies.agents import may_build, residual_capacity, residual_input
 from nemodb.model.technologies.sites import RESIDUAL, Fleet, Site
 from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Member
@@ -45,7 +46,7 @@ def _decisions(m: Model, site: Site, a: str, resolution: Resolution) -> dict[int
     return decisions
 
 
-@rule("r t a v y", "ResidualCapacity")
+@rule("r t a v y", "ResidualCapacity", role=Role.OPERATION)
 def total_capacity(m: Model, fleet: Fleet, sites: list[Site]) -> Relations:
     """capacity(y) = residual(y) + sum of new capacity(v) for 0 <= y - v < life, less what has been closed"""
     variables, capacity = m.variables("capacity", "r t a v y"), m[q.CAPACITY]
@@ -57,8 +58,13 @@ def total_capacity(m: Model, fleet: Fleet, sites: list[Site]) -> Relations:
                 # Only an emerging technology runs its vintages apart.
                 for v, amount in cohorts.items() if site.type == "emerging" else [(NONE, total(cohorts.values()))]:
                     key = (site.r, site.t, a, v, y)
-                    capacity[key] = amount if is_number(amount) else variables(key)
-                    yield key, equal(capacity[key] - amount)
+                    has_residual = v in (NONE, RESIDUAL) and not m.scenario["EarlyRetirement"](site.r, site.t)
+                    inputs = (residual_input(m, site, a, y),) if has_residual else ()
+                    if is_number(amount):
+                        capacity[key] = m.given(amount, *inputs)
+                    else:
+                        capacity[key] = variables(key)
+                        yield key, equal(capacity[key] - amount, inputs=inputs)
 
 
 def _cohorts(m: Model, site: Site, a: str, y: int, vintages: list[int]) -> dict[Member, Expr]:
@@ -79,7 +85,7 @@ def _cohorts(m: Model, site: Site, a: str, y: int, vintages: list[int]) -> dict[
     return kept
 
 
-@rule("r t a v y part", "ResidualCapacity")
+@rule("r t a v y part", "ResidualCapacity", role=Role.OPERATION)
 def early_retirement(
     m: Model, site: Site, a: str, y: int, installed: dict[Member, Expr], may_reopen: bool
 ) -> Relations:
@@ -90,15 +96,17 @@ def early_retirement(
     for v, amount in installed.items():
         key = (site.r, site.t, a, v)
         if may_reopen or v in (y, RESIDUAL, NONE):
-            yield (*key, y, "installed"), at_most(kept[*key, y] - amount, 0)
+            inputs: Inputs = (residual_input(m, site, a, y),) if v in (RESIDUAL, NONE) else ()
+            yield (*key, y, "installed"), at_most(kept[*key, y] - amount, 0, inputs=inputs)
         if not may_reopen and v != y and before is not None:
             new = m[q.NEW_CAPACITY][site.r, site.t, a, y] if v == NONE else 0.0
             rise = residual_capacity(m, site, a, y) - residual_capacity(m, site, a, before)
             allowed = max(rise, 0.0) if v in (RESIDUAL, NONE) else 0.0
-            yield (*key, y, "closed"), at_most(kept[*key, y] - kept[*key, before] - new, allowed)
+            inputs = (residual_input(m, site, a, y), residual_input(m, site, a, before, -1.0)) if allowed else ()
+            yield (*key, y, "closed"), at_most(kept[*key, y] - kept[*key, before] - new, allowed, inputs=inputs)
 
 
-@rule("r t a y", "CapacityOfOneTechnologyUnit")
+@rule("r t a y", "CapacityOfOneTechnologyUnit", role=Role.OPERATION)
 def whole_units(m: Model, sites: list[Site]) -> Relations:
     """new capacity = CapacityOfOneTechnologyUnit * a whole number"""
     sizes, units = m.scenario["CapacityOfOneTechnologyUnit"], m[q.NEW_UNITS]

@@ -1,19 +1,21 @@
 """Limits on how fast capacity may grow."""
 
 import math
+from typing import NamedTuple
 
 from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, is_number, total
+from nemodb.model.base.dependences import Dependence, Inputs
 from nemodb.model.base.model import Model
-from nemodb.model.base.rules import Relations, at_most, rule
-from nemodb.model.technologies.agents import residual_capacity
+from nemodb.model.base.rules import Relations, Role, at_most, rule
+from nemodb.model.technologies.agents import residual_capacity, residual_input
 from nemodb.model.technologies.capacity import MAY_REOPEN
 from nemodb.model.technologies.ranges import Ranges
 from nemodb.model.technologies.sites import Fleet, Site
 from nemodb.query.tree import Key
 
 
-@rule("r t a y part", "MaxCapacityGrowth", "GrowthSeed")
+@rule("r t a y part", "MaxCapacityGrowth", "GrowthSeed", role=Role.LIMIT)
 def growth(m: Model, fleet: Fleet, ranges: Ranges) -> Relations:
     """capacity(y) <= max(capacity(p), GrowthSeed) * (1 + MaxCapacityGrowth)^(y - p), unless nothing is built in y
 
@@ -25,6 +27,17 @@ def growth(m: Model, fleet: Fleet, ranges: Ranges) -> Relations:
     for site in fleet.sites.values():
         for a in site.owners:
             yield from _Path(m, fleet, ranges, site, a, capacity).relations()
+
+
+class _Step(NamedTuple):
+    """The rule from one modelled year to the next, and how it depends on its inputs."""
+
+    factor: float
+    seed: float
+    rise: float  # of the residual capacity
+    per_rate: Dependence  # of the factor
+    per_seed: Dependence
+    per_stock: Inputs
 
 
 class _Path:
@@ -56,13 +69,24 @@ class _Path:
             rate = m.scenario["MaxCapacityGrowth"].get(site.r, site.t, y)
             ceiling = math.inf
             if rate is not None and not is_number(new):
-                factor = (1 + rate) ** len(m.horizon.interval(y))
+                span = len(m.horizon.interval(y))
+                factor = (1 + rate) ** span
                 seed = m.scenario["GrowthSeed"](site.r, site.t, y) * site.owners[a]
                 rise = max(residual - earlier, 0.0) if self._may_retire else residual - earlier
-                if is_number(before) and is_number(surviving := self._surviving(y)) and not self._may_retire:
-                    yield (*key, "growth"), at_most(new, max(0.0, factor * max(before, seed) - surviving))
+                per_rate = Dependence("MaxCapacityGrowth", (site.r, site.t, y), span * (1 + rate) ** (span - 1))
+                per_seed = Dependence("GrowthSeed", (site.r, site.t, y), factor * site.owners[a])
+                # Only the stock before the first year is a row's value. Later, it has its own constraint.
+                per_stock = () if m.horizon.previous(y) else (residual_input(m, site, a, m.horizon.first, factor),)
+                if factor * max(seed, least) > self._ranges.capacity(site, y).limit:
+                    pass  # other limits keep it lower, and a rate that means "any" would swamp the solver
+                elif is_number(before) and is_number(surviving := self._surviving(y)) and not self._may_retire:
+                    room = factor * max(before, seed) - surviving
+                    inputs = (per_rate.times(max(before, seed)), residual_input(m, site, a, y, -1.0))
+                    base = per_stock if before > seed else (per_seed,)
+                    yield (*key, "growth"), at_most(new, max(0.0, room), inputs=(*inputs, *base) if room >= 0 else ())
                 else:
-                    yield from self._either(key, now, new, before, (least, most), factor, seed, rise)
+                    step = _Step(factor, seed, rise, per_rate, per_seed, per_stock)
+                    yield from self._either(key, now, new, before, (least, most), step)
                 ceiling = max(factor * max(most, seed), most + rise)
             before, least = now, now if is_number(now) else 0.0 if self._may_retire else residual
             most = now if is_number(now) else min(ceiling, self._ranges.capacity(site, y).limit)
@@ -79,13 +103,13 @@ class _Path:
         new: Expr,
         before: Expr,
         span: tuple[float, float],
-        factor: float,
-        seed: float,
-        rise: float,
+        step: _Step,
     ) -> Relations:
         """One of three holds: growth from the stock, growth from the seed, or nothing built."""
         m, (least, most) = self._m, span
+        factor, seed, rise, per_rate, per_seed, per_stock = step
         if most <= seed:
+            per_stock = (per_seed,)
             before = least = most = seed
             survivors_exceed = span[1] + rise - factor * seed
         else:
@@ -100,12 +124,15 @@ class _Path:
         idle = binaries((*key, "nothing built"), upper=1) if survivors_decide else 0.0
         slack = factor * max(seed - least, 0.0)
         body = now - factor * before - slack * from_seed - (max(survivors_exceed, 0.0) + slack) * idle
-        yield (*key, "growth"), at_most(body, 0)
+        inputs = (per_rate.times(before + max(seed - least, 0.0) * from_seed), per_seed.times(from_seed), *per_stock)
+        yield (*key, "growth"), at_most(body, 0, inputs=inputs)
         if seed_decides or survivors_decide:
             most = self._finite(key, before, most)
-            top = max(factor * max(most, seed), most + rise)
+            # With room to spare, or a row that is switched off could bind too, and take the dual of the one that is on.
+            top = 1.01 * max(factor * max(most, seed), most + rise)
         if seed_decides:
-            yield (*key, "seed"), at_most(now + (top - factor * seed) * from_seed, top)
+            inputs = (per_rate.times(seed * from_seed), per_seed.times(from_seed))
+            yield (*key, "seed"), at_most(now + (top - factor * seed) * from_seed, top, inputs=inputs)
         if survivors_decide:
             yield (*key, "nothing built"), at_most(new + top * idle, top)
 

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from nemodb.model.base.algebra import Expr, linear
+from nemodb.model.base.dependences import Dependence
 from nemodb.model.base.model import NONE, Model
-from nemodb.model.base.rules import Relations, at_least, at_most, rule
+from nemodb.model.base.rules import Relations, Role, at_least, at_most, rule
 from nemodb.model.base.steps import Time
 from nemodb.model.technologies.plants import Plant
+from nemodb.model.technologies.sites import vintage_key
 from nemodb.query.tree import Key
 
 _STEP = "r n t a v l y"
@@ -26,7 +28,7 @@ def add_operation(m: Model, plants: list[Plant], time: Time) -> None:
     m.add(ramping, plants, time)
 
 
-@rule(_STEP, "AvailabilityFactor", "CapacityToActivityUnit")
+@rule(_STEP, "AvailabilityFactor", "CapacityToActivityUnit", role=Role.OPERATION)
 def capacity_limit(m: Model, plants: list[Plant]) -> Relations:
     """sum over modes of activity(l) <= capacity * AvailabilityFactor(l) * CapacityToActivityUnit"""
     for plant in plants:
@@ -36,7 +38,7 @@ def capacity_limit(m: Model, plants: list[Plant]) -> Relations:
                 yield (*key, label, plant.y), at_most(linear(plant.activity_terms(i) + plant.capacity_terms(-most)), 0)
 
 
-@rule("r n t a v m l y", "AvailabilityFactor", "CapacityToActivityUnit")
+@rule("r n t a v m l y", "AvailabilityFactor", "CapacityToActivityUnit", role=Role.OPERATION)
 def pooled_mode_limit(m: Model, plants: list[Plant]) -> Relations:
     """Where only some regions of a pool have a mode: the same for their capacity and the modes that only they have"""
     runs = m.scenario.processes.runs
@@ -54,7 +56,7 @@ def pooled_mode_limit(m: Model, plants: list[Plant]) -> Relations:
                     yield (*plant.key, mode, label, plant.y), at_most(linear(terms), 0)
 
 
-@rule(_STEP)
+@rule(_STEP, role=Role.OPERATION)
 def joint_capacity_limit(m: Model, plants: list[Plant]) -> Relations:
     """Where plants of different availability are run as one, the same with the sum over them on the right"""
     for plant in plants:
@@ -63,7 +65,7 @@ def joint_capacity_limit(m: Model, plants: list[Plant]) -> Relations:
             yield (*plant.key, label, plant.y), at_most(linear(plant.activity_terms(i) + available), 0)
 
 
-@rule(_STEP, "AvailabilityFactor", "CapacityToActivityUnit")
+@rule(_STEP, "AvailabilityFactor", "CapacityToActivityUnit", role=Role.OPERATION)
 def regional_capacity_limit(m: Model, plants: list[Plant]) -> Relations:
     """Where node shares add up to more than 1, the same for the sum over nodes"""
     nodal: dict[Key, list[Plant]] = defaultdict(list)
@@ -79,19 +81,30 @@ def regional_capacity_limit(m: Model, plants: list[Plant]) -> Relations:
                 yield (*key, first.steps.labels[i], y), at_most(linear(terms), 0)
 
 
-@rule(_STEP, "MinimumUtilization", "AvailabilityFactor")
+@rule(_STEP, "MinimumUtilization", "AvailabilityFactor", role=Role.OPERATION)
 def minimum_utilization(m: Model, plants: list[Plant]) -> Relations:
     """sum over modes of activity(l) >= MinimumUtilization(l) * capacity * AvailabilityFactor(l) * CAU"""
-    floors, by_vintage = m.scenario["MinimumUtilization"], m.scenario["MinimumUtilizationByVintage"]
-    concerned = {t for table in (floors, by_vintage) for (t,) in table.support("t")}
-    for plant in (plant for plant in plants if plant.t in concerned and _is_sliced_in_nemo(m, plant)):
-        r, t, v, y = plant.r, plant.t, plant.v, plant.y
-        for i, (label, most) in enumerate(zip(plant.steps.labels, plant.potential, strict=True)):
-            if most is None:
-                continue
-            if (floor := by_vintage(r, t, label, v, y) if isinstance(v, int) else floors(r, t, label, y)) > 0:
+    concerned = {
+        t for table in ("MinimumUtilization", "MinimumUtilizationByVintage") for (t,) in m.scenario[table].support("t")
+    }
+    for plant in (plant for plant in plants if plant.t in concerned):
+        shares = minimum_shares(m, plant)
+        for i, (label, most, floor) in enumerate(zip(plant.steps.labels, plant.potential, shares, strict=True)):
+            if most is not None and floor > 0:
                 body = linear(plant.activity_terms(i) + plant.capacity_terms(-floor * most))
-                yield (*plant.key, label, y), at_least(body, 0, linear(plant.capacity_terms(most)))
+                available = linear(plant.capacity_terms(most))
+                row = Dependence(
+                    *vintage_key("MinimumUtilization", plant.v, plant.r, plant.t, label, plant.y), available
+                )
+                yield (*plant.key, label, plant.y), at_least(body, 0, available, (row,))
+
+
+def minimum_shares(m: Model, plant: Plant) -> list[float]:
+    """The share of its available capacity that must run in each step."""
+    if not _is_sliced_in_nemo(m, plant):
+        return [0.0]
+    table, key = vintage_key("MinimumUtilization", plant.v, plant.r, plant.t, plant.y)
+    return [share or 0.0 for share in m.scenario[table].along("l", plant.steps.labels, *key)]
 
 
 def _is_sliced_in_nemo(m: Model, plant: Plant) -> bool:
@@ -109,7 +122,7 @@ def _yearly(m: Model, plants: list[Plant], table: str) -> Iterator[tuple[Key, fl
             yield (*plant.key, plant.y), share, activity, linear(plant.capacity_terms(most))
 
 
-@rule(_YEAR, "MaximumAnnualUtilization")
+@rule(_YEAR, "MaximumAnnualUtilization", role=Role.OPERATION)
 def maximum_annual_utilization(m: Model, plants: list[Plant]) -> Relations:
     """yearly activity <= MaximumAnnualUtilization * capacity * CAU * sum over l of AvailabilityFactor * YearSplit"""
     for key, share, activity, most in _yearly(m, plants, "MaximumAnnualUtilization"):
@@ -117,7 +130,7 @@ def maximum_annual_utilization(m: Model, plants: list[Plant]) -> Relations:
             yield key, at_most(activity - share * most, 0, most)
 
 
-@rule(_YEAR, "MinimumAnnualUtilization")
+@rule(_YEAR, "MinimumAnnualUtilization", role=Role.OPERATION)
 def minimum_annual_utilization(m: Model, plants: list[Plant]) -> Relations:
     """yearly activity >= MinimumAnnualUtilization * capacity * CAU * sum over l of AvailabilityFactor * YearSplit"""
     for key, share, activity, most in _yearly(m, plants, "MinimumAnnualUtilization"):
@@ -125,24 +138,28 @@ def minimum_annual_utilization(m: Model, plants: list[Plant]) -> Relations:
             yield key, at_least(activity - share * most, 0, most)
 
 
-@rule("r n t a v m l y after direction", "RampRate")
+@rule("r n t a v m l y after direction", "RampRate", role=Role.OPERATION)
 def ramping(m: Model, plants: list[Plant], time: Time) -> Relations:
     """|activity(m, l) - activity(m, previous l)| <= capacity * RampRate(l) * AvailabilityFactor(l) * CAU"""
-    rates = m.scenario["RampRate"]
-    for plant in plants if rates else ():
-        if plant.steps.level == 0:
-            continue
-        limits = [rates.get(plant.r, plant.t, plant.y, label) for label in plant.steps.labels]
-        for before, i in _transitions(m, plant, time) if set(limits) - {None, 1} else ():
-            label, most, rate = plant.steps.labels[i], plant.potential[i], limits[i]
-            if most is None or rate is None or rate == 1:
-                continue
+    for plant in plants:
+        labels = plant.steps.labels
+        for before, i, rate in ramp_limits(m, plant, time):
+            most = plant.potential[i] or 0.0
             allowed = plant.capacity_terms(-rate * most)
             for mode, activity in plant.modes.items():
                 for direction, sign in (("up", 1), ("down", -1)):
                     body = linear([(sign, activity.items[i]), (-sign, activity.items[before]), *allowed])
-                    key = (*plant.key, mode, label, plant.y, plant.steps.labels[before], direction)
+                    key = (*plant.key, mode, labels[i], plant.y, labels[before], direction)
                     yield key, at_most(body, 0, linear(plant.capacity_terms(most)))
+
+
+def ramp_limits(m: Model, plant: Plant, time: Time) -> Iterator[tuple[int, int, float]]:
+    """Each pair of steps between which a RampRate holds, with that rate."""
+    if m.scenario["RampRate"] and plant.steps.level:
+        rates = m.scenario["RampRate"].along("l", plant.steps.labels, plant.r, plant.t, plant.y)
+        for before, i in _transitions(m, plant, time) if set(rates) - {None, 1} else ():
+            if plant.potential[i] is not None and (rate := rates[i]) is not None and rate != 1:
+                yield before, i, rate
 
 
 def _transitions(m: Model, plant: Plant, time: Time) -> list[tuple[int, int]]:

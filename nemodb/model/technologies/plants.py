@@ -30,9 +30,13 @@ class Plant:
     steps: Steps
     potential: Sequence[float | None]  # the most activity per unit of capacity in each step; None for no limit
     modes: dict[str, Rates] = field(default_factory=dict)  # its activity
+    variables: dict[str, list[Expr]] = field(init=False)  # the same, which undoing a shortcut leaves alone
     idle: bool = False  # it is known to have no capacity
     members: list["Plant"] = field(default_factory=list)  # the plants that it runs for, if they are run as one
     parts: list["Plant"] = field(default_factory=list)  # those members, pooled by availability if it differs
+
+    def __post_init__(self) -> None:
+        self.variables = {}  # a copy by `replace` has its own
 
     @property
     def key(self) -> tuple[str, str, str, str, Member]:

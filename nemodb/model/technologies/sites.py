@@ -7,7 +7,7 @@ from functools import cached_property
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.technologies.without_process import capacity_without_process
 from nemodb.query.resolution import Resolution
-from nemodb.query.tree import ROOT, Member
+from nemodb.query.tree import ROOT, Key, Member
 
 RESIDUAL = "residual"  # the vintage of an emerging technology's residual capacity
 
@@ -41,6 +41,11 @@ class Ratio:
 
 
 Recipe = dict[str, list[Ratio]]  # by mode
+
+
+def vintage_key(table: str, v: Member, *key: Member) -> tuple[str, Key]:
+    """Where a vintage's value stands: in the table's ByVintage form if `v` is a build year."""
+    return (table + "ByVintage", (*key[:-1], v, key[-1])) if isinstance(v, int) else (table, key)
 
 
 class Fleet:
@@ -125,9 +130,8 @@ class Fleet:
 
     def of_vintage(self, table: str, v: Member, *key: Member) -> float | None:
         """A value of `table`, or of its ByVintage form if `v` is a build year."""
-        if isinstance(v, int):
-            return self._scenario[table + "ByVintage"].get(*key[:-1], v, key[-1])
-        return self._scenario[table].get(*key)
+        name, index = vintage_key(table, v, *key)
+        return self._scenario[name].get(*index)
 
     def outputs(self, site: Site) -> set[str]:
         """The fuels that it may produce in any year."""

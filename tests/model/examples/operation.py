@@ -88,6 +88,9 @@ example(
     OutputActivityRatioBySlice=[(A, "coal", "power", "run", "day", A, 0.2)],
 )
 example("cost by slice", 7 * 4 + 3, slices=DAY_AND_NIGHT, VariableCostBySlice=[(A, "coal", "run", "day", A, 9)])
+example(
+    "a cost by slice that is paid", 7 * 2 + 3, slices=DAY_AND_NIGHT, VariableCostBySlice=[(A, "coal", A, "day", A, 2)]
+)
 
 
 def _four_slices(*places):

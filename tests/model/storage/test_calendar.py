@@ -47,7 +47,7 @@ WINTER_AND_SUMMER = {(1, 1, 1): (0.5, 5, 0), (2, 1, 1): (0.5, 0, 1)}
 
 
 def test_a_day_needs_room_for_one_night(tmp_path):
-    case = system(tmp_path, DAY_AND_NIGHT)
+    case = system(tmp_path, DAY_AND_NIGHT).add(OperationalLifeStorage=[("R", "tank", 1)])
     assert case.cost() == approx(10 * 0.01)
     assert case.total("vstorageleveltsendnn", l="111") == approx(0.1)
     assert not case.problems("warning")

@@ -1,0 +1,161 @@
+"""What one more unit of capacity would earn over its life at the run's prices, if it were run at its best.
+
+The solver's duals cannot say that of a plant that is not built, as any that are high enough to keep it so will do.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import accumulate
+
+import numpy as np
+
+from nemodb.model.base import quantities as q
+from nemodb.model.base.algebra import Expr, is_number
+from nemodb.model.base.model import NONE
+from nemodb.model.base.rules import Role
+from nemodb.model.build import System
+from nemodb.model.technologies.capacity import MAY_REOPEN
+from nemodb.model.technologies.operation import minimum_shares, ramp_limits
+from nemodb.model.technologies.plants import Plant
+from nemodb.model.technologies.sites import Site
+from nemodb.query.tree import Key
+from nemodb.results.economics.valuation import Array, Valuation, Worth, terms, worth, worths
+
+_MARKET = (Role.TARGET, Role.PRICE)
+
+
+class Earnings:
+    """Of one unit of capacity. With `after_limits`, less what the technology's own limits take as rent."""
+
+    def __init__(self, system: System, valuation: Valuation, *, after_limits: bool = False) -> None:
+        self._system, self._m, self._valuation = system, system.model, valuation
+        roles = (*_MARKET, Role.LIMIT) if after_limits else _MARKET
+        self._of_running = valuation.accounts(*roles, Role.CURVE)
+        self._of_building = [valuation.of_role(role) for role in roles]
+        self._runs: dict[int, list[tuple[Plant, Plant, Site]]] = defaultdict(list)  # by the capacity's variable
+        for run in system.reduced.plants:
+            for plant in run.members or [system.reduced.idle.get(run, run)]:
+                for site, capacity in zip(plant.sites, plant.capacity, strict=True):
+                    self._runs[id(capacity)].append((run, plant, site))
+        self._margins: dict[tuple[Plant, str], Array] = {}
+        self._yearly: dict[int, float] = {}
+
+    def in_year(self, capacity: Expr) -> float:
+        """Its margin on running and what is paid for its standing there, less its fixed cost."""
+        if id(capacity) not in self._yearly:
+            running = sum(
+                plant.share * self._at_best(run, plant, site) for run, plant, site in self._runs[id(capacity)]
+            )
+            self._yearly[id(capacity)] = running + worth(self._of_running, capacity)
+        return self._yearly[id(capacity)]
+
+    def capacities(self, site: Site, a: str, built: int) -> dict[int, Expr]:
+        """The capacity that a unit built in that year is part of, in each year of its life."""
+        v, life = built if site.type == "emerging" else NONE, self._system.fleet.life(site, built)
+        return {y: self._m[q.CAPACITY][site.r, site.t, a, v, y] for y in self._m.years if 0 <= y - built < life}
+
+    def over_life(self, site: Site, a: str, built: int) -> float:
+        """With its subsidy. It closes early where it may and where that pays."""
+        m, key = self._m, (site.r, site.t, built)
+        yearly = [self.in_year(capacity) for capacity in self.capacities(site, a, built).values()]
+        if (retirement := m.scenario["EarlyRetirement"](site.r, site.t)) == MAY_REOPEN:
+            earned = sum(max(each, 0.0) for each in yearly)
+        else:
+            earned = max(accumulate(yearly, initial=0.0)) if retirement else sum(yearly)
+        _, decision = next(terms(m[q.NEW_CAPACITY][site.r, site.t, a, built]))
+        subsidy = max(worth(self._of_running, m[q.SUBSIDY][key]), 0.0) * m.scenario["TechnologySubsidy"](*key)
+        return earned + worth(self._of_building, decision) + subsidy
+
+    def _at_best(self, run: Plant, plant: Plant, site: Site) -> float:
+        m = self._m
+        pooled = len(plant.sites) > 1
+        modes = [
+            mode for mode in plant.recipe if not pooled or m.scenario.processes.runs(site.r, site.t, mode, plant.y)
+        ]
+        if not modes or all(each is None for each in plant.potential):
+            return 0.0
+        widths, most = np.array(run.steps.widths), np.array([each or 0.0 for each in plant.potential])
+        margins = np.array([self._margin(run, mode) for mode in modes])
+        if run.members:  # their costs are on the yearly activity of each
+            yearly = [worth(self._of_running, m[q.ACTIVITY][*plant.key, mode, plant.y]) for mode in modes]
+            margins = margins + np.outer(yearly, widths)
+        least = most * minimum_shares(m, plant)
+        floor, ceiling = (
+            m.scenario[table].peek(plant.r, plant.t, plant.y)
+            for table in ("MinimumAnnualUtilization", "MaximumAnnualUtilization")
+        )
+        energy = (most @ widths) * np.array([floor or 0.0, 1.0 if ceiling is None else ceiling])
+        if ramps := list(ramp_limits(m, plant, self._system.time)):
+            return _best_with_ramps(margins, widths, least, most, energy, ramps)
+        return _best_in_merit_order(margins.max(axis=0), widths, least, most, energy)
+
+    def _margin(self, run: Plant, mode: str) -> Array:
+        if (run, mode) not in self._margins:
+            self._margins[run, mode] = worths(self._of_running, run.variables[mode])
+        return self._margins[run, mode]
+
+
+def _best_in_merit_order(margins: Array, widths: Array, least: Array, most: Array, energy: Array) -> float:
+    """Beyond its minimum, it runs in the best steps first: in all that pay, as far as its yearly range allows."""
+    order = np.argsort(-margins / widths)
+    room = ((most - least) * widths)[order]
+    base = least @ widths
+    wanted = np.clip(base + room[margins[order] > 0].sum(), *energy) - base
+    taken = np.clip(wanted - (np.cumsum(room) - room), 0, room)
+    return float(margins @ least + (margins / widths)[order] @ taken)
+
+
+def _best_with_ramps(
+    margins: Array, widths: Array, least: Array, most: Array, energy: Array, ramps: list[tuple[int, int, float]]
+) -> float:
+    """Ramps tie the steps together, which takes a small linear problem. Its columns are the modes' rates."""
+    from scipy import optimize, sparse  # seldom needed, and slow to load
+
+    if margins.max() <= 0 and not least.any() and not energy[0]:
+        return 0.0
+    (modes, steps), unit, price = margins.shape, most.max() or 1.0, np.abs(margins).max() or 1.0
+    before, after, rates = map(np.array, zip(*ramps, strict=True))
+    each_step = sparse.eye_array(steps, format="csr")
+    summed = sparse.hstack([each_step] * modes)
+    allowed = np.tile(rates * most[after], modes) / unit
+    constraints = [
+        optimize.LinearConstraint(summed, least / unit, most / unit),
+        optimize.LinearConstraint(np.tile(widths, modes), *(energy / unit)),
+        optimize.LinearConstraint(sparse.block_diag([each_step[after] - each_step[before]] * modes), -allowed, allowed),
+    ]
+    best = optimize.milp(-margins.ravel() / price, constraints=constraints)
+    return -best.fun * unit * price if best.success else 0.0
+
+
+def buildable(system: System) -> Iterator[tuple[Site, str, int]]:
+    """Each site, owner and year in which the model could build."""
+    m = system.model
+    for (r, t, a, y), new in m[q.NEW_CAPACITY].items():
+        if y in m.years and not is_number(new):
+            yield system.fleet.sites[r, t], a, y
+
+
+def break_even_costs(system: System, valuation: Valuation) -> dict[Key, float]:
+    """By (r, t, y), for the owner that would pay most."""
+    earnings, costs = Earnings(system, valuation), dict[Key, float]()
+    for site, a, y in buildable(system):
+        if weight := system.model[q.CAPITAL_WEIGHT][key := (site.r, site.t, y)]:
+            costs[key] = max(earnings.over_life(site, a, y) / weight, costs.get(key, -np.inf))
+    return costs
+
+
+def duals_of_bans(system: System, valuation: Valuation) -> dict[tuple[str, Key], float]:
+    """For the limits of 0 on capacity: the least duals that keep what they ban from being built.
+
+    What a year's unit would gain goes to the ban on building it, or else to the last ban on capacity in its life.
+    """
+    m, earnings, bans = system.model, Earnings(system, valuation, after_limits=True), valuation.bans
+    duals: dict[tuple[str, Key], float] = defaultdict(float)
+    cost: list[Worth] = [valuation.cost, valuation.of_role(Role.CURVE)]
+    for site, a, y in buildable(system) if bans else ():
+        _, decision = next(terms(m[q.NEW_CAPACITY][site.r, site.t, a, y]))
+        variables = [decision] if id(decision) in bans else earnings.capacities(site, a, y).values()
+        if banning := [bans[id(variable)] for variable in variables if id(variable) in bans]:
+            gain = earnings.over_life(site, a, y) + worth(cost, decision) + sum(duals[ban] for ban in banning)
+            duals[banning[-1]] -= max(gain, 0.0)
+    return duals
