@@ -34,8 +34,8 @@ def test_every_rule_has_an_example(tmp_path):
         prepared = prepare(example.make(tmp_path / f"{number}.sqlite").path, example.options, None, Progress())
         refinement = Refinement(directed={("old", 2020)})
         used |= set(build(Model(prepared.scenario, prepared.options, prepared.horizons[0]), refinement).model.rules)
-    # Plants that run as one change no optimum: see test_reductions.py.
-    assert set(RULES) - used == {"joint_capacity", "joint_capacity_limit", "shared_activity"}
+    # Plants that run as one change no optimum: see test_shortcuts.py. test_given_capacity.py has the last.
+    assert set(RULES) - used == {"joint_capacity", "joint_capacity_limit", "shared_activity", "given_retirement"}
 
 
 def _outcome(path, options):

@@ -7,6 +7,7 @@ from typing import cast
 
 from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term, linear
+from nemodb.model.base.dependences import Dependence
 from nemodb.model.base.flows import PRODUCTION, Flow, Flows, Kind, mean_rates
 from nemodb.model.base.ledger import AnyQuantity, Column
 from nemodb.model.base.model import NONE, Model
@@ -64,9 +65,11 @@ def user_constraint(m: Model, plants: list[Plant], flows: Flows, stores: list[St
                 wanted = levels[uc] or {max((flow.rates.steps.level for _, flow in side.flows), default=0)}
                 rates = dict(pair for level in sorted(wanted) for pair in _by_step(side, time.steps(level, y)))
             for label, rate in rates.items():
-                given = by_slice.get(uc, label, y) if levels[uc] else m.scenario["UserConstraintRHS"].get(uc, y)
+                table, key = (by_slice, (uc, label, y)) if levels[uc] else (m.scenario["UserConstraintRHS"], (uc, y))
+                given = table.get(*key)
+                source = Dependence("UserConstraint", (uc,)) if given is None else Dependence(table.name, key)
                 if (rhs := record["rhs"] if given is None else given) is not None:
-                    yield (uc, label, y), compare(rate + sum(yearly.values()), rhs, 1.0)
+                    yield (uc, label, y), compare(rate + sum(yearly.values()), rhs, 1.0, (source,))
         if record["scope"] == "horizon" and (relation := _over_horizon(m, record)):
             yield (uc, NONE, NONE), relation
 
@@ -94,7 +97,7 @@ def _over_horizon(m: Model, record: Record) -> Relation | None:
         (weight, totals[uc, "interpolated", y]) for y, weight in m.horizon.flow_weights(m.horizon.calendar).items()
     ]
     terms += [(1.0, totals[uc, "summed", y]) for y in m.horizon.so_far]
-    return Relation(lower, linear(terms), upper, 1.0)
+    return Relation(lower, linear(terms), upper, 1.0, (Dependence("UserConstraint", (uc,)),))
 
 
 def _later_signs(m: Model, uc: str) -> set[int]:

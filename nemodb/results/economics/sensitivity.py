@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from nemodb.model.base.algebra import number
 from nemodb.model.base.dependences import Dependence
-from nemodb.model.base.model import NONE, Model
+from nemodb.model.base.model import Model
 from nemodb.model.base.rules import Role
 from nemodb.model.build import System
 from nemodb.query.param import describe_key
@@ -63,6 +63,5 @@ def _inputs(m: Model, binding: Binding) -> tuple[Dependence, ...]:
         return ()
     members, param = dict(zip(rule.columns, key, strict=True)), m.scenario[rule.inputs[0]]
     index = tuple(members[column] for column in param.table.index)
-    if "uc" in members and (NONE in index or param.peek(*index) is None):
-        return (Dependence("UserConstraint", (members["uc"],), per_unit),)
+    # A fact, such as the end of a learning curve, shapes more than this bound.
     return () if param.table.kind is Kind.FACT else (Dependence(param.name, index, per_unit),)

@@ -16,7 +16,7 @@ STEP = 1e-3
 OTHER_LIMITS = (
     *("MinimumUtilization", "MinimumUtilizationByVintage", "MinimumAnnualUtilization", "MaximumAnnualUtilization"),
     *("RampRate", "MaxCapacityGrowth", "GrowthSeed", "StorageFullLoadHours", "TransmissionAvailabilityFactor"),
-    *("UserConstraintRHS", "UserConstraint"),
+    *("UserConstraintRHS", "UserConstraintRHSBySlice", "UserConstraint"),
 )
 COVERED = [
     *(name for name, table in PARAMETERS.items() if table.kind in (Kind.LIMIT, Kind.AMOUNT) or "cost/" in table.unit),
