@@ -1,4 +1,4 @@
-"""What is done for large linear problems alone: scaling, and the race of two algorithms."""
+"""What is done for large linear problems alone: presolve, and the race of two algorithms."""
 
 import threading
 
@@ -11,8 +11,8 @@ from nemodb.solvers.backends import race
 from nemodb.solvers.backends.highs import Highs
 from nemodb.solvers.backends.race import Race
 from nemodb.solvers.matrix import problem as problems
+from nemodb.solvers.matrix.presolve import Presolved
 from nemodb.solvers.matrix.problem import Answer, Problem, Request
-from nemodb.solvers.matrix.reshaped import Reshaped
 from tests.model.random_scenarios import random_system
 
 
@@ -35,8 +35,8 @@ def two_plants():
     return Problem(np.array([2.0, 0.005]), matrix, *bounds, np.zeros(2, dtype=bool), 7.0)
 
 
-def test_scaling_is_undone_in_the_answer(all_are_large):
-    answer = Reshaped(Highs()).solve(two_plants(), Request(duals=True))
+def test_presolve_is_undone_in_the_answer(all_are_large):
+    answer = Presolved(Highs()).solve(two_plants(), Request(duals=True))
     assert (answer.objective, list(answer.x), list(answer.duals)) == (
         approx(1.2e7 + 7),
         approx([1e6, 2e9]),
