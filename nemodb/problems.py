@@ -1,8 +1,8 @@
 """What can be wrong with a scenario, and the exceptions that carry it to the user."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Literal
 
@@ -50,6 +50,7 @@ class Problems:
         self._seen: set[int] = set()
         self._hidden: Counter[tuple[Severity, str, str]] = Counter()
         self._silenced: set[str] = set()
+        self.reword: Callable[[str], str] = str  # puts a message into the user's own words
         self._without_effect: set[tuple[str, int]] = set()
 
     def error(self, code: str, table: str, message: str, rows: Iterable[int] = ()) -> None:
@@ -68,7 +69,8 @@ class Problems:
         if problem.code in _SAY_NO_EFFECT:
             self._without_effect |= rows
         if self.has_room(problem.severity, problem.code, problem.table):
-            self._groups.setdefault((problem.severity, problem.code, problem.table), []).append(problem)
+            reworded = replace(problem, message=self.reword(problem.message))
+            self._groups.setdefault((problem.severity, problem.code, problem.table), []).append(reworded)
         else:
             self.count(problem.severity, problem.code, problem.table)
 
@@ -83,7 +85,7 @@ class Problems:
         """An empty collection for further findings, which neither repeats these nor is stopped by their errors."""
         further = Problems()
         further._seen, further._silenced = set(self._seen), self._silenced
-        further._without_effect = set(self._without_effect)
+        further._without_effect, further.reword = set(self._without_effect), self.reword
         return further
 
     def has_no_effect(self, table: str, row: int) -> bool:

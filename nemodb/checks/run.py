@@ -21,7 +21,6 @@ from nemodb.checks import (
     shortfalls,
     storage,
     subsidies,
-    targets,
     transmission,
     units,
     user_constraints,
@@ -29,13 +28,14 @@ from nemodb.checks import (
 from nemodb.checks.inspection import Inspection
 from nemodb.options import SolveOptions
 from nemodb.problems import Severity
+from nemodb.query.auxiliary import Auxiliary
 from nemodb.query.scenario import Scenario
 
 _ESSENTIAL_SETS = ("REGION", "YEAR", "TIMESLICE", "FUEL", "TECHNOLOGY", "MODE_OF_OPERATION")
 TOPICS = (
     *(demand, chronology, limits, fuels, subsidies, transmission, learning, agents, user_constraints, magnitudes),
     *(coverage, free_energy, storage, lives, free_capacity, emissions, units, idle_limits),
-    *(shortfalls, targets, minimums),
+    *(shortfalls, minimums),
 )
 
 
@@ -45,6 +45,7 @@ def run_checks(scenario: Scenario, options: SolveOptions, infeasible: Severity =
     `infeasible` is the severity of a proof that no plan exists. As a warning, it lets the solver explain more.
     """
     scenario.problems.silence(re.findall(r"[\w:-]+", re.sub(r"\s*:\s*", ":", scenario.setting("silence"))))
+    scenario.problems.reword = Auxiliary(scenario).reword
     data = Inspection(scenario, options, infeasible)
     names.near_misses(data)
     empty = [name for name in _ESSENTIAL_SETS if not scenario.trees[name].leaves]

@@ -1,4 +1,4 @@
-"""Demand that is above what its suppliers can give, in a slice or over the year."""
+"""Demand that is above what its suppliers can give, in a slice or over the year. Also runs `targets.py`."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,8 @@ import numpy as np
 from nemodb.checks.bounds import total
 from nemodb.checks.conflicts import Conflict, can_prove, limited_by, report_conflicts
 from nemodb.checks.inspection import Inspection, exceeds
-from nemodb.checks.supply import Need, Supplier, Supply, names, supplies
+from nemodb.checks.supply import Need, Supplier, Supply, names
+from nemodb.checks.targets import missed_targets
 from nemodb.checks.wording import cite, listing
 from nemodb.query.tree import Member
 
@@ -65,9 +66,11 @@ def _unmet_demands(supply: Supply) -> Iterator[Conflict]:
             yield Conflict("demand-above-capacity", needs[0].table, (regions, f), supply.y, where, reason, rows)
 
 
-def demand_above_capacity(data: Inspection) -> None:
+def shortfalls(data: Inspection) -> None:
     if can_prove(data):
-        report_conflicts(data, (conflict for supply in supplies(data) for conflict in _unmet_demands(supply)))
+        supplies = [Supply(data, y) for y in data.years if data.bounds.widths(y).any()]
+        report_conflicts(data, (conflict for supply in supplies for conflict in _unmet_demands(supply)))
+        report_conflicts(data, missed_targets(data, supplies))
 
 
-CHECKS = (demand_above_capacity,)
+CHECKS = (shortfalls,)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from nemodb.checks.modes import Mode
 from nemodb.checks.network import line_type, region_of
 from nemodb.checks.wording import listing
 from nemodb.query.param import Source
-from nemodb.query.tree import ROOT, Key, Member
+from nemodb.query.tree import Key, Member
 
 SPECIFIED = "SpecifiedAnnualDemand"
 
@@ -50,6 +50,7 @@ class Supply:
     def __init__(self, data: Inspection, y: int) -> None:
         self._data, self.bounds, self.y = data, data.bounds, y
         self._fuels = data.scenario.tree("f")
+        self._profile = cache(self._shares)
 
     @cached_property
     def suppliers(self) -> dict[Key, list[Supplier]]:
@@ -125,23 +126,25 @@ class Supply:
         return self._data[need.table].source(need.r, need.f, self.y)
 
     def yearly_need(self, needs: list[Need]) -> float:
-        return sum(need.factor * self._amount(need) * self._share_in(ROOT, need) for need in needs)
+        return sum(need.factor * self._amount(need) * self._profile(need.table, need.r, need.f).sum() for need in needs)
 
     def needed_rates(self, needs: list[Need], f: Member) -> Array:
         """As rates per year, in each of `steps(f)`."""
-        labels, _, widths = self.steps(f)
-        rates = np.zeros(len(labels))
+        _, _, widths = self.steps(f)
+        rates = np.zeros(len(widths))
         for need in needs:
             if need.by_slice:
-                rates += need.factor * self._amount(need) * np.array([self._share_in(l, need) for l in labels]) / widths
+                rates += need.factor * self._amount(need) * self._profile(need.table, need.r, need.f) / widths
         return rates
 
     def _amount(self, need: Need) -> float:
         return self._data[need.table].own(need.r, need.f, self.y)
 
-    def _share_in(self, l: Member, need: Need) -> float:
-        has_profile = need.table == SPECIFIED and self._data.resolution.slice_level(need.f)
-        return self._data["SpecifiedDemandProfile"](need.r, need.f, l, self.y) if has_profile else 1.0
+    def _shares(self, table: str, r: Member, f: Member) -> Array:
+        """The share of a demand in each of `steps(f)`; a single 1 if it has no profile."""
+        if table != SPECIFIED or not self._data.resolution.slice_level(f):
+            return np.ones(1)
+        return np.array([self._data["SpecifiedDemandProfile"](r, f, l, self.y) for l in self.steps(f)[0]])
 
     def steps(self, f: Member) -> Steps:
         return self.bounds.steps(self._data.resolution.slice_level(f), self.y)
@@ -168,11 +171,6 @@ class Supply:
         if not suppliers or self.catchment(r, f) != [r] or (generated and not all(s.only_generates for s in suppliers)):
             return []
         return self.needs.get((r, f), [])
-
-
-def supplies(data: Inspection) -> Iterator[Supply]:
-    """One for each modelled year that has any slices."""
-    return (Supply(data, y) for y in data.years if data.bounds.widths(y).any())
 
 
 def names(suppliers: list[Supplier]) -> str:

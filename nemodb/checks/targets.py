@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from nemodb.checks.bounds import Bound, times, total
-from nemodb.checks.conflicts import Conflict, can_prove, limited_by, report_conflicts
+from nemodb.checks.conflicts import Conflict, limited_by
 from nemodb.checks.inspection import Inspection, exceeds
-from nemodb.checks.supply import Need, Supplier, Supply, names, supplies
+from nemodb.checks.supply import Need, Supplier, Supply, names
 from nemodb.checks.wording import by_subject, cite, listing
 from nemodb.query.param import Param
 from nemodb.query.tree import Key, Member
@@ -71,17 +69,20 @@ def _reserve(data: Inspection, supply: Supply, target: _Target) -> Iterator[Conf
     regions = {leaf for r, _ in _balances(data, target) for leaf in data.scenario.tree("r").leaves_below(r)}
     fuels, weights = data.scenario.tree("f").leaves_below(target.f), dict[Key, float]()
     for r, t, f in data.tagged_for_reserve:
-        if r in regions and f in fuels and tags(r, t, f, y) > 0:
+        if r in regions and f in fuels and (tag := tags(r, t, f, y)) > 0:
             site = data.resolution.built_in(r, t)
-            weight = max(tags(r, t, f, y), tags(site, t, f, y)) * max(units(r, t), units(site, t))
+            weight = (
+                tag * units(r, t) if site == r else max(tag, tags(site, t, f, y)) * max(units(r, t), units(site, t))
+            )
             weights[site, t] = max(weights.get((site, t), 0.0), weight)
-            if weight and np.isinf(data.bounds.capacity(site, t, y).val):
-                return
-    capacities = ((weight, data.bounds.capacity(*site, y)) for site, weight in weights.items())
-    most = total(Bound(times(weight, capacity.val), capacity.causes) for weight, capacity in capacities)
     needs = _own_needs(data, supply, target, generated=False) if data.resolution.slice_level(target.f) else []
     mean = supply.yearly_need(needs) / data.bounds.widths(y).sum()
-    peak = max(supply.needed_rates(needs, target.f).max(), mean)
+    peak, most = max(supply.needed_rates(needs, target.f).max(), mean), Bound(0.0)
+    for r, t in sorted(weights, key=lambda each: -data.bounds.capacity(*each, data.years[0]).val):
+        capacity = data.bounds.capacity(r, t, y)
+        most = total((most, Bound(times(weights[r, t], capacity.val), capacity.causes)))
+        if most.val >= target.val * peak:
+            return
     if not weights:
         yield target.untagged(tags, certain=peak > 0)
     elif exceeds(target.val * peak, most.val):
@@ -141,17 +142,11 @@ def _sums_of_shares(data: Inspection, supply: Supply) -> Iterator[Conflict]:
                 yield Conflict("shares-conflict", param.name, (r, f), supply.y, f"for {f!r} in {r!r}", reason, rows)
 
 
-def targets(data: Inspection) -> None:
-    if not can_prove(data):
-        return
+def missed_targets(data: Inspection, supplies: list[Supply]) -> Iterator[Conflict]:
     tables = ("REMinProductionTarget", "REMinProductionTargetRG", "MinShareProduction")
     tests = [(_reserve, _targets(data, "ReserveMargin", 1)), *((_share, _targets(data, table, 0)) for table in tables)]
-    conflicts: list[Conflict] = []
-    for supply in supplies(data):
-        conflicts += _sums_of_shares(data, supply)
+    for supply in supplies:
+        yield from _sums_of_shares(data, supply)
         for test, by_year in tests:
-            conflicts += (conflict for target in by_year.get(supply.y, ()) for conflict in test(data, supply, target))
-    report_conflicts(data, conflicts)
-
-
-CHECKS = (targets,)
+            for target in by_year.get(supply.y, ()):
+                yield from test(data, supply, target)

@@ -22,8 +22,12 @@ _HINTS = {
     "UnmetDemandCost": "It needs a demand for that fuel",
     "ReserveMarginTagTechnology": "It needs a ReserveMargin above 1",
     "RETagTechnology": "It needs a renewable target for a fuel that the technology generates",
+    "TechnologyEfficiency": "It needs an agent that weighs efficiency in AgentObjective",
+    "TechnologyComfort": "It needs an agent that weighs comfort in AgentObjective",
+    "YearWeight": "It needs cost_convention 'annuity' in Setting, and a cost in that region",
     "TradeRoute": "It needs two regions in which the fuel is balanced apart",
 }
+_OTHER_HINT = "Check that what it names is used there, and that no other row overrides this one"
 _GENERAL_HINT = (
     "Check that the technology or storage runs in that region and mode, that it can be built if the row is about "
     "new capacity, and that no other row overrides this one"
@@ -50,7 +54,8 @@ def report_idle_rows(m: Model) -> None:
         table = rows[0].table
         if column == "table":
             others = likewise((f"row {row.id}" for row in rows), quoted=False)
-            message = f"{rows[0]} reaches no constraint or cost. {_HINTS.get(table, _GENERAL_HINT)}.{others}"
+            hint = _HINTS.get(table, _GENERAL_HINT if in_use.keys() & rows[0].key.keys() else _OTHER_HINT)
+            message = f"{rows[0]} reaches no constraint or cost. {hint}.{others}"
         else:
             lack = (
                 "has no InputActivityRatio or OutputActivityRatio"
