@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
-from nemodb.database.connect import driver_of, explained, open_file, transaction
+from nemodb.database.connect import driver_of, explained, open_file, open_temporary, transaction
 from nemodb.database.identify import is_current, require_file
 from nemodb.database.migrate import migrate
 from nemodb.database.results import names_in_the_way
@@ -29,7 +29,7 @@ def as_it_is(path: Path) -> Iterator[Connection]:
 def reading(path: str | os.PathLike[str]) -> Iterator[Connection]:
     """A read-only snapshot. An old file stays as it is: the snapshot is then of an upgraded temporary copy."""
     path = Path(path)
-    with closing(open_file(None)) as copy:
+    with closing(open_temporary()) as copy:
         with as_it_is(path) as connection:
             if is_current(driver_of(connection), path):
                 yield connection

@@ -76,13 +76,20 @@ class _Driver(sqlite3.Connection):
         super().close()
 
 
-def open_file(path: Path | None, wait: float | None = None) -> sqlite3.Connection:
-    """Without a path, it is a temporary file that goes even if the process is killed."""
+def open_file(path: Path, wait: float | None = None) -> sqlite3.Connection:
     # Never `mode=ro`: only a writer can roll back the journal that a killed process left. SQLite falls back to
     # reading by itself where it may not write.
+    return _connect(path.absolute(), LOCK_WAIT_SECONDS if wait is None else wait)
+
+
+def open_temporary() -> sqlite3.Connection:
+    """An empty database. SQLite keeps it in a temporary file, which goes even if the process is killed."""
+    return _connect("", LOCK_WAIT_SECONDS)
+
+
+def _connect(path: Path | str, timeout: float) -> sqlite3.Connection:
     # With `isolation_level=None` the driver begins no transaction. Its own would leave DDL and SELECT outside.
-    timeout = LOCK_WAIT_SECONDS if wait is None else wait
-    driver = sqlite3.connect(path.absolute() if path else "", timeout=timeout, isolation_level=None, factory=_Driver)
+    driver = sqlite3.connect(path, timeout=timeout, isolation_level=None, factory=_Driver)
     # Some builds turn it on. NEMO's older files have foreign keys, which know neither `all` nor a rebuilt table.
     driver.execute("PRAGMA foreign_keys = OFF")
     return driver

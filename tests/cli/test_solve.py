@@ -20,7 +20,11 @@ PLANT = "[red]coal[/x]"
 def case(path):
     """Each year, 10 units of capacity at 3 and 10 of activity at 2."""
     case = power_system(path, years=(2020, 2021), plants=((PLANT, 2),))
-    return case.add(CapitalCost=[("R", PLANT, "all", 3)], Setting=[("cost_unit", "kEUR"), ("power_unit", "MW")])
+    return case.add(
+        OperationalLife=[("R", PLANT, 1)],
+        CapitalCost=[("R", PLANT, "all", 3)],
+        Setting=[("cost_unit", "kEUR"), ("power_unit", "MW")],
+    )
 
 
 def test_stages_then_a_summary_whose_query_works(case):
