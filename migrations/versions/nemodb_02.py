@@ -11,7 +11,12 @@ _TABLES = {
     "MaximumAnnualUtilization": parameter("r t y"),
     "MinimumUtilizationByVintage": parameter("r t l v y"),
     "DurationCurve": [steps.ID, *steps.text("tablename series"), *steps.real("share original aggregated")],
-    "Auxiliary": [steps.ID, *steps.text("dimension member shown_as"), "show_capacity INTEGER", "meaning TEXT"],
+    "Auxiliary": [
+        steps.ID,
+        *steps.text("dimension member shown_as"),
+        "show_capacity INTEGER DEFAULT 0",
+        "meaning TEXT",
+    ],
     "UserConstraintRHSBySlice": parameter("uc l y"),
 }
 
