@@ -38,6 +38,8 @@ class Shape:
     budget: bool = False  # limits on CO2 and on domestic gas over the whole period
     learners: int = 0
     segments: int = 6
+    first_cost: int = 100  # of the learners, in per cent: at 70 several compete, at 130 few pay, and at 300 none does
+    curve_end: int = 4  # TL_CCAPM, in multiples of the region's mean demand
     seed: int = 0
 
     def changed(self, settings: list[str]) -> "Shape":
@@ -283,9 +285,9 @@ class _Country:
         for i, (name, premium), r in zip(range(self.shape.learners), cycle(LEARNERS), cycle(self.loads)):
             kind, t = next(kind for kind in KINDS if kind.name == name), f"new_{name}_{i + 1}"
             self.add_plant(r, t, kind)
-            self.add("TL_SC0", r, t, premium * kind.capital)
+            self.add("TL_SC0", r, t, premium * kind.capital * self.shape.first_cost / 100)
             self.add("TL_CCAP0", r, t, 0.1 * self.loads[r])
-            self.add("TL_CCAPM", r, t, 4 * self.loads[r])
+            self.add("TL_CCAPM", r, t, self.shape.curve_end * self.loads[r])
             self.add("TL_PRAT", r, t, self.around(0.84, 0.03))
             self.add("TL_SEG", r, t, self.shape.segments)
 
