@@ -7,6 +7,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _caught: ContextVar[tuple[int, ...]] = ContextVar("caught", default=())
+_may_stop: ContextVar[bool] = ContextVar("may_stop", default=False)
+
+# Set by the first Ctrl-C during a solve. Solvers then end as they do at a time limit.
+stop_requested = threading.Event()
 
 
 class Terminated(KeyboardInterrupt):
@@ -50,3 +54,33 @@ def finish_uninterrupted() -> None:
     """
     for number in _caught.get():
         signal.signal(number, signal.SIG_IGN)
+
+
+@contextmanager
+def saving_best_plan() -> Iterator[None]:
+    """For a command that solves once, and would rather save a plan than lose it to Ctrl-C."""
+    token = _may_stop.set(signal.SIGINT in _caught.get())
+    try:
+        yield
+    finally:
+        _may_stop.reset(token)
+        stop_requested.clear()
+
+
+@contextmanager
+def stopping_at_ctrl_c() -> Iterator[None]:
+    """Within `saving_best_plan`, the first Ctrl-C only sets `stop_requested`. A second one interrupts."""
+    if not _may_stop.get():
+        yield
+        return
+
+    def request_stop(number: int, frame: object) -> None:
+        if stop_requested.is_set():
+            raise KeyboardInterrupt
+        stop_requested.set()
+
+    before = signal.signal(signal.SIGINT, request_stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,5 +1,7 @@
 """How long work tells its caller what it is doing."""
 
+import math
+
 
 class Progress:
     """Says nothing. The command line has a subclass that prints."""
@@ -12,3 +14,19 @@ class Progress:
 
     def note(self, text: str) -> None:
         """A line that stays, such as the solver that `auto` chose."""
+
+
+def search_state(best: float | None, bound: float | None) -> str:
+    """Such as "best plan 37,604, gap 1.5%". Few digits, so that the text changes only when there is news."""
+    bound = bound if bound is not None and math.isfinite(bound) else None
+    if best is None or not math.isfinite(best):
+        return "looking for a first plan" + (
+            "" if bound is None else f", which will cost about {_rounded(bound, 3)} or more"
+        )
+    if bound is None or not best:
+        return f"best plan {_rounded(best, 5)}, no bound yet"
+    return f"best plan {_rounded(best, 5)}, gap {_rounded(100 * max(best - bound, 0.0) / abs(best), 2)}%"
+
+
+def _rounded(number: float, digits: int) -> str:
+    return f"{float(f'{number:.{digits}g}'):,.15g}"

@@ -10,6 +10,7 @@ from nemodb.cli.failures import FAILED, NO_FINITE_OPTIMUM, STOPPED_WITH_SOLUTION
 from nemodb.cli.run_flags import FILE, model_flags, switch
 from nemodb.cli.terminal import echo, echo_json, echo_problems
 from nemodb.collector import collector_paused
+from nemodb.interrupts import saving_best_plan
 
 _EXIT_CODES = {"optimal": 0, "infeasible": NO_FINITE_OPTIMUM, "unbounded": NO_FINITE_OPTIMUM}
 
@@ -70,7 +71,7 @@ def command(file: Path, config: Path | None, as_json: bool, quiet: bool, **optio
     if config_file is not None and not (quiet or as_json):
         echo(f"Options from {config_file}.", err=True)
     # What a file of constraints or a library prints must not end up in the JSON.
-    with showing_progress(silent=quiet or as_json) as progress, redirect_stdout(sys.stderr):
+    with showing_progress(silent=quiet or as_json) as progress, redirect_stdout(sys.stderr), saving_best_plan():
         run = nemodb.solve(file, config=config, progress=progress, **options)
 
     stopped_with_plan = run.status == "stopped" and run.objective is not None

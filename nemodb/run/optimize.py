@@ -7,12 +7,12 @@ from functools import partial
 from importlib import import_module
 
 from nemodb.explain.failure import Explanation, explain
+from nemodb.interrupts import stop_requested, stopping_at_ctrl_c
 from nemodb.model.base.ledger import Ledgers
 from nemodb.model.base.model import Model
 from nemodb.model.base.years import Horizon
-from nemodb.model.build import System, build
+from nemodb.model.build import System, build, warn_of_solution
 from nemodb.model.costs.curve_fit import fit_curves
-from nemodb.model.costs.learning import warn_of_curves_that_end
 from nemodb.model.network.power_flow import cancel_counterflow, lines_needing_direction
 from nemodb.model.reduce.restore import restore
 from nemodb.model.refinement import Refinement
@@ -50,7 +50,13 @@ class Optimizer:
     on_built: Callable[[Model], None]
 
     def solve(self, horizon: Horizon, past: Ledgers, deadline: float | None) -> Solved:
-        return self._solve_in_rounds(horizon, past, Refinement(), deadline)
+        solved = self._solve_in_rounds(horizon, past, Refinement(), deadline)
+        if stop_requested.is_set():
+            if solved.solution.objective is None or not horizon.is_last_group:
+                raise KeyboardInterrupt  # there is no plan to save
+            if solved.solution.status == "stopped":
+                solved.solution.message = "The run was stopped with Ctrl-C. This is the best plan that it had found."
+        return solved
 
     def _solve_in_rounds(
         self, horizon: Horizon, past: Ledgers, refinement: Refinement, deadline: float | None
@@ -73,7 +79,7 @@ class Optimizer:
                 continue
             cancel_counterflow(system.transfers)
             if not self._refine(solved):
-                warn_of_curves_that_end(system.model, system.learners)
+                warn_of_solution(system)
                 return solved
             fallback = solved
             if solution.status == "stopped":
@@ -94,7 +100,8 @@ class Optimizer:
         if options.curve_tolerance is not None and options.mip_gap is None:
             options = replace(options, mip_gap=min(DEFAULT_MIP_GAP, options.curve_tolerance / 2))
         began = time.monotonic()
-        solution = self._call_solver(system, options, deadline)
+        with stopping_at_ctrl_c():
+            solution = self._call_solver(system, options, deadline)
         return Solved(system, solution, seconds=time.monotonic() - began)
 
     def _call_solver(self, system: System, options: SolveOptions, deadline: float | None) -> Solution:

@@ -60,7 +60,7 @@ def solve_model(
         while True:
             scaled = replace(compiled, problem=scaling.problem)
             request = replace(request, money=scaling.money, start=None if start is None else scaling.start(start))
-            method, answer = _solve_scaled(model, scaled, options, solvers, request)
+            answer = _solve_scaled(model, scaled, options, solvers, request)
             rescaled = None if answer.x is None else scaling.for_costs_paid(answer.x)
             answer = scaling.restore(answer)
             if rescaled is None:
@@ -76,7 +76,7 @@ def solve_model(
     solution = Solution(
         cast(Status, answer.status), answer.solver, compiled.problem.size, answer.objective, answer.bound
     )
-    solution.method, solution.message = method, answer.message
+    solution.method, solution.message = answer.method, answer.message
     if answer.x is not None:
         compiled.load(answer.x)
         solution.tolerance = scaling.money * objective_tolerance(scaling.problem, scaling.start(answer.x))
@@ -89,14 +89,13 @@ def solve_model(
 
 def _solve_scaled(
     model: Model, compiled: Compiled, options: SolveOptions, solvers: list[Solver], request: Request
-) -> tuple[str, Answer]:
-    """The method that was used, and its answer."""
+) -> Answer:
     require_numbers(compiled, below=_LARGEST_NUMBER)
     if answer := decomposed(model, compiled, options, solvers, request):
-        return "decompose", answer
+        return answer
     if options.solver.lower() == "auto":
         request.progress.note(f"Solving {auto.kind_of(compiled.problem)} with {solvers[0].name}.")
-    return "direct", solve_problem(compiled.problem, with_first_plan(solvers, model, compiled), request)
+    return solve_problem(compiled.problem, with_first_plan(solvers, model, compiled), request)
 
 
 def _is_large(model: Model) -> bool:

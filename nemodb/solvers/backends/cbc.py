@@ -3,10 +3,12 @@
 import re
 import shutil
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from nemodb.progress import search_state
 from nemodb.solvers.backends.process import OUT_OF_TIME, crashed, log_tail, scratch_folder, started
 from nemodb.solvers.matrix.problem import Answer, Problem, Request, Vector
 from nemodb.solvers.matrix.write import mps_lines, with_offset_as_column
@@ -16,6 +18,7 @@ _COMPLAINT = re.compile(r"(?m)^.*(?:[Nn]o match|Multiple matches|Short match|ill
 # Given without a value, each of these takes the place of `solve` for an LP.
 _ALGORITHMS = ("barrier", "dualsimplex", "primalsimplex")
 _PROBE_SECONDS = 5.0
+_NO_SOLUTION = 1e49  # CBC shows 1e50 until it has one
 
 
 class Cbc:
@@ -52,7 +55,7 @@ class Cbc:
             # The text file has 8 digits, and gives only the status here. The binary one has every digit.
             arguments += [_action(problem, request), "-solution", "solution.txt", "-saveSolution", "solution.bin"]
             code = _run(arguments, folder, request)
-            if code is None:
+            if code is None or (code and not request.seconds_left):
                 return Answer("stopped", message=OUT_OF_TIME)
             if code or not (folder / "solution.txt").exists():
                 return crashed(folder, code)
@@ -69,7 +72,7 @@ class Cbc:
 def _run(arguments: list[str], folder: Path, request: Request) -> int | None:
     program = str(Path(shutil.which("cbc") or "cbc").absolute())
     with started([program, *arguments, "-quit"], folder) as child:
-        return child.wait(request, _state)
+        return child.wait(request, partial(_state, request.money))
 
 
 def _settings(problem: Problem, request: Request) -> list[str]:
@@ -108,11 +111,11 @@ def _start(problem: Problem, request: Request, folder: Path) -> list[str]:
     return ["-mipstart", "start.txt"]
 
 
-def _state(log: str) -> str | None:
+def _state(money: float, log: str) -> str | None:
     if not (found := re.findall(rf"{_NUMBER} best solution, best possible {_NUMBER}", log)):
         return None
     best, bound = map(float, found[-1])
-    return f"gap {(best - bound) / abs(best):.2%}" if 0 < abs(best) < 1e49 else "looking for a first solution"
+    return search_state(best * money if abs(best) < _NO_SOLUTION else None, bound * money)
 
 
 def _read(problem: Problem, folder: Path) -> Answer:

@@ -10,7 +10,9 @@ from typing import Any
 import highspy
 import numpy as np
 
+from nemodb.interrupts import stop_requested
 from nemodb.problems import suggest
+from nemodb.progress import search_state
 from nemodb.solvers.backends.process import GRACE_SECONDS, OUT_OF_TIME, run_function
 from nemodb.solvers.matrix.problem import Answer, Problem, Request, Vector
 
@@ -46,6 +48,7 @@ class Highs:
 
     def solve(self, problem: Problem, request: Request) -> Answer:
         arguments = {"model": model_arguments(problem), "options": _options(request), "start": request.start}
+        arguments["money"] = request.money
         seconds = min(_short_try(problem), request.seconds_left)
         first = _in_thread(arguments, seconds) if seconds else None
         if first is not None and (first.message != OUT_OF_TIME or request.seconds_left < 1):
@@ -130,7 +133,8 @@ def _in_thread(arguments: Mapping[str, Any], seconds: float) -> Answer | None:
     try:
         threading.Thread(target=work, daemon=True).start()
         while not done.wait(0.1) and time.monotonic() < end:  # in steps, or Windows would not deliver Ctrl-C
-            pass
+            if stop_requested.is_set():
+                highs.cancelSolve()
     finally:
         if not done.is_set():  # Python should not exit under a running HiGHS
             highs.cancelSolve()
@@ -142,6 +146,7 @@ def _run(
     model: tuple[Any, ...],
     options: Mapping[str, Any],
     start: Vector | None,
+    money: float,
     until: float,
     report: Callable[[Answer | str], None] | None = None,
     highs: Any = None,
@@ -149,7 +154,7 @@ def _run(
     highs = highs or SilentHighs()
     is_mip = bool(model[-1].any())
     if report and is_mip:
-        _report_search(highs, report)
+        _report_search(highs, report, money)
     for name, value in {**options, "log_to_console": False}.items():
         highs.setOptionValue(name, value)
     if highs.passModel(*model) == highspy.HighsStatus.kError:
@@ -172,14 +177,19 @@ def _run(
     return Answer(status, x, info.objective_function_value, bound, duals, message if status == "stopped" else "")
 
 
-def _report_search(highs: Any, report: Callable[[Answer | str], None]) -> None:
+def _report_search(highs: Any, report: Callable[[Answer | str], None], money: float) -> None:
+    """Keeps the parent told of the best plan and bound, which count if this process is ended."""
+    best: Vector | None = None
+
     def improved(event: Any) -> None:
-        found = event.data_out
-        report(Answer("stopped", np.array(found.mip_solution), bound=_finite(found.mip_dual_bound)))
+        nonlocal best
+        best = np.array(event.data_out.mip_solution)
+        report(Answer("stopped", best, bound=_finite(event.data_out.mip_dual_bound)))
 
     def logged(event: Any) -> None:
-        gap = event.data_out.mip_gap
-        report(f"gap {gap:.2%}" if math.isfinite(gap) else "looking for a first solution")
+        found = event.data_out
+        report(Answer("stopped", best, bound=_finite(found.mip_dual_bound)))
+        report(search_state(found.mip_primal_bound * money, found.mip_dual_bound * money))
 
     highs.setOptionValue("output_flag", True)  # or there are no logging callbacks
     highs.cbMipImprovingSolution += improved

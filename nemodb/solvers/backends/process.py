@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -16,6 +17,7 @@ from typing import Any
 
 import psutil
 
+from nemodb.interrupts import stop_requested
 from nemodb.solvers.matrix.problem import Answer, Request
 
 # Solvers look at the clock only now and then, and need a moment to hand back what they have.
@@ -40,7 +42,7 @@ class Child:
 
     def wait(self, request: Request, state: Callable[[str], str | None]) -> int | None:
         """The exit code, or None if it overran the deadline or was called off. `state` reads progress from its log."""
-        end = time.monotonic() + request.seconds_left + GRACE_SECONDS
+        end, is_told = time.monotonic() + request.seconds_left + GRACE_SECONDS, False
         try:
             if request.meanwhile:
                 request.meanwhile()
@@ -49,6 +51,10 @@ class Child:
                     return self.process.wait(_LOOK_EVERY)
                 if text := state(log_tail(self.folder)):
                     request.progress.update(text)
+                if stop_requested.is_set() and not is_told:
+                    end, is_told = min(end, time.monotonic() + GRACE_SECONDS), True
+                    if os.name != "nt":  # CBC then hands back its best plan. On Windows the console has told it.
+                        self.process.send_signal(signal.SIGINT)
                 if time.monotonic() >= end or (request.called_off and request.called_off.is_set()):
                     return None
         finally:
@@ -103,7 +109,7 @@ def log_tail(folder: Path, size: int = 20_000) -> str:
 def crashed(folder: Path, code: int) -> Answer:
     last = " | ".join(line.strip() for line in log_tail(folder).strip().splitlines()[-3:])
     how = f"crashed with exit code {code}" if code else "ended without a solution file"
-    return Answer("failed", message=f"It {how}." + (f" Its last words: {last[-400:]}" if last else ""))
+    return Answer("failed", message=f"It {how}." + (f" Its log ends with: {last[-400:]}" if last else ""))
 
 
 def run_function(function: Callable[..., Answer], arguments: Mapping[str, Any], request: Request) -> Answer:
@@ -116,6 +122,7 @@ def run_function(function: Callable[..., Answer], arguments: Mapping[str, Any], 
         with suppress(OSError):  # it has crashed, and its log will say why
             os.write(child.process.stdin.fileno(), b"!")
         code = child.wait(request, _last_state)
+        code = None if code and stop_requested.is_set() else code  # Ctrl-C reached it before it could ignore that
         if code:
             return crashed(folder, code)
         answer = pickle.loads((folder / _ANSWER).read_bytes()) if (folder / _ANSWER).exists() else None
@@ -144,17 +151,27 @@ def _report(news: Answer | str) -> None:
         draft.replace(_ANSWER)
 
 
-def _end_with_parent() -> None:
-    """Our standard input closes when the parent dies, however it dies."""
-    os.read(sys.stdin.fileno(), 1)
+def _take_pipe_from_stdin() -> int:
+    """On Windows, a program that inherits a pipe on which a thread waits can hang as it starts. Solvers get none."""
+    pipe = os.dup(sys.stdin.fileno())
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return pipe
+
+
+def _end_with_parent(pipe: int) -> None:
+    """The pipe closes when the parent dies, however it dies."""
+    os.read(pipe, 1)
     _end_with_descendants(os.getpid())
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    _pipe = _take_pipe_from_stdin()
     import_module(sys.argv[1])
-    if not os.read(sys.stdin.fileno(), 1):  # the parent has died
+    if not os.read(_pipe, 1):  # the parent has died
         sys.exit()
     with Path(_JOB).open("rb") as _job:
         _function, _arguments = pickle.load(_job)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with_parent, args=[_pipe], daemon=True).start()
     _report(_function(**_arguments, report=_report))

@@ -75,7 +75,7 @@ class PyomoSolver:
         arguments = {
             "name": self.name,
             "problem": with_offset_as_column(problem),
-            "request": replace(request, progress=Progress()),
+            "request": replace(request, progress=Progress(), called_off=None, meanwhile=None, pythons=[]),
             "until": time.time() + request.seconds_left,
         }
         return run_function(_run, arguments, request)

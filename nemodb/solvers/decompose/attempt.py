@@ -1,60 +1,82 @@
-"""When to decompose, and the way back to a direct solve."""
+"""Chooses between decomposition, our own branch and bound and a direct solve, and falls back on the last."""
 
 import os
+import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
 from nemodb.model.base.model import Model
 from nemodb.options import SolveOptions
+from nemodb.solvers.decompose.learning_curves import learning_curves
+from nemodb.solvers.decompose.solver import Decomposition
 from nemodb.solvers.decompose.split import MASTER, years_of_columns
 from nemodb.solvers.decompose.warm import CannotDecompose
 from nemodb.solvers.decompose.workers import Workers
 from nemodb.solvers.matrix.compile import Compiled
-from nemodb.solvers.matrix.problem import DEFAULT_MIP_GAP, Answer, Indices, Problem, Request, Solver
+from nemodb.solvers.matrix.feasibility import OBJECTIVE
+from nemodb.solvers.matrix.problem import Answer, Indices, Problem, Request, Solver
 from nemodb.solvers.retry import solve_problem
 
 
 def decomposed(
     model: Model, compiled: Compiled, options: SolveOptions, solvers: Sequence[Solver], request: Request
 ) -> Answer | None:
-    """The verified answer, or None for a direct solve. The first of `solvers` takes a master with integers."""
+    """The verified answer, or None if the whole problem should go to `solvers`."""
     problem, is_asked = compiled.problem, options.method == "decompose"
     is_left_to_us = options.method == "auto" and options.solver.lower() == "auto" and not options.solver_options
-    if not is_asked and (not is_left_to_us or problem.is_small):
+    if not is_asked and not (is_left_to_us and (problem.is_mip or not problem.is_small)):
         return None
-    years = years_of_columns(model, compiled)
-    if not is_asked and (_obstacle(problem, years) or not is_likely_faster(problem, years)):
+    years, curves = years_of_columns(model, compiled), learning_curves(compiled) if problem.is_mip else []
+    if sum((curve.passed >= 0).sum() for curve in curves) < problem.size.integers:
+        curves = []
+    obstacle = _obstacle(problem, years)
+    is_split = not obstacle and (is_asked or (not problem.is_small and is_likely_faster(problem, years)))
+    if is_asked and obstacle:
+        request.progress.note(f"Solving directly instead of by decomposition, as {obstacle}.")
+    if not is_split and (is_asked or not curves):
         return None
-    from nemodb.solvers.decompose.solver import ByYear  # with scipy's linear algebra, which is slow to load
-
-    try:
-        if obstacle := _obstacle(problem, years):
-            raise CannotDecompose(obstacle)
+    if is_split:
         request.progress.note(f"Decomposing into {years.max() + 1} years, each solved with highs.")
-        if options.solver_options or options.solver.lower() not in ("auto", "highs"):
-            request.progress.note("The solver and its options apply to a master with integers, or a direct solve.")
-        if request.start is not None:
-            request.progress.note("The warm start is not used, as a decomposition finds its own. See --method direct.")
-        # A wide gap that was meant for MIPs must not loosen a linear problem that `auto` chose to split.
-        gap = request.mip_gap if is_asked and not problem.is_mip else min(request.mip_gap, DEFAULT_MIP_GAP)
-        pool = ThreadPoolExecutor(request.threads or os.cpu_count())
-        try:
-            return solve_problem(problem, [ByYear(years, solvers[0], gap, Workers(pool))], request)
-        finally:
-            pool.shutdown(cancel_futures=True)
+    else:
+        request.progress.note("Solving a mixed-integer problem with highs.")
+    if options.solver_options or options.solver.lower() not in ("auto", "highs"):
+        request.progress.note("The solver and its options apply only to the steps that are not decomposed.")
+    if request.start is not None:
+        request.progress.note("The warm start is not used, as this method finds its own. See --method direct.")
+    if not problem.is_mip and not (is_asked and options.mip_gap is not None):
+        request = replace(request, mip_gap=min(request.mip_gap, OBJECTIVE))
+    pool, ended = ThreadPoolExecutor(request.threads or os.cpu_count()), threading.Event()
+    years = years if is_split else np.full_like(years, MASTER)
+    try:
+        solver = Decomposition(years, curves, solvers[0], problem.is_mip, Workers(pool))
+        answer = solve_problem(problem, [solver], replace(request, called_off=ended))
+        return replace(answer, method="decompose" if is_split else "direct")
     except CannotDecompose as reason:
-        request.progress.note(f"Solving directly instead of by decomposition, as {reason}.")
+        if is_split:
+            request.progress.note(f"Solving directly instead of by decomposition, as {reason}.")
         return None
+    finally:
+        ended.set()
+        pool.shutdown(cancel_futures=True)
 
 
 def is_likely_faster(problem: Problem, years: Indices) -> bool:
-    """The rule of `--method auto`. docs/performance.md has the measurements behind it."""
-    size, masters_share = problem.size, float(np.mean(years == MASTER))
+    """Whether the cuts that stand in for the years would be fewer nonzeros than the years themselves.
+
+    A year's cuts have a coefficient for each of its links to the master, and it needs about as many cuts as links.
+    """
     if not problem.is_mip:
-        return size.nonzeros >= 200_000 and masters_share <= 0.1
-    return size.nonzeros >= 250_000 and int(years.max()) + 1 >= 10 and masters_share <= 0.06 and size.integers <= 500
+        return problem.size.nonzeros >= 200_000 and float(np.mean(years == MASTER)) <= 0.1
+    entries = problem.matrix.tocoo()
+    row_years = np.full(problem.matrix.shape[0], MASTER)
+    np.maximum.at(row_years, entries.row, years[entries.col])
+    in_year = row_years[entries.row] != MASTER
+    is_link = in_year & (years[entries.col] == MASTER)
+    links = np.unique(row_years[entries.row[is_link]] * len(years) + entries.col[is_link]) // len(years)
+    return bool((np.bincount(links) ** 2).sum() < in_year.sum())
 
 
 def _obstacle(problem: Problem, years: Indices) -> str | None:

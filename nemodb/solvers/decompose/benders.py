@@ -1,4 +1,4 @@
-"""The search: the master proposes, the years answer with cuts, until the best plan meets the bound."""
+"""Benders' method with a trust region: solves master and subproblems in turn until the best plan meets the bound."""
 
 import itertools
 import math
@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 
 from nemodb.solvers.decompose.master import Master, Proposal
-from nemodb.solvers.decompose.region import Region
 from nemodb.solvers.decompose.split import Split
+from nemodb.solvers.decompose.subproblem import Operation, Subproblem
+from nemodb.solvers.decompose.trust_region import TrustRegion
 from nemodb.solvers.decompose.warm import CannotDecompose
 from nemodb.solvers.decompose.workers import Workers
-from nemodb.solvers.decompose.year import Operation, Year
 from nemodb.solvers.matrix.feasibility import violation
 from nemodb.solvers.matrix.problem import Request, Vector
 
@@ -22,11 +22,12 @@ _MOST_ROUNDS = 1000
 _MOST_ROUNDS_IN_PLACE = 150
 _WIDEST_RADIUS = 1e6
 _STRICT_FROM = 2e-3  # far from the optimum, penalties guide the master better than cuts on shortfalls do
-_FINES_KEPT = 30.0  # times what the master promises to save
+_PENALTIES_KEPT = 30.0  # times what the master promises to save
 _MOST_RISES = 12
 _ROUNDING = 1e-11
 
 NO_PLAN = "it found no feasible plan"
+NO_LOWER_LIMIT = "the cost seems to have no lower limit"
 NO_PROOF = "its plans and its bound did not meet"
 
 
@@ -51,14 +52,12 @@ class Bracket:
     best: Point | None = None
     proof: Proposal | None = None
     infeasible: bool = False
+    centre: Point | None = None  # where the search stands, which may still pay penalties
+    is_rough: bool = False  # whether it is enough that the centre meets the bound
 
     @property
     def bound(self) -> float:
         return math.inf if self.infeasible else -math.inf if self.proof is None else self.proof.value
-
-    @property
-    def ends(self) -> tuple[Point | None, float]:
-        return self.best, self.bound
 
 
 def gap_between(best: Point | None, bound: float) -> float:
@@ -76,9 +75,9 @@ class Benders:
     def __init__(self, split: Split, workers: Workers) -> None:
         self.split, self.workers = split, workers
         by_rows = split.problem.matrix.tocsr()
-        self.years = [Year(number, split, by_rows) for number in range(split.column_years.max() + 1)]
+        self.years = [Subproblem(number, split, by_rows) for number in range(split.column_years.max() + 1)]
         self.master = Master(split, self.years)
-        self.region = Region(self.master.links, len(self.master.columns))
+        self.region = TrustRegion(self.master.links, len(self.master.columns))
         self.rounds = 0
         self._strict, self._rises = False, 0
 
@@ -92,10 +91,13 @@ class Benders:
         enough: float = math.inf,
     ) -> None:
         """Narrow `found` to that gap, or until its bound reaches `enough`. It stays valid if time runs out."""
+        if not self.years:
+            self._solve_whole(found, request)
+            return
         if start is None and (start := self.workers.one(partial(self.master.any_point, request))) is None:
             found.infeasible = True
             return
-        centre = self.visit(start, None, request)[0]
+        centre = self.evaluate(start, None, request)[0]
         self._offer(found, centre)
         last_bound, last_move = -_BOUND_EVERY_WHEN_FLAT, 0
         for count in itertools.count():
@@ -110,20 +112,21 @@ class Benders:
             is_flat = promised < gap * size_of(centre) / 2
             outlook: Proposal | str = step
             if step.confined and count - last_bound >= (_BOUND_EVERY_WHEN_FLAT if is_flat else _BOUND_EVERY):
-                outlook, last_bound = self.workers.one(partial(self.master.glance, request)), count
+                outlook, last_bound = self.workers.one(partial(self.master.unconfined_optimum, request)), count
             if isinstance(outlook, Proposal) and not outlook.confined and outlook.value > found.bound:
                 found.proof = outlook
             if last_bound == count and math.isfinite(found.bound):
                 self.region.keep_in_reach(promised, centre.cost - found.bound)
+            found.centre = centre
             report()
-            if gap_between(found.best, found.bound) <= gap or found.bound >= enough:
+            if gap_between(centre if found.is_rough else found.best, found.bound) <= gap or found.bound >= enough:
                 return
 
             if self._tighten(centre, promised, is_flat):
-                centre = self.visit(centre.x, None, request)[0]
+                centre = self.evaluate(centre.x, None, request)[0]
                 self._offer(found, centre)
                 continue
-            point, is_news = self.visit(step.x, step, request)
+            point, is_news = self.evaluate(step.x, step, request)
             self._offer(found, point)
             if not is_news and not step.confined and found.best is not None:
                 return  # the cuts are exact at the master's own optimum, so only rounding is left of the gap
@@ -141,13 +144,18 @@ class Benders:
                 raise CannotDecompose(NO_PROOF)
             self.region.radius = min(self.region.radius, _WIDEST_RADIUS)
 
-    def settle_near(self, x: Vector, duals: Vector, error: float) -> None:
-        """Prepare to search from a point of the whole problem which, like its duals, is about that far from optimal."""
-        cuts = (year.cut_from(x, duals) for year in self.years)
-        self.master.add([cut for cut in cuts if cut is not None])
-        self.region.radius, self._strict = math.sqrt(error), True
+    def _solve_whole(self, found: Bracket, request: Request) -> None:
+        """Without subproblems, the master is the problem."""
+        proposal = self.workers.one(partial(self.master.propose, None, request))
+        if proposal == "unbounded":
+            raise CannotDecompose(NO_LOWER_LIMIT)
+        if isinstance(proposal, Proposal):
+            found.proof, found.centre = proposal, self.evaluate(proposal.x, None, request)[0]
+            self._offer(found, found.centre)
+        else:
+            found.infeasible = True
 
-    def visit(self, x: Vector, proposal: Proposal | None, request: Request) -> tuple[Point, bool]:
+    def evaluate(self, x: Vector, proposal: Proposal | None, request: Request) -> tuple[Point, bool]:
         """Operate every year, and give the master the cuts that are news to it. Says whether there were any."""
         self.rounds += 1
         master = self.master
@@ -166,17 +174,13 @@ class Benders:
                 or cut.value > proposal.estimates[cut.year] + _ROUNDING * abs(cut.value)
             )
         ]
-        for cut in news:
-            cut.idle = 0
         master.add(news)
         costs = np.array([*(operation.cost for operation in operations), master.problem.offset])
         turnover = np.abs(costs).sum() + np.abs(master.problem.cost) @ np.abs(x)
         return Point(x, operations, float(costs.sum() + master.problem.cost @ x), float(turnover)), bool(news)
 
-    def state(self, best: Point | None, bound: float) -> str:
-        gap = gap_between(best, bound)
-        known = "looking for a first solution" if best is None else "no bound yet"
-        return f"round {self.rounds}, " + (f"gap {100 * max(gap, 0.0):.2g}%" if math.isfinite(gap) else known)
+    def report(self, best: Point | None, bound: float, request: Request) -> None:
+        request.report(None if best is None else best.cost, bound)
 
     def values(self, point: Point) -> Vector:
         x = np.zeros_like(self.split.problem.cost)
@@ -207,11 +211,11 @@ class Benders:
         """Make shortfalls dearer if the master would rather pay for them. Near the end, rule them out by cuts."""
         if self._strict:
             return False
-        fines = sum(operation.fines.sum() for operation in centre.operations)
-        if fines > max(_FINES_KEPT * promised, 1e-4 * size_of(centre)) and self._rises < _MOST_RISES:
+        paid = sum(operation.paid.sum() for operation in centre.operations)
+        if paid > max(_PENALTIES_KEPT * promised, 1e-4 * size_of(centre)) and self._rises < _MOST_RISES:
             self._rises += 1
             for year, operation in zip(self.years, centre.operations, strict=True):
-                year.raise_penalties(operation.fines > 0)
+                year.raise_penalties(operation.paid > 0)
             return True
         self._strict = is_flat or promised < _STRICT_FROM * size_of(centre)
         return self._strict
@@ -226,7 +230,7 @@ class Benders:
             if isinstance(proposal, Proposal):
                 return proposal
             if proposal == "unbounded":
-                raise CannotDecompose("the cost seems to have no lower limit")
+                raise CannotDecompose(NO_LOWER_LIMIT)
             if box is None:
                 return None
             radius *= 3

@@ -1,16 +1,18 @@
 """The master problem: all that ties the years together, and what the cuts say of each year's cost."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from nemodb.solvers.decompose.split import MASTER, Split
+from nemodb.solvers.decompose.subproblem import Cut, Subproblem
 from nemodb.solvers.decompose.warm import WarmLp
-from nemodb.solvers.decompose.year import Cut, Year
+from nemodb.solvers.matrix.feasibility import FEASIBILITY
 from nemodb.solvers.matrix.problem import Problem, Request, Vector
 
 _MOST_IDLE = 15
+_WORTH_A_SOLVE = 0.1
 _PRUNE_SHARE = 0.15  # removing rows costs a factorisation, so it waits until this share of the cuts can go
 
 Box = tuple[Vector, Vector]
@@ -29,20 +31,23 @@ class Proposal:
 
 
 class Master:
-    def __init__(self, split: Split, years: list[Year]) -> None:
+    def __init__(self, split: Split, years: list[Subproblem]) -> None:
         self.rows = np.flatnonzero(split.row_years == MASTER)
         self.columns = np.flatnonzero(split.column_years == MASTER)
         self.problem = split.problem.part(self.rows, self.columns)
         self.links = [np.searchsorted(self.columns, year.links) for year in years]
         self.cuts: list[Cut] = []
+        self._pool: list[Cut] = []  # those that were pruned
         self._least_costs = np.array([year.least_cost for year in years])
         self._estimates = len(self.columns) + np.arange(len(years))
         # Devex pricing, as steepest edge would work out all of its weights again after each round's new rows.
-        self._lp = WarmLp(self.with_cuts([]), simplex_dual_edge_weight_strategy=1)
+        self._lp = WarmLp(self.with_cuts([]), interruptible=not years, simplex_dual_edge_weight_strategy=1)
 
-    def restrict(self, lower: Vector, upper: Vector) -> None:
-        """Cuts hold whatever the bounds, so they stay."""
-        self.problem = replace(self.problem, lower=lower, upper=upper)
+    def restrict(self, problem: Problem) -> None:
+        """Take other bounds or costs for the master's own variables. Cuts hold whatever those are, so they stay."""
+        if (changed := np.flatnonzero(problem.cost != self.problem.cost)).size:
+            self._lp.set_costs(changed, problem.cost[changed])
+        self.problem = problem
 
     def with_cuts(self, cuts: list[Cut]) -> Problem:
         """The master with those cuts, and a last column for each year's cost."""
@@ -87,11 +92,30 @@ class Master:
             cut.idle = 0 if dual else cut.idle + 1
         weights = [(cut, dual * _scale(cut)) for cut, dual in zip(self.cuts, of_cuts, strict=True) if dual]
         # The years need their links within bounds. Other noise stays, as a row with large factors may rest on it.
-        plan, linked = x[: len(low)].copy(), np.concatenate(self.links)
+        plan, linked = x[: len(low)].copy(), np.concatenate([self.columns[:0], *self.links])
         plan[linked] = self.clipped(x)[linked]
         return Proposal(plan, x[self._estimates], value, bool(confined), duals[: len(self.rows)], weights)
 
-    def glance(self, request: Request) -> Proposal | str:
+    def optimum(self, request: Request, enough: float) -> Proposal | str:
+        """The optimum without a box and under all cuts ever made, or a lower bound on it that reaches `enough`."""
+        self.prune()
+        while isinstance(proposal := self.propose(None, request), Proposal) and proposal.value < enough:
+            links = [proposal.x[each] for each in self.links]
+            deepest: dict[tuple[int, bool], tuple[float, Cut]] = {}
+            for cut in self._pool:
+                floor = 0.0 if cut.on_shortfall else proposal.estimates[cut.year]
+                depth = cut.value + cut.slope @ (links[cut.year] - cut.at) - floor
+                if depth > deepest.get((cut.year, cut.on_shortfall), (FEASIBILITY / _scale(cut),))[0]:
+                    deepest[cut.year, cut.on_shortfall] = depth, cut
+            # Cuts that could close little of what is missing are not worth another solve.
+            if sum(depth for depth, _ in deepest.values()) <= _WORTH_A_SOLVE * (enough - proposal.value):
+                break
+            violated = dict.fromkeys(cut for _, cut in deepest.values())
+            self._pool = [cut for cut in self._pool if cut not in violated]
+            self.add(list(violated))
+        return proposal
+
+    def unconfined_optimum(self, request: Request) -> Proposal | str:
         """The optimum without a box. The next solve starts where the last one did."""
         basis = self._lp.highs.getBasis()
         proposal = self.propose(None, request)
@@ -104,6 +128,8 @@ class Master:
         starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
         self._lp.highs.addRows(len(cuts), sides, np.full(len(cuts), np.inf), matrix.nnz, starts, indices, matrix.data)
         self.cuts += cuts
+        for cut in cuts:
+            cut.idle = 0
 
     def prune(self) -> None:
         """Only after progress. Without it, the master could come back to the same points for ever."""
@@ -111,6 +137,7 @@ class Master:
         if stale.sum() > _PRUNE_SHARE * len(stale):
             rows = (len(self.rows) + np.flatnonzero(stale)).astype(np.int32)
             self._lp.highs.deleteRows(len(rows), rows)
+            self._pool += [cut for cut, goes in zip(self.cuts, stale, strict=True) if goes]
             self.cuts = [cut for cut, goes in zip(self.cuts, stale, strict=True) if not goes]
 
     def _as_rows(self, cuts: list[Cut]) -> tuple[sparse.csr_array, Vector]:

@@ -1,43 +1,44 @@
 """The decomposition as one more solver, so that its answers are verified like any other's."""
 
 import math
-from dataclasses import replace
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from nemodb.solvers.backends.process import OUT_OF_TIME
 from nemodb.solvers.decompose.benders import NO_PLAN, NO_PROOF, Benders, Bracket, Point, gap_between
-from nemodb.solvers.decompose.integers import IntegerSearch
+from nemodb.solvers.decompose.branch_and_bound import BranchAndBound
+from nemodb.solvers.decompose.integer_master import IntegerMaster
+from nemodb.solvers.decompose.learning_curves import LearningCurve
 from nemodb.solvers.decompose.split import split_by_year
-from nemodb.solvers.decompose.start import interior_start
 from nemodb.solvers.decompose.warm import CannotDecompose, OutOfTime
 from nemodb.solvers.decompose.workers import Workers
-from nemodb.solvers.matrix.feasibility import FEASIBILITY, OBJECTIVE, fault
+from nemodb.solvers.matrix.feasibility import OBJECTIVE, fault
 from nemodb.solvers.matrix.problem import Answer, Indices, Problem, Request, Solver
 
 # Prices settle later than the cost does.
 _GAP_FOR_PRICES = 1e-10
 
 
-class ByYear:
-    """Serves one problem, and then that problem with tighter bounds on its integers. Raises CannotDecompose."""
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """Raises CannotDecompose. `curves` are given only if they hold all of the problem's integers."""
 
-    name = "highs"
-
-    def __init__(self, column_years: Indices, for_integers: Solver, lp_gap: float, workers: Workers) -> None:
-        self._column_years, self._for_integers = column_years, for_integers
-        self._lp_gap, self._workers = lp_gap, workers
-        self._benders: Benders | None = None
-        self._best: Point | None = None
+    column_years: Indices
+    curves: list[LearningCurve]
+    direct: Solver  # for a master with other integers, and for a plan once its integers are fixed
+    is_mip: bool
+    workers: Workers
+    name: str = "highs"
 
     def solve(self, problem: Problem, request: Request) -> Answer:
+        if self.is_mip and not problem.is_mip:
+            return self.direct.solve(problem, request)
         if not request.presolve:
             raise CannotDecompose("its answer did not pass verification")
-        benders = self._prepared(problem)
-        answer = (self._solve_mip if problem.is_mip else self._solve_lp)(benders, request)
+        benders = Benders(split_by_year(problem, self.column_years), self.workers)
+        best, answer = (self._solve_mip if problem.is_mip else self._solve_lp)(benders, request)
         rows, columns = problem.matrix.shape
-        if self._best is not None:
-            x = benders.values(self._best)[:columns]
+        if best is not None:
+            x = benders.values(best)[:columns]
             answer = replace(answer, x=x, objective=problem.objective(x))
         if answer.bound is not None:
             bound = min(answer.bound, math.inf if answer.objective is None else answer.objective)
@@ -48,43 +49,28 @@ class ByYear:
             raise CannotDecompose(f"its plan {found}")
         return answer
 
-    def _prepared(self, problem: Problem) -> Benders:
-        if self._benders is None:
-            self._benders = Benders(split_by_year(problem, self._column_years), self._workers)
-        master = self._benders.master
-        lower, upper = master.problem.lower.copy(), master.problem.upper.copy()
-        integers = master.columns[master.problem.integer]
-        lower[master.problem.integer], upper[master.problem.integer] = problem.lower[integers], problem.upper[integers]
-        master.restrict(lower, upper)
-        if self._best is not None and np.abs(master.clipped(self._best.x) - self._best.x).max(initial=0) > FEASIBILITY:
-            self._best = None
-        return self._benders
-
-    def _solve_lp(self, benders: Benders, request: Request) -> Answer:
-        found, gap = Bracket(self._best), _GAP_FOR_PRICES if request.duals else self._lp_gap
+    def _solve_lp(self, benders: Benders, request: Request) -> tuple[Point | None, Answer]:
+        found, gap = Bracket(), _GAP_FOR_PRICES if request.duals else request.mip_gap
         try:
-            start = interior_start(benders, request)
-            if start is None and self._best is not None:
-                start = self._best.x
-            benders.search(found, start, gap, request, lambda: request.progress.update(benders.state(*found.ends)))
+            benders.search(found, None, gap, request, lambda: benders.report(found.best, found.bound, request))
         except OutOfTime:
-            return Answer("stopped", bound=found.bound, message=OUT_OF_TIME)
-        finally:
-            self._best = found.best
+            return found.best, Answer("stopped", bound=found.bound, message=OUT_OF_TIME)
         if found.infeasible or found.proof is None:
             raise CannotDecompose(NO_PLAN)
-        if gap_between(*found.ends) > max(gap, OBJECTIVE):
+        if gap_between(found.best, found.bound) > max(gap, OBJECTIVE):
             raise CannotDecompose(NO_PROOF)
         # Unasked, they still prove the bound to the verification, which knows no gap wider than its own.
         duals = benders.duals(found.proof) if gap <= OBJECTIVE else None
-        return Answer("optimal", bound=found.bound, duals=duals)
+        return found.best, Answer("optimal", bound=found.bound, duals=duals)
 
-    def _solve_mip(self, benders: Benders, request: Request) -> Answer:
-        search = IntegerSearch(benders, self._for_integers, request, self._best)
+    def _solve_mip(self, benders: Benders, request: Request) -> tuple[Point | None, Answer]:
+        search = (
+            BranchAndBound(benders, self.curves, request)
+            if self.curves
+            else IntegerMaster(benders, self.direct, request)
+        )
         try:
             search.run()
         except OutOfTime:
-            return Answer("stopped", bound=search.bound, message=OUT_OF_TIME)
-        finally:
-            self._best = search.best
-        return Answer("optimal", bound=search.bound)
+            return search.best, Answer("stopped", bound=search.bound, message=OUT_OF_TIME)
+        return search.best, Answer("optimal", bound=search.bound)

@@ -30,8 +30,12 @@ class OutOfTime(Exception):
 
 
 class WarmLp:
-    def __init__(self, problem: Problem, **options: object) -> None:
+    def __init__(self, problem: Problem, *, interruptible: bool = False, **options: object) -> None:
+        """Being `interruptible` within a solve costs a little time in each iteration."""
         self.highs: Any = SilentHighs()
+        self._request = Request()
+        if interruptible:
+            self.highs.cbSimplexInterrupt += lambda event: event.interrupt(not self._request.seconds_left)
         for name, value in {**_OPTIONS, **options}.items():
             self.highs.setOptionValue(name, value)
         self.highs.passModel(*model_arguments(problem.relaxed()))
@@ -47,6 +51,7 @@ class WarmLp:
 
     def solve(self, request: Request) -> str:
         """`optimal`, `infeasible` or `unbounded`. A warm start that goes astray is followed by a cold one."""
+        self._request = request
         for _ in range(2):
             if not request.seconds_left:
                 raise OutOfTime
@@ -56,7 +61,7 @@ class WarmLp:
             status = self.highs.getModelStatus().name
             if status in _OUTCOMES:
                 return _OUTCOMES[status]
-            if status == "kTimeLimit":
+            if status in ("kTimeLimit", "kInterrupt"):
                 raise OutOfTime
             self.highs.clearSolver()
         raise CannotDecompose("one of its parts is numerically too hard")

@@ -12,14 +12,15 @@ from typing import Any, Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from nemodb.progress import Progress
+from nemodb.interrupts import stop_requested
+from nemodb.progress import Progress, search_state
 from nemodb.solvers.solution import Size, Status
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
-DEFAULT_MIP_GAP = 1e-6
+DEFAULT_MIP_GAP = 1e-4
 SMALL_NONZEROS = 50_000
 
 
@@ -128,7 +129,14 @@ class Request:
 
     @property
     def seconds_left(self) -> float:
+        """0 too once the user has asked for the best plan so far, or the answer is no longer wanted."""
+        if stop_requested.is_set() or (self.called_off and self.called_off.is_set()):
+            return 0.0
         return math.inf if self.deadline is None else max(0.0, self.deadline - time.monotonic())
+
+    def report(self, best: float | None, bound: float | None) -> None:
+        """Show the objective of the best plan so far, and its gap."""
+        self.progress.update(search_state(*(None if each is None else each * self.money for each in (best, bound))))
 
     def within(self, seconds: float) -> Request:
         """The same request with a deadline that many seconds from now."""
@@ -146,6 +154,7 @@ class Answer:
     duals: Vector | None = None
     message: str = ""
     solver: str = ""
+    method: str = "direct"  # or "decompose", as in SolveRun
 
 
 class Solver(Protocol):

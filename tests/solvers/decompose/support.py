@@ -21,7 +21,7 @@ def method_used(case):
 def decompose(case, **options):
     """Fails if the run fell back to a direct solve."""
     heard = Notes()
-    run = nemodb.solve(case.path, method="decompose", progress=heard, **options)
+    run = nemodb.solve(case.path, method="decompose", progress=heard, **{"mip_gap": 1e-6, **options})
     assert (run.status, method_used(case)) == ("optimal", "decompose"), (run.message, heard.notes)
     return run
 

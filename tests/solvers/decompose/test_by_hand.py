@@ -9,8 +9,6 @@ from tests.solvers.decompose.support import decompose, direct, generated, method
 from tests.solvers.support import Notes
 from tests.support import power_system
 
-pytestmark = pytest.mark.usefixtures("either_start")
-
 YEARS = (2020, 2021)
 
 
@@ -72,8 +70,7 @@ def test_a_need_that_is_far_dearer_than_any_first_penalty_is_still_met(tmp_path,
     assert decompose(case).objective == pytest.approx(20 * (1e6 + 1) * money)
 
 
-@pytest.mark.parametrize("either_start", ["cold"], indirect=True)
-def test_progress_shows_the_gap_and_a_wide_gap_ends_sooner(tmp_path, either_start):
+def test_progress_shows_the_gap_and_a_wide_gap_ends_sooner(tmp_path):
     case, rounds = generated(tmp_path), []
     optimum = direct(case).objective
     for gap in (1e-2, 1e-6):
@@ -91,7 +88,7 @@ def test_when_time_runs_out_the_best_plan_is_saved_with_a_true_bound(tmp_path, m
 
     def until_there_is_a_plan(self, found, start, gap, request, report, *more):
         def watch():
-            if found.best is not None and (start is not None or not learners):
+            if found.best is not None and not found.is_rough:
                 raise OutOfTime
 
         search(self, found, start, gap, request, watch, *more)

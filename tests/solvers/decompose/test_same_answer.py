@@ -6,8 +6,6 @@ import pytest
 
 from tests.solvers.decompose.support import decompose, direct, generated
 
-pytestmark = pytest.mark.usefixtures("either_start")
-
 SHAPES = {
     "lines and storage": {},
     "storage across years": {"carry_over": True, "links": "none"},

@@ -1,4 +1,4 @@
-"""The trust region: a box around the best point, which keeps the master where its cuts mean something."""
+"""The trust region: a box around the best point, within which the master is solved."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _OWN_SHARE = 0.3  # of a variable's value, which it may move at radius 1 besides
 _MEMORY = 0.9
 
 
-class Region:
+class TrustRegion:
     """Units differ, so a variable's room is measured in money: the more a year's cost has hung on it, the less."""
 
     def __init__(self, links: list[Indices], count: int) -> None:

@@ -1,13 +1,14 @@
-"""Integer variables in the master: learning, whole units, lines that are built or not."""
+"""Solves the master as a MIP in each round, for integers of any kind: whole units, lines that are built or not."""
 
 import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from nemodb.progress import Progress
 from nemodb.solvers.decompose.benders import NO_PLAN, NO_PROOF, Benders, Bracket, Point, gap_between, size_of
+from nemodb.solvers.decompose.subproblem import Cut
 from nemodb.solvers.decompose.warm import CannotDecompose, OutOfTime
-from nemodb.solvers.decompose.year import Cut
 from nemodb.solvers.matrix.problem import Request, Solver, Vector
 
 _RELAXATION_GAP = 2e-3
@@ -17,7 +18,7 @@ _MOST_IDLE = 5
 
 
 @dataclass
-class IntegerSearch:
+class IntegerMaster:
     """The master as a MIP chooses the integers and gives the bound. A search with those fixed gives a plan, and
     cuts after which the same choice no longer looks better than it is.
     """
@@ -47,11 +48,11 @@ class IntegerSearch:
                 continue
             tried.add(choice)
             fixed, found = whole.with_integers_fixed(x), Bracket()
-            master.restrict(fixed.lower, fixed.upper)
+            master.restrict(fixed)
             try:
                 self._search(found, master.clipped(x), gap / 4)
             finally:
-                master.restrict(whole.lower, whole.upper)
+                master.restrict(whole)
                 if found.best is not None and (self.best is None or found.best.cost < self.best.cost):
                     self.best = found.best
             if gap_between(self.best, self.bound) <= gap:
@@ -63,7 +64,7 @@ class IntegerSearch:
 
         def report() -> None:
             self.bound = max(self.bound, found.bound) if is_relaxed else self.bound
-            self.request.progress.update(self.benders.state(self.best, self.bound))
+            self.benders.report(self.best, self.bound, self.request)
 
         enough = math.inf if self.best is None else self.best.cost - gap * size_of(self.best)
         self.benders.search(found, start, gap, self.request, report, enough)
@@ -76,8 +77,7 @@ class IntegerSearch:
         master, start = self.benders.master, None
         if self.best is not None:
             start = np.append(self.best.x, [operation.cost for operation in self.best.operations])
-        request = Request(self.request.deadline, gap, self.request.threads, start=start, tight=self.request.tight)
-        request = replace(request, money=self.request.money)
+        request = replace(self.request, mip_gap=gap, start=start, duals=False, progress=Progress())
         answer = self.solver.solve(master.with_cuts(list(self._cuts)), request)
         if answer.status in ("optimal", "stopped") and answer.bound is not None:
             self.bound = max(self.bound, answer.bound)

@@ -1,4 +1,4 @@
-"""One year's operation, given what the master decided, and the cuts that follow from it."""
+"""The Benders subproblem: one year's operation, given what the master decided, and the cuts that follow from it."""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +14,6 @@ _FIRST_PENALTY = 100.0
 _PENALTY_RISE = 8.0
 _MOST_RISES = 5  # in one round
 _NOISE = 1e-11
-_DUAL_TOLERANCE = 1e-7  # as in HiGHS
 
 
 @dataclass(eq=False)
@@ -37,11 +36,11 @@ class Operation:
     x: Vector
     cost: float
     shortfall: float
-    fines: Vector  # the part of `cost` that is paid for missing each row
+    paid: Vector  # the part of `cost` that is the penalty for missing each row
     cuts: list[Cut]
 
 
-class Year:
+class Subproblem:
     """A row with one of the year's columns, such as activity <= capacity, becomes a bound. That is most of them.
 
     A row that doing nothing may break, such as a demand, can be missed at a penalty, so there is always a cut on cost.
@@ -74,7 +73,6 @@ class Year:
         self._cap_ties, self._row_ties, self._own = ties[caps], ties[kept], own[kept]
         self._own_by_column, self._ties_by_column = (each[np.append(kept, caps)].T.tocsr() for each in (own, ties))
         self._row_lower, self._row_upper = row_lower[kept], row_upper[kept]
-        self._all_sides = problem.row_lower[self.rows], problem.row_upper[self.rows]
         self._tied_rows, self._capped_columns = np.flatnonzero(np.diff(self._row_ties.indptr)), np.unique(self._capped)
 
         lacking, exceeding = np.flatnonzero(may_lack[kept]), np.flatnonzero(may_exceed[kept])
@@ -110,21 +108,18 @@ class Year:
                 shortfall = float(x[self._slacks][missed].sum())
             if x[self._slacks][missed].sum() <= 2 * (shortfall or 0.0):
                 cuts = [self._cut(False, links, cost, duals), *cuts]
-                fines = missed * x[self._slacks] * self._penalties
+                paid = missed * x[self._slacks] * self._penalties
                 # Not the solver's objective, in which a large penalty magnifies the rounding in a slack.
                 own = x[: len(self.columns)]
-                self._last = Operation(own, float(self._cost @ own + fines.sum()), shortfall or 0.0, fines, cuts)
+                self._last = Operation(own, float(self._cost @ own + paid.sum()), shortfall or 0.0, paid, cuts)
                 return self._last
             self.raise_penalties(missed)  # they are missed by choice
             rises += 1
 
     def raise_penalties(self, missed: Mask) -> None:
-        self._raise_penalties_to(missed * self._penalties * _PENALTY_RISE)
-
-    def _raise_penalties_to(self, least: Vector) -> None:
         """Earlier cuts still hold, as the year only gets dearer."""
-        if (least > self._penalties).any():
-            self._penalties, self._last = np.maximum(self._penalties, least), None
+        if missed.any():
+            self._penalties, self._last = self._penalties * np.where(missed, _PENALTY_RISE, 1.0), None
             if self._cheapest is not None:
                 self._cheapest.set_costs(self._slacks, self._penalties)
 
@@ -139,26 +134,6 @@ class Year:
         chosen = binding[binding >= 0]
         duals[len(self._row_lower) + chosen] += reduced[self._capped[chosen]] / self._cap_factors[chosen]
         return duals
-
-    def cut_from(self, x: Vector, duals: Vector) -> Cut | None:
-        """From duals of the whole problem that came from elsewhere, or None if they set no floor under the cost.
-
-        It holds however far from optimal they are, as its value is that of the year's dual problem.
-        """
-        lower, upper = self._all_sides
-        duals = np.clip(duals[self.rows], np.where(upper < np.inf, -np.inf, 0), np.where(lower > -np.inf, np.inf, 0))
-        cut = self._cut(False, x[self.links], 0.0, duals)
-        duals = self.duals(cut)
-        reduced = self._cost - self._own_by_column @ duals
-        size = np.maximum(np.abs(self._cost) + abs(self._own_by_column) @ np.abs(duals), 1.0)
-        is_noise = np.abs(reduced) <= _DUAL_TOLERANCE * size
-        cheapest = np.where(is_noise, x[self.columns], np.where(reduced > 0, self._lower, self._upper))
-        sides = np.select([duals > 0, duals < 0], [lower, upper]) - self._ties_by_column.T @ cut.at
-        if not np.isfinite(value := float(duals @ sides + reduced @ cheapest)):
-            return None
-        # Or the year would rather pay than meet a row, and cost less than the cut says.
-        self._raise_penalties_to(2 * self._slack_signs * duals[self._slack_rows])
-        return replace(cut, value=value)
 
     def _least_shortfall(self, links: Vector, tolerated: Vector, request: Request) -> tuple[float, list[Cut]]:
         self._nearest = self._nearest or WarmLp(self._elastic(np.zeros_like(self._cost), np.ones_like(tolerated)))
