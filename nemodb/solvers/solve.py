@@ -48,7 +48,7 @@ def solve_model(
     `deadline` is on time.monotonic(). With `warm`, the variables that are not stale hold a start, which may be partial.
     """
     configured = usable_solvers(options)
-    solvers = auto.line_up(configured)
+    solvers = auto.line_up(configured, options)
     gap = DEFAULT_MIP_GAP if options.mip_gap is None else options.mip_gap
     request = Request(deadline, gap, options.threads, duals=duals, progress=progress, meanwhile=meanwhile)
     with ExitStack() as stack:
@@ -91,11 +91,17 @@ def _solve_scaled(
     model: Model, compiled: Compiled, options: SolveOptions, solvers: list[Solver], request: Request
 ) -> Answer:
     require_numbers(compiled, below=_LARGEST_NUMBER)
-    if answer := decomposed(model, compiled, options, solvers, request):
-        return answer
+    problem = compiled.problem
+    if not problem.is_mip and not problem.is_small and auto.uses_interior_point(options):
+        auto.announce_interior_point(options, request)
+        answer = solve_problem(problem, solvers, request)
+        return replace(answer, solver=Highs.name) if answer.method == "decompose" else answer
+    if found := decomposed(model, compiled, options, solvers, request):
+        return found
     if options.solver.lower() == "auto":
-        request.progress.note(f"Solving {auto.kind_of(compiled.problem)} with {solvers[0].name}.")
-    return solve_problem(compiled.problem, with_first_plan(solvers, model, compiled), request)
+        request.progress.note(f"Solving {auto.kind_of(problem)} with {solvers[0].name}.")
+    # The step with the integers fixed may have used another method.
+    return replace(solve_problem(problem, with_first_plan(solvers, model, compiled), request), method="direct")
 
 
 def _is_large(model: Model) -> bool:

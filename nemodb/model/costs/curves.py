@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from nemodb.model.base.algebra import Expr, Var, linear
 from nemodb.model.base.model import NONE, Model
-from nemodb.model.base.rules import Relations, at_least, at_most, equal, rule
+from nemodb.model.base.rules import Relations, Role, at_least, at_most, equal, rule
 from nemodb.model.technologies.ranges import Range, Ranges
 from nemodb.query.tree import Key
 
@@ -119,7 +119,7 @@ class Curves:
             self._m.add(kinks_stay_passed, later, self._passed[earlier], self._passed[later])
 
 
-@rule(f"{_POINT} k")
+@rule(f"{_POINT} k", role=Role.CURVE)
 def above_tangents(m: Model, key: Key, point: Point) -> Relations:
     """A convex curve needs no binary: height >= f(x_k) + f'(x_k) * (x - x_k) for each kink k"""
     curve = point.curve
@@ -129,7 +129,7 @@ def above_tangents(m: Model, key: Key, point: Point) -> Relations:
         yield (*key, k), at_least(point.value - linear([(slope, point.x)]), curve.height(kink) - slope * kink)
 
 
-@rule(f"{_POINT} part k")
+@rule(f"{_POINT} part k", role=Role.CURVE)
 def along_chords(m: Model, key: Key, point: Point, segments: int, passed: list[Var]) -> Relations:
     """x = x_0 + sum of length_k * fill_k;  height = f(x_0) + sum of rise_k * fill_k;  0 <= fill_k <= 1
     fill_(k+1) <= passed_k <= fill_k, with passed_k binary: a segment is used only once the one before it is full
@@ -149,7 +149,7 @@ def along_chords(m: Model, key: Key, point: Point, segments: int, passed: list[V
         yield (*key, "next", k), at_most(after - passed[-1], 0)
 
 
-@rule(f"{_POINT} k")
+@rule(f"{_POINT} k", role=Role.CURVE)
 def kinks_stay_passed(m: Model, key: Key, earlier: list[Var], later: list[Var]) -> Relations:
     """On a learning curve, passed_k(y) >= passed_k(previous y)"""
     for k, (before, now) in enumerate(zip(earlier, later, strict=False), 1):

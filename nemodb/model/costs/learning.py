@@ -8,7 +8,7 @@ from itertools import accumulate
 from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, linear, number, total
 from nemodb.model.base.model import NONE, Model
-from nemodb.model.base.rules import Relations, at_most, equal, rule
+from nemodb.model.base.rules import Relations, Role, at_most, equal, rule
 from nemodb.model.costs.curves import LEARNING, Curve, Curves, Point
 from nemodb.model.technologies.ranges import Ranges
 from nemodb.model.technologies.sites import Fleet, Site
@@ -101,7 +101,7 @@ def _learner(m: Model, site: Site, experience: Experience, curves: Curves, range
     return Learner(site, experience, curve)
 
 
-@rule("r t", "TL_CCAPM")
+@rule("r t", "TL_CCAPM", role=Role.LIMIT)
 def end_of_curve(m: Model, learners: list[Learner]) -> Relations:
     """TL_CCAP0 + all new capacity so far, retired or not <= TL_CCAPM"""
     for learner in learners:

@@ -27,7 +27,7 @@ def decomposed(
     """The verified answer, or None if the whole problem should go to `solvers`."""
     problem, is_asked = compiled.problem, options.method == "decompose"
     is_left_to_us = options.method == "auto" and options.solver.lower() == "auto" and not options.solver_options
-    if not is_asked and not (is_left_to_us and (problem.is_mip or not problem.is_small)):
+    if not is_asked and not (is_left_to_us and problem.is_mip):
         return None
     years, curves = years_of_columns(model, compiled), learning_curves(compiled) if problem.is_mip else []
     if sum((curve.passed >= 0).sum() for curve in curves) < problem.size.integers:
@@ -46,8 +46,8 @@ def decomposed(
         request.progress.note("The solver and its options apply only to the steps that are not decomposed.")
     if request.start is not None:
         request.progress.note("The warm start is not used, as this method finds its own. See --method direct.")
-    if not problem.is_mip and not (is_asked and options.mip_gap is not None):
-        request = replace(request, mip_gap=min(request.mip_gap, OBJECTIVE))
+    if not problem.is_mip and options.mip_gap is None:
+        request = replace(request, mip_gap=OBJECTIVE)
     pool, ended = ThreadPoolExecutor(request.threads or os.cpu_count()), threading.Event()
     years = years if is_split else np.full_like(years, MASTER)
     try:
@@ -68,8 +68,6 @@ def is_likely_faster(problem: Problem, years: Indices) -> bool:
 
     A year's cuts have a coefficient for each of its links to the master, and it needs about as many cuts as links.
     """
-    if not problem.is_mip:
-        return problem.size.nonzeros >= 200_000 and float(np.mean(years == MASTER)) <= 0.1
     entries = problem.matrix.tocoo()
     row_years = np.full(problem.matrix.shape[0], MASTER)
     np.maximum.at(row_years, entries.row, years[entries.col])

@@ -73,7 +73,7 @@ def test_faulty_cbc_fails_alone_and_is_replaced_under_auto(tmp_path, monkeypatch
     assert (solution.status, solution.objective, cheap.value) == ("failed", None, 0)
     assert fault in solution.message
 
-    monkeypatch.setattr(auto, "line_up", lambda solvers: solvers[::-1])
+    monkeypatch.setattr(auto, "line_up", lambda solvers, options: solvers[::-1])
     notes = Notes()
     solution = solve_model(model, SolveOptions(), progress=notes)
     assert (solution.solver, solution.objective) == ("highs", pytest.approx(106))
@@ -164,7 +164,7 @@ def test_highs_does_not_outlive_a_killed_run(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("module", "unwanted"),
     [
-        ("nemodb.run.solve", {"scipy.stats", "nemodb.solvers.decompose.newton", "pyomo.environ", "pandas"}),
+        ("nemodb.run.solve", {"scipy.stats", "nemodb.solvers.interior.solver", "pyomo.environ", "pandas"}),
         ("nemodb.solvers.backends.highs", {"scipy", "pyomo", "pandas"}),
     ],
 )

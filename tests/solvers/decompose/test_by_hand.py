@@ -102,18 +102,6 @@ def test_when_time_runs_out_the_best_plan_is_saved_with_a_true_bound(tmp_path, m
     assert case.total("vtotaldiscountedcost") == pytest.approx(run.objective)
 
 
-@pytest.mark.parametrize(
-    ("options", "method"),
-    [({}, "decompose"), ({"solver": "highs"}, "direct"), ({"method": "direct"}, "direct")],
-)
-def test_auto_follows_its_rule_unless_told_how_to_solve(tmp_path, monkeypatch, options, method):
-    monkeypatch.setattr("nemodb.solvers.matrix.problem.Problem.is_small", False)
-    monkeypatch.setattr("nemodb.solvers.decompose.attempt.is_likely_faster", lambda problem, years: True)
-    case = two_plants(tmp_path)
-    assert case.cost(**options) == pytest.approx(20)
-    assert method_used(case) == method
-
-
 def test_it_says_that_it_has_no_use_for_a_warm_start(tmp_path):
     case, heard = two_plants(tmp_path), Notes()
     case.cost()
