@@ -109,7 +109,7 @@ def log_tail(folder: Path, size: int = 20_000) -> str:
 def crashed(folder: Path, code: int) -> Answer:
     last = " | ".join(line.strip() for line in log_tail(folder).strip().splitlines()[-3:])
     how = f"crashed with exit code {code}" if code else "ended without a solution file"
-    return Answer("failed", message=f"It {how}." + (f" Its log ends with: {last[-400:]}" if last else ""))
+    return Answer("failed", message=f"It {how}." + (f" Its last words: {last[-400:]}" if last else ""))
 
 
 def run_function(function: Callable[..., Answer], arguments: Mapping[str, Any], request: Request) -> Answer:
