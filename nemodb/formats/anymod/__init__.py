@@ -2,33 +2,38 @@
 
 Start at `read` below, which takes these steps:
 
-1. Read the source: `options`, `system` (with `hierarchy` and `timeline`) and `entries`.
-   `catalogue` lists AnyMOD's parameters, and `parameter` finds a value where there is no row.
-2. Translate it into a `plan`, one topic to a module: `assets`, `conversion`, `storage`, `exchange`, `balance`,
-   `capacity_limits`, `flow_limits` and `emissions`.
-3. Turn that into rows of our tables: `rows`.
+1. Read the source, in `options`, `system` and `parameter_files`. `hierarchy` and `timeline` hold the sets' trees,
+   `definitions` lists AnyMOD's parameters, and `inheritance` finds a value where there is no row.
+2. Add each topic to a `builder`: `conversion`, `storage`, `exchange`, `balance` and `emissions`; `capacity` with
+   `variants`, `asset` and `investment`; and `limits` with `capacity_limits` and `flow_limits`.
+3. Write the builder's content as rows of our tables, in `rows`.
 """
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from nemodb.formats.anymod import rows
-from nemodb.formats.anymod.assets import Asset, Assets, Variant, own_unit, variants
+from nemodb.formats.anymod.asset import Asset
 from nemodb.formats.anymod.balance import add_balances
+from nemodb.formats.anymod.builder import Builder
+from nemodb.formats.anymod.capacity import Assets
 from nemodb.formats.anymod.capacity_limits import add_capacity_limits
 from nemodb.formats.anymod.conversion import Conversion, Flow
 from nemodb.formats.anymod.emissions import add_emissions
 from nemodb.formats.anymod.exchange import add_exchange
 from nemodb.formats.anymod.flow_limits import add_flow_limits
 from nemodb.formats.anymod.options import read_options
-from nemodb.formats.anymod.plan import Plan
 from nemodb.formats.anymod.storage import Storage
 from nemodb.formats.anymod.system import System
 from nemodb.formats.anymod.timeline import HOURS
+from nemodb.formats.anymod.variants import Variant, own_unit, variants
 from nemodb.formats.draft import Draft
 from nemodb.formats.files import Files
+
+_log = logging.getLogger(__name__)
 
 
 def read(
@@ -60,38 +65,40 @@ def read(
     files = Files(draft, encoding, decimal)
     system = System(source, read_options(source, given, files, draft), files, draft)
     _report_assumptions(system)
-    plan = Plan(system)
-    assets = Assets(plan)
+    builder = Builder(system)
+    assets = Assets(builder)
     for technology in system.technologies:
-        for variant in variants(plan, technology):
-            _add_technology(plan, assets, variant)
-    add_exchange(plan, assets)
-    add_balances(plan)
+        for variant in variants(builder, technology):
+            _log.info("Converting %s", variant.name)
+            _add_technology(builder, assets, variant)
+    _log.info("Converting exchange, demand and limits")
+    add_exchange(builder, assets)
+    add_balances(builder)
     assets.keep_idle_capacity()
     assets.build_by_period()
-    add_capacity_limits(plan, assets)
-    add_flow_limits(plan)
-    add_emissions(plan)
-    rows.write(plan)
+    add_capacity_limits(builder, assets)
+    add_flow_limits(builder)
+    add_emissions(builder)
+    rows.write(builder)
     system.parameters.report()
     return draft
 
 
-def _add_technology(plan: Plan, assets: Assets, variant: Variant) -> None:
+def _add_technology(builder: Builder, assets: Assets, variant: Variant) -> None:
     technology = variant.technology
-    conversion = Conversion(plan, variant) if technology.uses or technology.makes else None
+    conversion = Conversion(builder, variant) if technology.uses or technology.makes else None
     capacity: list[Asset] = conversion.assets if conversion else []
     internal: list[Flow] = []
     stored = list(dict.fromkeys([*technology.discharges, *technology.charges]))
     for carrier in stored:
-        storage = Storage(plan, variant, carrier, capacity)
+        storage = Storage(builder, variant, carrier, capacity)
         storage.add(assets, stands_for_technology=conversion is None and carrier == stored[0])
         internal += storage.internal_flows.values()
     if conversion:
         conversion.add(assets, internal)
     elif not stored:
-        own_unit(plan, variant).type = "stock"
-        plan.draft.not_used(variant.name, "has no carriers, so it does nothing.")
+        own_unit(builder, variant).type = "stock"
+        builder.draft.not_used(variant.name, "has no carriers, so it does nothing.")
 
 
 def _report_assumptions(system: System) -> None:

@@ -11,13 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nemodb.formats.anymod.assets import Asset, Assets, Variant, own_unit, technology_assets, years_with_capacity
-from nemodb.formats.anymod.catalogue import SIDES
+from nemodb.formats.anymod.asset import Asset, technology_assets, years_with_capacity
+from nemodb.formats.anymod.builder import RUN, Builder, Mode, Unit, inverse
+from nemodb.formats.anymod.capacity import Assets
+from nemodb.formats.anymod.definitions import SIDES
 from nemodb.formats.anymod.hierarchy import ROOT
-from nemodb.formats.anymod.parameter import Key
-from nemodb.formats.anymod.plan import RUN, Mode, Plan, Unit, inverse
+from nemodb.formats.anymod.inheritance import Key
 from nemodb.formats.anymod.system import Levels, coarsest, finest
 from nemodb.formats.anymod.timeline import Series
+from nemodb.formats.anymod.variants import Variant, own_unit
 
 USE, GEN = "use", "gen"
 _MOST_MIXED = 3  # more carriers on a side have too many extreme mixes
@@ -50,29 +52,31 @@ Mix = dict[Flow, Series]  # each flow's share of its side
 
 
 class Conversion:
-    def __init__(self, plan: Plan, variant: Variant) -> None:
-        self._plan, self._time, self._variant = plan, plan.time, variant
+    def __init__(self, builder: Builder, variant: Variant) -> None:
+        self._builder, self._time, self._variant = builder, builder.time, variant
         self._technology = technology = variant.technology
-        self.assets: list[Asset] = technology_assets(plan, variant, "Conv")
-        self._held = years_with_capacity(plan, self.assets)
+        self.assets: list[Asset] = technology_assets(builder, variant, "Conv")
+        self._held = years_with_capacity(builder, self.assets)
         self._flows: list[Flow] = []
-        self._modes = plan.system.distinct_modes(technology, _BY_MODE, [*technology.uses, *technology.makes])
+        self._modes = builder.system.distinct_modes(technology, _BY_MODE, [*technology.uses, *technology.makes])
 
     def add(self, all_assets: Assets, internal: list[Flow]) -> None:
         """`internal` are the flows to and from the technology's own storage."""
-        plan, technology = self._plan, self._technology
+        builder, technology = self._builder, self._technology
         for side, carriers in ((USE, technology.uses), (GEN, technology.makes)):
-            self._flows += [Flow(side, c, plan.carrier(c), plan.system.flow_levels(technology, c)) for c in carriers]
+            self._flows += [
+                Flow(side, c, builder.carrier(c), builder.system.flow_levels(technology, c)) for c in carriers
+            ]
         self._flows += internal
         self._finest = finest([flow.levels for flow in self._flows])
         self._reference = coarsest([flow.levels for flow in self._flows])
-        if plan.system.of_2019 and any(len({flow.levels for flow in self._side(side)}) > 1 for side in (USE, GEN)):
+        if builder.system.of_2019 and any(len({flow.levels for flow in self._side(side)}) > 1 for side in (USE, GEN)):
             message = "is balanced at the coarsest levels of its carriers, as AnyMOD does now, not as in 2019."
-            plan.draft.approximated(f"the conversion of {self._variant.name}", message)
-        unit = own_unit(plan, self._variant)
+            builder.draft.approximated(f"the conversion of {self._variant.name}", message)
+        unit = own_unit(builder, self._variant)
         all_assets.place(self.assets, unit, technology.disaggregated)
         if not any(asset.exists.any() for asset in self.assets):
-            plan.draft.not_used(self._variant.name, "is never built and has no capaConvResi, so it does not run.")
+            builder.draft.not_used(self._variant.name, "is never built and has no capaConvResi, so it does not run.")
         elif self._has_one_activity():
             if technology.type == "emerging" and not self._variant.vintage and unit.type != "stock":
                 unit.type = "emerging"
@@ -84,45 +88,49 @@ class Conversion:
         return [flow for flow in self._flows if flow.side == side]
 
     def _regions(self, level: int) -> list[int]:
-        return [r for r in self._plan.system.regions.levels[level] if self._held[r].any()]
+        return [r for r in self._builder.system.regions.levels[level] if self._held[r].any()]
 
     def _value(self, name: str, key: Key) -> Series:
-        needed = self._plan.steps(self._held[key.region], key.time)
-        return self._plan.parameters[name](key, needed > 0)
+        needed = self._builder.steps(self._held[key.region], key.time)
+        return self._builder.parameters[name](key, needed > 0)
 
     def _efficiency(self, region: int, level: int, mode: int) -> Series:
-        time, above = self._reference.time, self._plan.system.regions.above(region, self._reference.region)
+        time, above = self._reference.time, self._builder.system.regions.above(region, self._reference.region)
         return self._time.spread(self._value("effConv", self._variant.key(time, above, mode=mode)), time, level)
 
     def _availability(self, region: int, level: int, mode: int) -> Series:
         """It is set at the finest levels, and a coarser flow has the mean."""
-        parts = [r for r in self._plan.system.regions.related(region, self._finest.region) if self._held[r].any()]
+        parts = [r for r in self._builder.system.regions.related(region, self._finest.region) if self._held[r].any()]
         keys = [self._variant.key(self._finest.time, part, mode=mode) for part in parts]
-        values = np.mean([self._plan.availability(self._value("avaConv", key)) for key in keys], axis=0)
+        values = np.mean([self._builder.availability(self._value("avaConv", key)) for key in keys], axis=0)
         return self._time.mean(values, self._finest.time, level)
 
     def _share(self, flow: Flow, limit: str, region: int, mode: int) -> Series:
         """A bound on the flow's share of its side, at the side's coarsest levels."""
         levels = coarsest([other.levels for other in self._side(flow.side)])
-        key = self._variant.key(levels.time, self._plan.system.regions.above(region, levels.region), flow.carrier, mode)
+        key = self._variant.key(
+            levels.time, self._builder.system.regions.above(region, levels.region), flow.carrier, mode
+        )
         return self._value(f"ratioEner{flow.side.title()}{limit}", key)
 
-    def _carry(self, mode: Mode, flow: Flow, ratio: Series, own_mode: int) -> None:
-        mode.give(flow.fuel, flow.sign * ratio)
+    def _add_to_mode(self, mode: Mode, flow: Flow, ratio: Series, own_mode: int) -> None:
+        mode.add_ratio(flow.fuel, flow.sign * ratio)
         if not flow.internal:
-            region = self._plan.system.regions.above(mode.region, flow.levels.region)
+            region = self._builder.system.regions.above(mode.region, flow.levels.region)
             key = self._variant.key(flow.levels.time, region, flow.carrier, own_mode)
-            self._plan.record(flow.side, mode, key, ratio * self._plan.steps(self._held[mode.region], mode.level))
+            self._builder.add_flow(
+                flow.side, mode, key, ratio * self._builder.steps(self._held[mode.region], mode.level)
+            )
 
     def _mode_name(self, mode: int) -> str:
-        return self._plan.system.modes.name(mode)
+        return self._builder.system.modes.name(mode)
 
     def _has_one_activity(self) -> bool:
-        """Whether every plan of AnyMOD's can be written as one activity at the finest levels."""
+        """Whether every dispatch that AnyMOD allows can be written as one activity at the finest levels."""
         levels = {side: {flow.levels for flow in self._side(side)} for side in (USE, GEN)}
         if any(len(levels[side]) > 1 or len(self._side(side)) > _MOST_MIXED for side in levels):
             return False
-        availabilities = self._plan.parameters["avaConv"].of(self._technology.node)
+        availabilities = self._builder.parameters["avaConv"].of(self._technology.node)
         if self._finest not in levels[USE] | levels[GEN] or any(
             key.mode in self._technology.modes for key in availabilities.given
         ):
@@ -139,13 +147,13 @@ class Conversion:
                 mixes = product(self._mixes(USE, region, own).items(), self._mixes(GEN, region, own).items())
                 for (taken, inputs), (made, outputs) in mixes:
                     name = ", ".join(filter(None, (self._mode_name(own), taken, made))) or RUN
-                    mode = self._plan.mode(unit, region, level, name)
+                    mode = self._builder.mode(unit, region, level, name)
                     possible = np.all([np.any(list(mix.values()), axis=0) for mix in (inputs, outputs) if mix], axis=0)
                     for flow, share in {**inputs, **outputs}.items():
-                        self._carry(mode, flow, share * possible * (efficiency if flow.side == GEN else 1), own)
+                        self._add_to_mode(mode, flow, share * possible * (efficiency if flow.side == GEN else 1), own)
                     if not possible.all():
                         message = "its bounds on shares cannot add up to 1, so as in AnyMOD it cannot run there."
-                        self._plan.draft.mapped(self._variant.name, message)
+                        self._builder.draft.mapped(self._variant.name, message)
 
     def _mixes(self, side: str, region: int, mode: int) -> dict[str, Mix]:
         """The corners of the allowed shares: each carrier in turn gets as much as its bound and the others' leave."""
@@ -174,32 +182,32 @@ class Conversion:
         return mixes
 
     def _add_flows(self, unit: Unit) -> None:
-        plan, name, title = self._plan, self._variant.name, self._variant.title
+        builder, name, title = self._builder, self._variant.name, self._variant.title
         shared = {}
         for levels, flows in self._capacity_rules():
             label = f"{name}: capacity for {', '.join(flow.fuel.removeprefix(f'{name}: ') for flow in flows)}"
-            shared[plan.fuel(label, levels, f"the available capacity of {title}")] = flows
-        offer_capacity(plan, unit, list(shared), self.assets)
+            shared[builder.fuel(label, levels, f"the available capacity of {title}")] = flows
+        capacity_as_fuel(builder, unit, list(shared), self.assets)
         converted = {}
         for own in self._modes if self._side(USE) and self._side(GEN) else ():
             label = f"{name}: converted {self._mode_name(own)}".strip()
-            converted[own] = plan.fuel(label, self._reference, f"effConv of {title}", exact=True)
+            converted[own] = builder.fuel(label, self._reference, f"effConv of {title}", exact=True)
         modes: list[tuple[Flow, int, Mode, Series]] = []
         for flow in self._flows:
             way = "out" if flow.side == GEN else "in"
-            meaning = f"the {way}put of {plan.carrier(flow.carrier)} of {title}"
-            part = plan.unit(f"{name}: {flow.fuel.removeprefix(f'{name}: ')} {way}", meaning, self._variant.own_name)
+            meaning = f"the {way}put of {builder.carrier(flow.carrier)} of {title}"
+            part = builder.unit(f"{name}: {flow.fuel.removeprefix(f'{name}: ')} {way}", meaning, self._variant.own_name)
             for region, own in product(self._regions(flow.levels.region), filter(flow.runs_in, self._modes)):
                 level = flow.levels.time
-                mode = plan.mode(part, region, level, self._mode_name(own) or RUN)
+                mode = builder.mode(part, region, level, self._mode_name(own) or RUN)
                 efficiency = self._efficiency(region, level, own)
                 usable = self._availability(region, level, own) * (efficiency if flow.side == GEN else 1)
-                runs = 1.0 * (usable > 0) * plan.steps(self._held[region], level)
-                self._carry(mode, flow, runs, own)
+                runs = 1.0 * (usable > 0) * builder.steps(self._held[region], level)
+                self._add_to_mode(mode, flow, runs, own)
                 for fuel in (fuel for fuel, flows in shared.items() if flow in flows):
-                    mode.give(fuel, -inverse(usable) * runs)
+                    mode.add_ratio(fuel, -inverse(usable) * runs)
                 if converted:
-                    mode.give(converted[own], runs * (efficiency if flow.side == USE else -1))
+                    mode.add_ratio(converted[own], runs * (efficiency if flow.side == USE else -1))
                 if not flow.internal:
                     modes.append((flow, own, mode, runs))
         self._bound_shares(modes)
@@ -227,16 +235,18 @@ class Conversion:
                 if own not in fuels:
                     title = f"{self._variant.name}: {name} {bounded.fuel} {self._mode_name(own)}".strip()
                     meaning = f"{name} of {bounded.fuel} for {self._variant.title}"
-                    fuels[own] = self._plan.fuel(title, levels, meaning, exact=limit == "Fix")
-                mode.give(fuels[own], np.nan_to_num((flow == bounded) - share) * runs * (-1 if limit == "Up" else 1))
+                    fuels[own] = self._builder.fuel(title, levels, meaning, exact=limit == "Fix")
+                mode.add_ratio(
+                    fuels[own], np.nan_to_num((flow == bounded) - share) * runs * (-1 if limit == "Up" else 1)
+                )
 
 
-def offer_capacity(plan: Plan, unit: Unit, fuels: list[str], assets: list[Asset]) -> None:
+def capacity_as_fuel(builder: Builder, unit: Unit, fuels: list[str], assets: list[Asset]) -> None:
     """Let a unit's capacity yield one of each fuel, which the flows that share that capacity use up."""
-    levels = finest([plan.fuels[fuel].dispatch for fuel in fuels])
-    held = years_with_capacity(plan, assets)
-    for region in plan.system.regions.levels[levels.region]:
+    levels = finest([builder.fuels[fuel].dispatch for fuel in fuels])
+    held = years_with_capacity(builder, assets)
+    for region in builder.system.regions.levels[levels.region]:
         if held[region].any():
-            mode = plan.mode(unit, region, levels.time)
+            mode = builder.mode(unit, region, levels.time)
             for fuel in fuels:
-                mode.give(fuel, plan.time.full(levels.time, 1))
+                mode.add_ratio(fuel, builder.time.full(levels.time, 1))

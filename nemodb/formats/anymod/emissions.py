@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from nemodb.formats.anymod.plan import Mode, Plan, Unit, inverse
+from nemodb.formats.anymod.builder import Builder, Mode, Unit, inverse
 from nemodb.formats.anymod.system import Levels
 from nemodb.formats.anymod.timeline import Series
 
@@ -12,28 +12,28 @@ EMISSION = "emissions"
 _KILOTONNE = 1e-3  # in Mt
 
 
-def add_emissions(plan: Plan) -> None:
+def add_emissions(builder: Builder) -> None:
     emitted: dict[tuple[Mode, int], Series] = {}
-    for term in plan.terms["emission"]:
+    for term in builder.terms["emission"]:
         emitted[term.mode, term.counted_in] = emitted.get((term.mode, term.counted_in), 0.0) + term.ratio
     if not emitted:
         return
-    plan.draft.add("EMISSION", (EMISSION, "In Mt."))
+    builder.draft.add("EMISSION", (EMISSION, "In Mt."))
     emitters: dict[tuple[int, bool, int], tuple[Unit, str]] = {}
     for (mode, region), ratio in emitted.items():
-        yearly, level = plan.time.coarsest(ratio, mode.level)
-        if region == mode.region and level == plan.time.year_level:
-            plan.put("EmissionActivityRatio", region, yearly, t=mode.unit.name, e=EMISSION, m=mode.name)
+        yearly, level = builder.time.coarsest(ratio, mode.level)
+        if region == mode.region and level == builder.time.year_level:
+            builder.put("EmissionActivityRatio", region, yearly, t=mode.unit.name, e=EMISSION, m=mode.name)
         else:
-            _hand_over(plan, mode, region, ratio, emitters)
-    _add_price(plan, emitted)
+            _emit_through_fuel(builder, mode, region, ratio, emitters)
+    _add_price(builder, emitted)
 
 
-def _hand_over(
-    plan: Plan, mode: Mode, region: int, ratio: Series, emitters: dict[tuple[int, bool, int], tuple[Unit, str]]
+def _emit_through_fuel(
+    builder: Builder, mode: Mode, region: int, ratio: Series, emitters: dict[tuple[int, bool, int], tuple[Unit, str]]
 ) -> None:
     """An emission ratio holds all year, in the mode's own region. Any other goes as a fuel to a unit that emits it."""
-    time, level = plan.time, plan.system.regions.level(region)
+    time, level = builder.time, builder.system.regions.level(region)
     as_output = mode.ends is None or region == mode.ends[1]
     for sign in (1, -1):
         if not (part := np.maximum(sign * ratio, 0) / _KILOTONNE).any():
@@ -41,19 +41,19 @@ def _hand_over(
         if (level, as_output, sign) not in emitters:
             title = f"{'emitted' if sign > 0 else 'removed'}, region level {level}"
             why = "emissions in kt that vary within the year or arise at the far end of a link"
-            fuel = plan.fuel(title, Levels(time.year_level, level), why, exact=True)
-            emitters[level, as_output, sign] = (plan.unit(fuel, why, "other emissions"), fuel)
+            fuel = builder.fuel(title, Levels(time.year_level, level), why, exact=True)
+            emitters[level, as_output, sign] = (builder.unit(fuel, why, "other emissions"), fuel)
         unit, fuel = emitters[level, as_output, sign]
-        mode.give(fuel, part if as_output else -part)
+        mode.add_ratio(fuel, part if as_output else -part)
         if all(other.region != region for other in unit.modes):
-            own = plan.mode(unit, region, time.year_level)
-            own.give(fuel, time.full(time.year_level, -1 if as_output else 1))
-            plan.put("EmissionActivityRatio", region, sign * _KILOTONNE, t=unit.name, e=EMISSION, m=own.name)
+            own = builder.mode(unit, region, time.year_level)
+            own.add_ratio(fuel, time.full(time.year_level, -1 if as_output else 1))
+            builder.put("EmissionActivityRatio", region, sign * _KILOTONNE, t=unit.name, e=EMISSION, m=own.name)
 
 
-def _add_price(plan: Plan, emitted: dict[tuple[Mode, int], Series]) -> None:
+def _add_price(builder: Builder, emitted: dict[tuple[Mode, int], Series]) -> None:
     """EmissionsPenalty has one price for a region and year. If that will not do, the price is a variable cost."""
-    time = plan.time
+    time = builder.time
     if not any(np.any(mode.emission_cost) for mode, _ in emitted):
         return
     paid: dict[tuple[int, int], list[float]] = defaultdict(list)
@@ -64,8 +64,8 @@ def _add_price(plan: Plan, emitted: dict[tuple[Mode, int], Series]) -> None:
     if all(np.allclose(prices, prices[:1], rtol=1e-12, atol=0) for prices in paid.values()):
         for region in {region for region, _ in paid}:
             yearly = [round(next(iter(paid[region, year]), 0.0), 12) for year in range(time.periods)]
-            plan.put("EmissionsPenalty", region, np.array(yearly), e=EMISSION)
+            builder.put("EmissionsPenalty", region, np.array(yearly), e=EMISSION)
         return
-    plan.draft.mapped("emissionPrc", "is part of VariableCost here, because not all emissions pay the same.")
+    builder.draft.mapped("emissionPrc", "is part of VariableCost here, because not all emissions pay the same.")
     for mode in dict.fromkeys(mode for mode, _ in emitted):
         mode.cost = mode.cost + mode.emission_cost

@@ -14,6 +14,8 @@ from nemodb.formats.draft import Draft
 from nemodb.formats.files import Files
 from nemodb.problems import NemodbError
 
+DECOMMISSIONING = ("none", "decomm", "recomm")
+
 
 @dataclass(frozen=True)
 class Options:
@@ -38,7 +40,7 @@ _ARGUMENTS: dict[str, tuple[tuple[str, ...], Any, str]] = {
     "folders": (("inDir",), lambda value: value and isinstance(value, str | list), "folders, such as data,scenario"),
     "year_level": (("supTsLvl",), _is_count, "the level of the years in set_timestep.csv, such as 2"),
     "years_apart": (("shortExp", "shortInvest"), _is_count, "the years between periods, such as 10"),
-    "decommissioning": (("decomm",), ("none", "decomm", "recomm").__contains__, "none, decomm or recomm"),
+    "decommissioning": (("decomm", "decommExc"), DECOMMISSIONING.__contains__, "none, decomm or recomm"),
     "spread_expansion": (("interCapa",), ("linear", "none").__contains__, "linear or none"),
     "time_reduction": (("redStep",), lambda value: type(value) in (int, float) and value > 0, "a number above 0"),
     "losses_emit": (("emissionLoss",), lambda value: isinstance(value, bool), "true or false"),
@@ -85,7 +87,7 @@ def _agreed(option: str, stated: dict[str, list[Any]], draft: Draft) -> Any:
     first, value = next(iter(known.items()), ("", None))
     for place, other in values.items():
         if other is _UNKNOWN:
-            draft.not_used(f"{name} in {place}", f"the script computes it, so that of {first} is used. {remedy}")
+            draft.not_used(f"{name} in {place}", f"the script computes it, so that of {first} is used.")
         elif known[place] != value:
             raise NemodbError(f"{first} and {place} differ in {name}. {remedy}")
     if value is not None:

@@ -1,4 +1,4 @@
-"""Writes a plan into a draft, with `all` for years, regions and slices wherever that says the same."""
+"""Writes the collected scenario as rows, with `all` for years, regions and slices wherever that says the same."""
 
 import re
 from collections.abc import Iterator
@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from nemodb.formats.anymod.builder import Builder, Mode, Unit
 from nemodb.formats.anymod.hierarchy import Hierarchy
-from nemodb.formats.anymod.plan import Mode, Plan, Unit
 from nemodb.formats.anymod.timeline import HOURS, Series
 from nemodb.tables import PARAMETERS
 from nemodb.tables.declare import ALL, Kind
@@ -20,28 +20,31 @@ _SETTINGS = {
     "emission_unit": "Mt",
     "cost_convention": "annuity",
     "negative_costs": "revenue",
+    "slice_order": "chronological",
 }
 
 
-def write(plan: Plan) -> None:
-    draft = plan.draft
+def write(builder: Builder) -> None:
+    draft = builder.draft
     for name, value in _SETTINGS.items():
         draft.setting(name, value)
     draft.default("CapacityToActivityUnit", HOURS)
     draft.default("DiscountRate", 0.02)
-    _write_time(plan)
-    _write_sets(plan)
-    for region, weights in plan.weights.items():
-        plan.put("YearWeight", region, weights)
-    for unit in plan.units.values():
-        _write_unit(plan, unit)
-    draft.extend("MODE_OF_OPERATION", dict.fromkeys(mode.name for unit in plan.units.values() for mode in unit.modes))
-    for (table, key), by_region in plan.series.items():
-        draft.extend(table, _rows(plan, table, dict(key), by_region))
+    _write_time(builder)
+    _write_sets(builder)
+    for region, weights in builder.weights.items():
+        builder.put("YearWeight", region, weights)
+    for unit in builder.units.values():
+        _write_unit(builder, unit)
+    draft.extend(
+        "MODE_OF_OPERATION", dict.fromkeys(mode.name for unit in builder.units.values() for mode in unit.modes)
+    )
+    for (table, key), by_region in builder.series.items():
+        draft.extend(table, _rows(builder, table, dict(key), by_region))
 
 
-def _write_time(plan: Plan) -> None:
-    draft, time, tree = plan.draft, plan.time, plan.time.tree
+def _write_time(builder: Builder) -> None:
+    draft, time, tree = builder.draft, builder.time, builder.time.tree
     draft.extend("YEAR", zip(time.years, time.labels, strict=True))
 
     def period(node: int) -> str:
@@ -61,8 +64,8 @@ def _write_time(plan: Plan) -> None:
         draft.extend("SetTree", (("TIMESLICE", name, parents[tree.parent[node]]) for name, node in steps))
 
 
-def _write_sets(plan: Plan) -> None:
-    draft, system, year_level = plan.draft, plan.system, plan.time.year_level
+def _write_sets(builder: Builder) -> None:
+    draft, system, year_level = builder.draft, builder.system, builder.time.year_level
 
     def write_tree(name: str, tree: Hierarchy, nodes: list[int]) -> None:
         draft.extend("SetTree", ((name, tree.name(n), tree.name(tree.parent[n])) for n in nodes if tree.parent[n]))
@@ -70,56 +73,60 @@ def _write_sets(plan: Plan) -> None:
     draft.extend("REGION", map(system.regions.name, system.regions.leaves()))
     write_tree("REGION", system.regions, list(system.regions.nodes))
     write_tree("FUEL", system.carrier_tree, list(system.carrier_tree.nodes))
-    for name, fuel in plan.fuels.items():
+    for name, fuel in builder.fuels.items():
         draft.add("FUEL", (name, fuel.description, int(fuel.dispatch.time > year_level)))
         draft.add(
-            "FuelResolution", (name, fuel.dispatch.time, plan.invest_level, fuel.dispatch.region, fuel.invest_region)
+            "FuelResolution", (name, fuel.dispatch.time, builder.invest_level, fuel.dispatch.region, fuel.invest_region)
         )
         if fuel.exact:
             draft.add("ExactBalance", (ALL, name, 1))
     tree = system.technology_tree
-    write_tree("TECHNOLOGY", tree, [node for node in tree.nodes if tree.name(node) not in plan.units])
+    write_tree("TECHNOLOGY", tree, [node for node in tree.nodes if tree.name(node) not in builder.units])
 
 
-def _write_unit(plan: Plan, unit: Unit) -> None:
-    draft = plan.draft
+def _write_unit(builder: Builder, unit: Unit) -> None:
+    draft = builder.draft
     draft.add("TECHNOLOGY", (unit.name, unit.description))
     if unit.parent:
         draft.add("SetTree", ("TECHNOLOGY", unit.name, unit.parent))
-    usual = [plan.fuels[fuel].invest_region for mode in unit.modes for fuel in (*mode.inputs, *mode.outputs)]
+    usual = [builder.fuels[fuel].invest_region for mode in unit.modes for fuel in (*mode.inputs, *mode.outputs)]
     level = None if unit.invest_region == max(usual, default=0) else unit.invest_region
     about = {"t": unit.name, "type": unit.type, "region_disaggregate": int(unit.disaggregated), "region_invest": level}
     draft.add("TechnologyType", about)
     if any((values != 1).any() for values, _ in unit.availability.values()):
         for region, (values, time_level) in unit.availability.items():
-            plan.put("AvailabilityFactor", region, *plan.time.coarsest(values, time_level), t=unit.name)
+            builder.put("AvailabilityFactor", region, *builder.time.coarsest(values, time_level), t=unit.name)
     for mode in unit.modes:
         for table, ratios in (("InputActivityRatio", mode.inputs), ("OutputActivityRatio", mode.outputs)):
             for fuel, ratio in ratios.items():
-                _write_varying(plan, table, mode, ratio, f=fuel)
+                _write_varying(builder, table, mode, ratio, f=fuel)
         if np.any(mode.cost):
-            _write_varying(plan, "VariableCost", mode, np.asarray(mode.cost))
+            _write_varying(builder, "VariableCost", mode, np.asarray(mode.cost))
         if mode.ends:
-            draft.add("TechnologyLink", (plan.region(mode.region), unit.name, mode.name, *map(plan.region, mode.ends)))
+            draft.add(
+                "TechnologyLink", (builder.region(mode.region), unit.name, mode.name, *map(builder.region, mode.ends))
+            )
 
 
-def _write_varying(plan: Plan, table: str, mode: Mode, values: Series, **key: str) -> None:
-    time = plan.time
+def _write_varying(builder: Builder, table: str, mode: Mode, values: Series, **key: str) -> None:
+    time = builder.time
     values, level = time.coarsest(values, mode.level)
     key = {**key, "t": mode.unit.name, "m": mode.name}
-    plan.put(table + "BySlice" * (level > time.year_level), mode.region, values, level, **key)
+    builder.put(table + "BySlice" * (level > time.year_level), mode.region, values, level, **key)
 
 
-def _rows(plan: Plan, table: str, key: dict[str, str], by_region: dict[int, tuple[Series, int]]) -> Iterator[tuple]:
-    time, declared = plan.time, PARAMETERS[table]
-    shorthand = not _has_rival(plan, table, key)
+def _rows(
+    builder: Builder, table: str, key: dict[str, str], by_region: dict[int, tuple[Series, int]]
+) -> Iterator[tuple]:
+    time, declared = builder.time, PARAMETERS[table]
+    shorthand = not _relative_has_profile(builder, table, key)
     grids = {region: values.reshape(time.periods, -1) for region, (values, _) in by_region.items()}
     varying = {r for r, grid in grids.items() if not all(np.array_equal(y, grid[0], equal_nan=True) for y in grid)}
-    everywhere = shorthand and _holds_everywhere(plan, table, by_region)
+    everywhere = shorthand and _holds_everywhere(builder, table, by_region)
     for region in list(grids)[: 1 if everywhere else None]:
-        # A row for all years would be ambiguous below a parent's rows for single ones.
-        alike = shorthand and varying.isdisjoint(plan.system.regions.lineage(region))
-        place, grid, level = ALL if everywhere else plan.region(region), grids[region], by_region[region][1]
+        # A row for all years could lose to the rows for single years of a parent or a child region.
+        alike = shorthand and not any(builder.system.regions.overlaps(region, other) for other in varying)
+        place, grid, level = ALL if everywhere else builder.region(region), grids[region], by_region[region][1]
         for year, steps in zip([ALL] if alike else time.years, grid, strict=False):
             cells: dict[str, Any] = {**key, "r": place, "y": year, "v": year}
             for name, value in zip(time.slices.get(level, [ALL]), steps.tolist(), strict=True):
@@ -128,19 +135,19 @@ def _rows(plan: Plan, table: str, key: dict[str, str], by_region: dict[int, tupl
                     yield (*(cells[column] for column in declared.index), float(f"{value:.15g}"))
 
 
-def _has_rival(plan: Plan, table: str, key: dict[str, str]) -> bool:
+def _relative_has_profile(builder: Builder, table: str, key: dict[str, str]) -> bool:
     """A demand profile that says `all` could lose to a more specific one of a parent or child fuel."""
     if table != "SpecifiedDemandProfile":
         return False
-    tree = plan.system.carrier_tree
+    tree = builder.system.carrier_tree
     own = next(node for node in tree.nodes if tree.name(node) == key["f"])
     relatives = (tree.name(node) for node in tree.nodes if node != own and tree.overlaps(node, own))
-    return any((table, (("f", name),)) in plan.series for name in relatives)
+    return any((table, (("f", name),)) in builder.series for name in relatives)
 
 
-def _holds_everywhere(plan: Plan, table: str, by_region: dict[int, tuple[Series, int]]) -> bool:
+def _holds_everywhere(builder: Builder, table: str, by_region: dict[int, tuple[Series, int]]) -> bool:
     """`all` stands for the leaves. A parent then has their mean, which suits a rate but no amount or limit."""
-    regions, declared = plan.system.regions, PARAMETERS[table]
+    regions, declared = builder.system.regions, PARAMETERS[table]
     if len(by_region) < 2 or table.startswith("UserConstraint"):
         return False
     (first, first_level), *others = by_region.values()

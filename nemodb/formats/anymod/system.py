@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from nemodb.formats.anymod.catalogue import SET_OF
-from nemodb.formats.anymod.entries import Parameters
+from nemodb.formats.anymod.definitions import SET_OF
 from nemodb.formats.anymod.hierarchy import ROOT, Hierarchy, read_hierarchy
-from nemodb.formats.anymod.options import Options
+from nemodb.formats.anymod.options import DECOMMISSIONING, Options
+from nemodb.formats.anymod.parameter_files import Parameters
 from nemodb.formats.anymod.timeline import Timeline, calendar_years
 from nemodb.formats.draft import Draft
 from nemodb.formats.files import Files, ending, stem
@@ -60,6 +60,7 @@ class Technology:
     stores_itself: list[int]  # carrier_stored_active: parents that are stored as well as their leaves
     invest: Levels
     disaggregated: bool
+    decommissioning: str  # empty for that of the model
 
 
 class System:
@@ -97,6 +98,11 @@ class System:
         limits_operation = any(each.given for name, each in self.parameters.items() if name.startswith("oprCapa"))
         usual = "none" if self.of_2019 and not limits_operation else "decomm"
         self.decommissioning = options.decommissioning or usual
+
+    def decommissioning_of(self, technology: int) -> str:
+        """Some versions of AnyMOD have a column for it. Links, whose technology is the root, follow the option."""
+        own = next((each.decommissioning for each in self.technologies if each.node == technology), "")
+        return own or self.decommissioning
 
     def _year_level(self, steps: Hierarchy, sheet: Sheet) -> int:
         """It lies between investment and dispatch. Without the option, it is the level that names calendar years."""
@@ -226,7 +232,8 @@ class System:
         modes = [self.modes.number[mode,] for mode in self._list(sheet, row, "mode")]
         uses, makes, charges, discharges, active = roles
         kind = self._choice(sheet, row, "technology_type", _TYPES)
-        return Technology(node, kind, modes, uses, makes, charges, discharges, active, invest, disaggregated)
+        closing = self._choice(sheet, row, "technology_decomm", ("", *DECOMMISSIONING))
+        return Technology(node, kind, modes, uses, makes, charges, discharges, active, invest, disaggregated, closing)
 
     def _invest_levels(self, sheet: Sheet, row: int, name: str, usual: Levels) -> Levels:
         time = self._level(sheet, row, "timestep_expansion") or usual.time
@@ -246,6 +253,11 @@ def _open(base: Path, folders: list[Path], files: Files) -> tuple[dict[str, Shee
     for path in paths.values():
         name = stem(path).lower()
         of = next((known for known in _SETS if name.startswith("set") and known in name), None)
+        if ending(path) == ".csv" and name in ("set_exchange", "set_scenario"):
+            raise NemodbError(
+                f"{path} belongs to AnyMOD's development branch, whose parameters and equations differ. The import "
+                "reads models for AnyMOD 0.1."
+            )
         if ending(path) != ".csv" or not (of or name.startswith("par")):
             continue
         label = Path(os.path.relpath(path, base) if path.drive == base.drive else path).as_posix()

@@ -27,6 +27,13 @@ def test_each_period_counts_one_discounted_year(served):
     assert served.cost(years_apart=10) == GW_YEAR * (1.02**-10 + 1.02**-20)
 
 
+def test_a_region_keeps_its_discount_rate_though_a_part_of_it_has_another(served):
+    served.years(2020, 2030)
+    served.write("set_region", "region_1,region_2", "A,A1", "A,A2")
+    served.carriers("power,,2,1,1,2,no", "gas,,1,1,1,1,no")
+    assert served.give("rateDisc", 0.1, year=2030, part="A1").give("costVarGen", 1).cost() == 2 * GW_YEAR
+
+
 def test_periods_may_have_any_names(served):
     served.years("early", "late")
     assert served.give("costVarGen", 1).give("costVarGen", 3, year="late").cost() == GW_YEAR * 4
@@ -63,6 +70,16 @@ def test_decommissioning(model, option, cost):
     for year, power in ((2020, 1), (2030, 4), (2040, 2)):
         model.give("dem", power, carrier="power", year=year, step="all")
     assert model.cost(decommissioning=option) == cost
+
+
+def test_a_technology_may_have_its_own_decommissioning(model):
+    header = "technology_1,carrier_conversion_out,technology_type,technology_decomm"
+    model.write("set_technology", header, "kept,power,stock,none", "closed,power,stock,")
+    assert model.give("capaConvResi", 10, tech="all").give("costOprConv", 1).cost() == 10
+
+
+def test_a_row_that_repeats_another_is_not_called_unused(served):
+    assert served.give("dem", 1, carrier="power").load().notes("not used") == ""
 
 
 def test_vintages_keep_their_efficiency(served):
@@ -446,6 +463,7 @@ def test_cells_of_a_parent_technology_are_named(model, cells):
         (lambda m: m.carriers("a,power,2,1,1,1,no", "b,power,2,1,1,1,no"), "Write 'a < power' or 'b < power'"),
         (lambda m: m.write("set_timestep", "timestep_1,timestep_2", "1,a", "2,a", "2,b"), "different time steps"),
         (lambda m: m.write("par_other", "region_1,value", "A,1"), "needs the columns parameter and value"),
+        (lambda m: m.write("set_scenario", "scenario", "wet"), "development branch"),
         (lambda m: (m.path / "set_region.csv").unlink(), "has no set_region.csv"),
     ],
 )

@@ -1,4 +1,4 @@
-"""The scenario in the making, in its own terms: fuels, technologies with their modes, and what limits can count."""
+"""Collects the scenario's fuels, technologies, modes and parameter values before they are written as rows."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nemodb.formats.anymod.parameter import Key
+from nemodb.formats.anymod.inheritance import Key
 from nemodb.formats.anymod.system import Levels, System
 from nemodb.formats.anymod.timeline import Mask, Series
 
@@ -51,7 +51,7 @@ class Mode:
     emission_cost: Series | float = 0.0
     ends: tuple[int, int] | None = None  # (source, target) of a link
 
-    def give(self, fuel: str, ratio: Series) -> None:
+    def add_ratio(self, fuel: str, ratio: Series) -> None:
         """An output where the ratio is positive, and an input where it is negative."""
         for side, part in ((self.outputs, np.maximum(ratio, 0)), (self.inputs, np.maximum(-ratio, 0))):
             if part.any():
@@ -67,7 +67,9 @@ class Term(NamedTuple):
     counted_in: int
 
 
-class Plan:
+class Builder:
+    """Regions and carriers are given by their nodes in AnyMOD's trees, and fuels and technologies by name."""
+
     def __init__(self, system: System) -> None:
         self.system, self.time, self.draft = system, system.time, system.draft
         self.parameters = system.parameters
@@ -105,6 +107,7 @@ class Plan:
         return self.system.regions.name(node)
 
     def free_name(self, wanted: str, kind: str) -> str:
+        """Reserve a name, with a number after it if it is taken."""
         name, count = wanted, 1
         while name in self._taken[kind]:
             name = f"{wanted} ({(count := count + 1)})"
@@ -139,7 +142,7 @@ class Plan:
         series = np.broadcast_to(np.asarray(values, float), self.time.count(level))
         self.series[table, tuple(key.items())][region] = (series, level)
 
-    def record(self, quantity: str, mode: Mode, key: Key, ratio: Series) -> None:
+    def add_flow(self, quantity: str, mode: Mode, key: Key, ratio: Series) -> None:
         """Make a flow known to limits, and charge the variable cost and the emissions that AnyMOD puts on it."""
         if not ratio.any():
             return
@@ -148,11 +151,11 @@ class Plan:
             cost = self.value(f"costVar{quantity[0].upper()}{quantity[1:]}", key, mode, ratio)
             mode.cost = mode.cost + self.discounted(mode, [key.region], cost * ratio * PER_MWH)
         if quantity == "use":
-            emitted = self.emit(mode, key, ratio, mode.region)
+            emitted = self.count_emissions(mode, key, ratio, mode.region)
             price = self.value("emissionPrc", key, mode, emitted)
             mode.emission_cost = mode.emission_cost + self.discounted(mode, [key.region], price * emitted)
 
-    def emit(self, mode: Mode, key: Key, ratio: Series, counted_in: int) -> Series:
+    def count_emissions(self, mode: Mode, key: Key, ratio: Series, counted_in: int) -> Series:
         """Count the emissions of a flow or a loss, and return them."""
         emitted = self.value("emissionFac", key, mode, ratio) * ratio * PER_TONNE
         if emitted.any():
@@ -172,6 +175,7 @@ class Plan:
         return np.mean([self.weights[region] for region in regions], axis=0) / self.weights[payer]
 
     def steps(self, yearly: Series | Mask, level: int) -> Series:
+        """Each year's value, repeated for its steps on a level."""
         return self.time.spread(yearly, self.time.year_level, level)
 
     def constraint(self, name: str, meaning: str, sense: str, scope: str, rhs: float | None) -> str:

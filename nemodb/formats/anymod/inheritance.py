@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nemodb.formats.anymod.catalogue import Definition
+from nemodb.formats.anymod.definitions import Definition
 from nemodb.formats.anymod.hierarchy import ROOT, Hierarchy
 from nemodb.formats.anymod.timeline import Mask, Series, Timeline
 

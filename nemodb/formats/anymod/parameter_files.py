@@ -1,4 +1,4 @@
-"""Reads the `par_*.csv` files. An entry is one value in one row, which may stand for many nodes."""
+"""Reads the `par_*.csv` files, and reports the rows that have no effect."""
 
 import math
 import re
@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nemodb.formats.anymod.catalogue import DEFINITIONS, SET_OF, current_name
+from nemodb.formats.anymod.definitions import DEFINITIONS, SET_OF, current_name
 from nemodb.formats.anymod.hierarchy import ROOT, Hierarchy, column_level, is_all, spell_out
-from nemodb.formats.anymod.parameter import Context, Given, Key, Parameter
+from nemodb.formats.anymod.inheritance import Context, Given, Key, Parameter
 from nemodb.formats.anymod.timeline import Timeline
 from nemodb.formats.draft import Draft
 from nemodb.formats.sheet import Sheet, fold
@@ -23,6 +23,8 @@ _FOLDED = {name.casefold(): name for name in DEFINITIONS}
 
 
 class Entry(NamedTuple):
+    """One value in one row of a file. With `all`, it stands for many nodes."""
+
     sheet: Sheet
     row: int
     name: str  # as the file spells it
@@ -41,6 +43,7 @@ class Parameters:
 
     def __init__(self, sheets: Iterable[Sheet], trees: Mapping[str, Hierarchy], time: Timeline, draft: Draft) -> None:
         self.entries: list[Entry] = []
+        self._repeats: dict[int, int] = {}  # an entry that says the same as an earlier one, and that one
         self._trees, self._time, self._draft = trees, time, draft
         self._given: dict[str, dict[Key, Given]] = {name: {} for name in DEFINITIONS}
         for sheet in sheets:
@@ -75,8 +78,9 @@ class Parameters:
     def report(self) -> None:
         """Say where each parameter went, and name the rows that had no effect."""
         groups: dict[tuple[str, bool], list[Entry]] = defaultdict(list)
-        for entry, used in zip(self.entries, self.context.used.tolist(), strict=True):
-            groups[entry.name, used].append(entry)
+        flags = self.context.used.tolist()
+        for at, entry in enumerate(self.entries):
+            groups[entry.name, flags[at] or flags[self._repeats.get(at, at)]].append(entry)
         for (name, used), entries in sorted(groups.items()):
             if used:
                 self._draft.mapped(name, f"{DEFINITIONS[_known_name(name) or name].goes_to}.")
@@ -84,6 +88,8 @@ class Parameters:
                 message = "by AnyMOD's rules of inheritance it reaches no capacity or flow, or other rows override it."
                 if "Exc" in name:
                     message += " Links join only the regions in which their carrier is balanced."
+                elif _known_name(name) == "dem":
+                    message += " Demand does not pass down: give it for the steps and regions of the carrier's balance."
                 self._draft.not_used(f"{name} in {places(entries)}", message)
 
     def _read(self, sheet: Sheet) -> None:
@@ -166,7 +172,9 @@ class Parameters:
             before = given.values[step - first]
             if math.isnan(before):
                 given.values[step - first], given.entries[step - first] = value, entry
-            elif before != value:
+            elif before == value:
+                self._repeats[entry] = int(given.entries[step - first])
+            else:
                 one, other = self.entries[given.entries[step - first]], self.entries[entry]
                 message = f"gives {other.name} the value {value:g} where {places([one])} gives {before:g}. Keep one."
                 raise other.sheet.error(other.row, message)
