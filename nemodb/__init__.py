@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from nemodb.report.describe import describe
     from nemodb.report.page import write_report
     from nemodb.report.tree import tree
+    from nemodb.run.aggregate import aggregate
     from nemodb.run.check import check
     from nemodb.run.outcome import Run
     from nemodb.run.solve import solve
@@ -32,6 +33,7 @@ __all__ = [
     "Progress",
     "Run",
     "ScenarioError",
+    "aggregate",
     "check",
     "convert_units",
     "create",
@@ -57,6 +59,7 @@ _HOMES = {
     "convert_units": "nemodb.database.units",
     "check": "nemodb.run.check",
     "solve": "nemodb.run.solve",
+    "aggregate": "nemodb.run.aggregate",
     "sweep": "nemodb.sweep",
     "import_scenario": "nemodb.formats.imports",
     "export_scenario": "nemodb.formats.exports",

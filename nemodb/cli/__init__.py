@@ -23,6 +23,7 @@ _MODULES = {
     "tree": "tree",
     "import": "imports",
     "export": "exports",
+    "aggregate": "aggregate",
     "sweep": "sweep",
     "upgrade": "upgrade",
     "convert-units": "convert_units",

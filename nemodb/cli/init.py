@@ -1,3 +1,4 @@
+from importlib.resources import files
 from pathlib import Path
 
 import click
@@ -34,3 +35,15 @@ def command(file: Path, sample: str | None, replace: bool) -> None:
         echo(f"Made {file}. Fill its tables with any SQL tool; `nemodb describe` explains them.")
     else:
         echo(f"Made {file} from the sample {sample}. `nemodb solve` solves it.")
+        _copy_time_series(sample, file)
+
+
+def _copy_time_series(sample: str, file: Path) -> None:
+    """A sample's CSV file goes beside the scenario, but never over a file that is there."""
+    series, copy = files("nemodb.sample_scenarios") / f"{sample}.csv", file.with_name(f"{sample}.csv")
+    if not series.is_file():
+        return
+    if not copy.exists():
+        copy.write_bytes(series.read_bytes())
+    is_ours = copy.is_file() and copy.read_bytes() == series.read_bytes()
+    echo(f"Its time series are in {copy if is_ours else series}. `nemodb import profiles` reads them.")

@@ -46,6 +46,12 @@ def _listed(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ..
     help="Pass an option to the solver. May be repeated.",
 )
 @click.option("--warm-start", type=FILE, metavar="FILE", help="Start from the results in this scenario file.")
+@click.option(
+    "--capacity-from",
+    type=FILE,
+    metavar="FILE",
+    help="Run the capacity, storage and lines that this solved scenario built, and report the demand that they miss.",
+)
 @click.option("--constraints", type=FILE, metavar="FILE.py", help="Run this Python file to add constraints.")
 @click.option("--write-model", type=FILE, metavar="FILE", help="Write the model to this .lp or .mps file.")
 @click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON, and nothing else.")

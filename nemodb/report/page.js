@@ -14,6 +14,7 @@ const SCENARIO_SECTIONS = [
   ["Costs", costsByYear, costsByAsset],
   ["Prices", annualPrices, slicePrices],
   ["Learning", learningCurves],
+  ["Duration curves", durationCurves],
 ];
 const COMPARISON_SECTION = [
   "Comparison",

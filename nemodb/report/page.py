@@ -14,6 +14,7 @@ from nemodb.problems import NemodbError
 from nemodb.query.load import load_scenario
 from nemodb.report import inputs
 from nemodb.report.colours import COMPONENT_COLOURS
+from nemodb.report.durations import duration_curves
 from nemodb.report.labels import labels
 from nemodb.report.output import output_path, write_text
 from nemodb.report.scenario_data import scenario_data
@@ -21,7 +22,7 @@ from nemodb.report.spread import read_sweep, summary_file
 from nemodb.report.status import Card, scenario_card, with_differences
 
 # In the order in which they build on each other.
-_SCRIPTS = ("plots", "select", "yearly", "sliced", "network", "sankey", "comparison", "spread", "page")
+_SCRIPTS = ("plots", "select", "yearly", "sliced", "network", "sankey", "comparison", "spread", "durations", "page")
 
 
 def write_report(
@@ -55,6 +56,7 @@ def _read_scenarios(paths: Sequence[Path]) -> tuple[list[Card], dict[str, Any]]:
         with reading(path) as connection:
             scenarios.append(load_scenario(connection, parameters=inputs.PARAMETERS))
             runs.append(scenario_data(driver_of(connection), scenarios[-1]))
+            runs[-1]["durations"] = duration_curves(driver_of(connection))
             cards.append(scenario_card(path, connection, scenarios[-1], runs[-1]["tables"]))
     if len(paths) > 1:
         for card, run, name in zip(cards, runs, _distinct_names(paths), strict=True):

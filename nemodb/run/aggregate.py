@@ -1,6 +1,7 @@
 """`aggregate`: a copy of a scenario with fewer slices, refined on request by trying its plan on the original."""
 
 import os
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from dataclasses import replace as changed
@@ -164,7 +165,7 @@ class _Refiner:
         if plan.objective is None:
             raise _NoPlanError(f"The copy with fewer slices ended as {plan.status}. {plan.message}")
         prepared = with_capacity(changed(self.original, options=options), given_capacity(str(self.output), plan.tables))
-        trial = solve_prepared(prepared, Progress())
+        trial, _ = solve_prepared(prepared, Progress(), time.monotonic())
         if trial.objective is None:
             raise _NoPlanError(f"The copy's plan, tried on {self.path}, ended as {trial.status}. {trial.message}")
         missed = " and misses some demand" if any(shortfalls(trial.tables, prepared.scenario)) else ""

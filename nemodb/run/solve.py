@@ -15,6 +15,7 @@ from nemodb.model.base.model import Model
 from nemodb.problems import NemodbError
 from nemodb.progress import Progress
 from nemodb.results.plan import Plan
+from nemodb.run.capacity_from import with_capacity_from, with_verdict
 from nemodb.run.check import audit
 from nemodb.run.earlier import earlier_results
 from nemodb.run.optimize import Optimizer, share_of_time
@@ -46,6 +47,7 @@ def solve(
     write_model: FilePath | None = None,
     constraints: FilePath | None = None,
     warm_start: FilePath | None = None,
+    capacity_from: FilePath | None = None,
     def_views: bool | None = None,
     reduce: bool | None = None,
     config: FilePath | None = None,
@@ -55,7 +57,7 @@ def solve(
 
     The options are the flags of `nemodb solve`. One that is None comes from nemo.toml, then from the Setting table.
     `years` is a list of years, or a list of such lists for limited foresight. `save` names result tables to save
-    besides the usual ones, or is "all".
+    besides the usual ones, or is "all". `capacity_from` is a solved scenario, whose plan is run in place of a new one.
 
     Bad input raises ScenarioError. A scenario without a solution raises nothing: see the status of the Run.
     """
@@ -74,10 +76,10 @@ def solve_with(
     upgrade_notes = prepare_for_results(path)
     with collector_paused():
         prepared = prepare(path, given, config, clock, upgrade_notes)
+        if prepared.options.capacity_from is not None:
+            prepared = with_capacity_from(prepared, prepared.options.capacity_from)
         options = prepared.options
-        require_solver(options)
-        deadline = None if options.time_limit is None else began + options.time_limit
-        run, solutions = _solve_groups(prepared, clock, deadline, make_optimizer)
+        run, solutions = solve_prepared(prepared, clock, began, make_optimizer)
         row = run_row(run, prepared, solutions, clock)
         saved = save_run(path, row, None if run.objective is None else run.tables, def_views=options.def_views)
     if saved != path:
@@ -86,6 +88,17 @@ def solve_with(
             f"The results are in {saved}. Release the lock, and copy them from there or solve again."
         )
     return run
+
+
+def solve_prepared(
+    prepared: Prepared, progress: Progress, began: float, make_optimizer: Callable[..., Optimizer] = Optimizer
+) -> tuple[Run, list[Solution]]:
+    """Solve without saving. The time limit counts from `began`, on the monotonic clock."""
+    options = prepared.options
+    require_solver(options)
+    deadline = None if options.time_limit is None else began + options.time_limit
+    run, solutions = _solve_groups(prepared, progress, deadline, make_optimizer)
+    return with_verdict(run, prepared.scenario), solutions
 
 
 def _solve_groups(
@@ -131,8 +144,10 @@ def _finish(prepared: Prepared, plan: Plan, solutions: list[Solution], curve_err
     objective = sum(solution.objective or 0.0 for solution in solutions)
     solver = ", ".join(dict.fromkeys(solution.solver for solution in solutions))
     costs = [*plan.ledgers[q.DISCOUNTED_COST].values()]
-    booked, problems = math.fsum([*costs, *plan.ledgers[q.PREFERENCE].values()]), list(prepared.scenario.problems)
-    if abs(booked - objective) > sum(solution.tolerance for solution in solutions) + 1e-6 * math.fsum(map(abs, costs)):
+    penalty = math.fsum(plan.ledgers[q.SHORTFALL_PENALTY].values())
+    booked = math.fsum([*costs, *plan.ledgers[q.PREFERENCE].values(), penalty])
+    problems, size = list(prepared.scenario.problems), math.fsum(map(abs, costs)) + penalty
+    if abs(booked - objective) > sum(solution.tolerance for solution in solutions) + 1e-6 * size:
         message = f"The costs add up to {booked:.10g}, but the objective is {objective:.10g}. Nothing was saved."
         return Run("failed", solver, message=message, problems=problems)
     return Run(

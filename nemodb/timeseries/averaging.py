@@ -25,6 +25,8 @@ def price_weights(market_sets: list[list[Market]]) -> dict[Series, Array]:
 
 def joined_values(series: Series, labels: Labels, weights: Array | None) -> Array:
     """A value for each new slice, which lies within those of its parts unless the peak demand needs otherwise."""
+    if series.whole is not None:
+        return _means(series.values, series.widths * np.maximum(series.whole, 1e-12), labels)
     if not series.varies or np.isnan(series.values).any():
         return _means(series.values, series.widths, labels)
     values, widths = series.values, np.bincount(labels, series.widths)

@@ -34,6 +34,7 @@ class Series:
     values: Array  # by slice, NaN where there is none. What adds up is divided by the slice's share of the year.
     widths: Array  # each slice's share of the year
     is_one_row: bool = False  # it is written as one row, for the slice `all`
+    whole: Array | None = None  # what it is a share of, if that has slices too; it weighs the mean
 
     @property
     def label(self) -> str:
@@ -111,7 +112,14 @@ class Year:
                 yield Series(param.table, members, values / widths, widths)
             elif not np.isnan(values).all():
                 is_one_row = list(written.get(key, ())) == [ALL] and not incomplete and np.ptp(values) == 0
-                yield Series(param.table, members, values, widths, bool(is_one_row))
+                whole = self._whole(param.table, members) if np.ptp(values) else None
+                yield Series(param.table, members, values, widths, bool(is_one_row), whole)
+
+    def _whole(self, table: Parameter, members: dict[str, Member]) -> Array | None:
+        for whole in (self.scenario[name] for name in table.weighted_by if PARAMETERS[name] in SLICED):
+            key = tuple(members[column] for column in whole.table.index if column != "l")
+            return np.nan_to_num(self._look_up(whole, key), nan=1.0)
+        return None
 
     def _rows_by_key(self, param: Param) -> dict[Key, dict[str, float]]:
         at = param.table.index.index("l")

@@ -50,7 +50,7 @@ def read(
             scenario = load_scenario(connection, parameters=["YearSplit", *(table for table, _ in TARGETS.values())])
     given, meanings = [*from_option("demand", demand), *from_option("availability", availability)], by_heading(scenario)
     headings = [*TIME_HEADINGS, *([each.heading for each in given] or meanings), *filter(None, [time])]
-    table = _open(Files(draft, encoding, decimal), source, sheet, headings)
+    table = _open(Files(draft, encoding, decimal), source, sheet, headings, draft)
     columns = assigned_columns(table, given, meanings)
     times = read_times(table, None if time is None else find_column(table, time), [at for at, _ in columns], draft)
     cells = {at: _numbers(table, at, times.rows) for at, _ in columns}
@@ -71,7 +71,7 @@ def read(
     return draft
 
 
-def _open(files: Files, source: Path, name: str | None, headings: list[str]) -> Sheet:
+def _open(files: Files, source: Path, name: str | None, headings: list[str], draft: Draft) -> Sheet:
     if source.is_dir():
         raise NemodbError(f"{source} is a folder. Import its files one by one into the same scenario.")
     if ending(source) not in WORKBOOK_ENDINGS:
@@ -85,6 +85,10 @@ def _open(files: Files, source: Path, name: str | None, headings: list[str]) -> 
     if len(chosen) != 1:
         found = f"has no sheet {name!r}.{suggest(name, titles)}" if name else "has no single sheet of data."
         raise NemodbError(f"{source.name} {found} Its sheets are {listed(titles)}. Name one, with --option sheet=NAME.")
+    for other in (each for each in sheets if each is not chosen[0]):
+        draft.not_used(
+            other.label, "an import reads one sheet. To read this one too, import again with --option sheet."
+        )
     return chosen[0]
 
 

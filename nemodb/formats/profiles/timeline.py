@@ -49,7 +49,7 @@ class Timeline:
         rows, places = self.rows[given], self.places[given]
         counts = np.bincount(places, minlength=self.size)
         values = np.bincount(places, cells[rows], self.size) / np.where(counts, counts, np.nan)
-        for place in np.flatnonzero(counts > 1):
+        for place in np.flatnonzero(counts > 1).tolist():
             twins = rows[places == place]
             if np.ptp(cells[twins]) > 0:
                 where = self.sheet.where_all(twins.tolist())
