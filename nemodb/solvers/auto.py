@@ -19,10 +19,10 @@ _STEPS, _STEP_PER_OPERATION, _STEP_PER_NONZERO = 60, 0.15, 250.0
 _DOUBT = 4.0
 
 
-def line_up(solvers: Sequence[Configured], options: SolveOptions | None = None) -> list[Solver]:
+def line_up(solvers: Sequence[Configured], options: SolveOptions) -> list[Solver]:
     """The solvers to try in turn: HiGHS first, and CBC should it fail."""
     first, *others = (_driven(solver) for solver in sorted(solvers, key=lambda solver: solver.name != "highs"))
-    if options and uses_interior_point(options):
+    if uses_interior_point(options):
         first = _InteriorFirst(first, is_asked=options.method == "decompose")
     return [first, *others]
 

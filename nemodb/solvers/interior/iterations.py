@@ -15,8 +15,7 @@ from nemodb.solvers.matrix.problem import Problem, Vector
 
 _MOST_CORRECTORS = 3
 _LEAST_STEP, _LONGEST_STEP = 0.9, 0.9999  # shares of the way to the nearest bound
-_FIRST_PRICE = 10.0
-_LEAST_WEIGHT = 1e-3
+_FIRST_PRICE, _LEAST_FIRST_GAP = 10.0, 1e-6
 _BAND = 10.0  # a gap times its price is well centred within this factor of the target
 
 
@@ -94,10 +93,11 @@ class InteriorPoint:
         self._problem, self._bounds, self._system = problem, bounds, system
         self._count = len(problem.cost)
 
-    def iterates(self) -> Iterator[Iterate]:
-        """One after each step, without end. Raises Singular."""
+    def iterates(self, start: Vector | None = None) -> Iterator[Iterate]:
+        """One after each step, without end. `start` should be feasible and away from its bounds. Raises Singular."""
         problem, bounds, count = self._problem, self._bounds, self._count
-        (x, gaps, prices), sizes = self._start(), abs(problem.matrix)
+        x, gaps, prices = self._cold_start() if start is None else self._warm_start(start)
+        is_cold, sizes = start is None, abs(problem.matrix)
         sides, of_equations = problem.row_lower[bounds.equations], np.zeros(len(bounds.equations))
         while True:
             rows, duals = problem.matrix @ x, bounds.summed(bounds.signs * prices)
@@ -120,14 +120,24 @@ class InteriorPoint:
             # A direction need be no more exact than the point that it leads to.
             floor = max(1e-11, 1e-3 * min(gap, 1.0))
             self._tolerances = np.append(max(floor, 0.1 * dual) * money, max(floor, 0.1 * primal) * amounts[count:])
-            self._factorise(gaps, prices, _typical_weights(x, duals[count:]))
+            self._factorise(gaps, prices, money / amounts[:count], amounts[count:] / (1 + np.abs(duals[count:])))
+            if is_cold:
+                # Gertz and Wright's start: a full step shows how large gaps and prices must become.
+                of_x, of_duals = self._newton(-self._products, residuals, None)
+                x, gaps = x + of_x.values, gaps * np.maximum(np.abs(1 + of_x.shares), 1.0)
+                prices, is_cold = prices * np.maximum(np.abs(1 + of_duals.shares), 1.0), False
+                continue
             of_x, of_duals = self._step(residuals)
             length, dual_length = self._lengths(of_x, of_duals)
             x, gaps = x + length * of_x.values, gaps * (1 + length * of_x.shares)
             of_equations = of_equations + dual_length * of_duals.values
             prices = prices * (1 + dual_length * of_duals.shares)
 
-    def _start(self) -> tuple[Vector, Vector, Vector]:
+    def _warm_start(self, x: Vector) -> tuple[Vector, Vector, Vector]:
+        gaps = np.maximum(self._bounds.distances(x, self._problem.matrix @ x), _LEAST_FIRST_GAP)
+        return x, gaps, (1 + np.abs(x).mean()) / gaps
+
+    def _cold_start(self) -> tuple[Vector, Vector, Vector]:
         """Nothing built and nothing run. A wide limit starts at a low price, and a backstop close to its bound."""
         problem, bounds = self._problem, self._bounds
         x = np.clip(0.0, problem.lower, problem.upper)
@@ -137,12 +147,12 @@ class InteriorPoint:
         excess, is_wide = np.maximum(gaps * prices / _BAND, 1.0), gaps > prices
         return x, np.where(is_wide, gaps, gaps / excess), _FIRST_PRICE * np.where(is_wide, prices / excess, prices)
 
-    def _factorise(self, gaps: Vector, prices: Vector, typical_weights: tuple[float, Vector]) -> None:
+    def _factorise(self, gaps: Vector, prices: Vector, usual_weights: Vector, usual_slack: Vector) -> None:
         self._products, self._signed_gaps, self._ratios = gaps * prices, self._bounds.signs * gaps, prices / gaps
         weights = self._bounds.summed(self._ratios)
         weights[self._count + self._bounds.equations] = math.inf
         self._slack = 1 / weights[self._count :]
-        self._system.factorise(weights[: self._count], self._slack, *typical_weights)
+        self._system.factorise(weights[: self._count], self._slack, usual_weights, usual_slack)
 
     def _step(self, residuals: _Residuals) -> tuple[_Direction, _Direction]:
         products = self._products
@@ -200,13 +210,6 @@ class InteriorPoint:
             of_gaps += bounds.signs * residuals.bounds
         of_gaps /= self._signed_gaps
         return _direction(step[:count], of_gaps), _direction(of_equations, change / self._products - of_gaps)
-
-
-def _typical_weights(x: Vector, duals: Vector) -> tuple[float, Vector]:
-    """A typical dual for each unit of a typical amount; and for each row the same, or more if its dual is larger."""
-    sizes = np.abs(duals) / (1 + np.abs(x).mean())
-    typical = max(float(sizes.mean()), _LEAST_WEIGHT)
-    return typical, np.maximum(sizes, typical)
 
 
 def _relative(residuals: Vector, sizes: Vector) -> float:

@@ -58,9 +58,11 @@ class NewtonSystem:
         column_starts = np.searchsorted(keys, np.arange(size + 1) * size)
         return assembly, sparse.csc_array((np.ones(len(keys)), keys % size, column_starts), (size, size))
 
-    def factorise(self, weights: Vector, slack: Vector, typical: float = 1.0, by_row: Vector | float = 1.0) -> None:
-        """Regularisation is relative to a `typical` weight, and to such a weight for each row. Raises Singular."""
-        on_columns, on_rows = _ON_COLUMNS * typical, _ON_ROWS / by_row
+    def factorise(
+        self, weights: Vector, slack: Vector, usual_weights: Vector | float = 1.0, usual_slack: Vector | float = 1.0
+    ) -> None:
+        """Regularisation is relative to the usual sizes: money per amount for a column, and its inverse for a row."""
+        on_columns, on_rows = _ON_COLUMNS * usual_weights, _ON_ROWS * usual_slack
         self._diagonal = np.append(-weights - _KEPT * on_columns, slack + _KEPT * on_rows)
         diagonal = np.append(-weights - on_columns, slack + on_rows)
         of_columns, of_limits = np.split(diagonal[self._first], [self._short])
@@ -117,6 +119,7 @@ def _short_columns_and_limits(matrix: sparse.csc_array) -> tuple[Indices, Indice
     short = np.flatnonzero(np.diff(matrix.indptr) <= _SHORT)
     part = matrix[:, short].tocsr()
     is_short = np.bincount(matrix.indices, minlength=matrix.shape[0]) <= _SHORT
+    is_short[0] = False  # so that something is left to factorise
     candidates = np.flatnonzero(is_short & (np.diff(part.indptr) == 1))
     limited, first = np.unique(part.indices[part.indptr[candidates]], return_index=True)
     limits = candidates[first]

@@ -2,35 +2,36 @@
 
 import itertools
 import math
-import time
 from collections import deque
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import psutil
 from threadpoolctl import threadpool_limits
 
+from nemodb.progress import Progress
 from nemodb.solvers.backends.process import OUT_OF_TIME
 from nemodb.solvers.interior.crossover import OptimalFace, without_noise
 from nemodb.solvers.interior.iterations import Bounds, InteriorPoint, Iterate
 from nemodb.solvers.interior.ldl import Singular
 from nemodb.solvers.interior.newton import NewtonSystem
-from nemodb.solvers.matrix.feasibility import fault, objective_tolerance, violation
-from nemodb.solvers.matrix.problem import Answer, Problem, Request
+from nemodb.solvers.matrix.feasibility import fault, objective_tolerance
+from nemodb.solvers.matrix.presolve import tighten
+from nemodb.solvers.matrix.problem import Answer, Problem, Request, Vector
 
 _EXACT, _CLOSE = 1e-11, 1e-7  # errors at which it stops, and from which on an iterate may become the plan
 _MOST_STEPS = 500
 # Steps without progress. Once it is close, rounding is the cause; before, the problem probably has no optimum.
 _PATIENCE_WHEN_CLOSE, _PATIENCE = 4, 25
 _ITERATES_KEPT = 8
-_LEAST_SECONDS_FOR_TIES = 30.0
 
 
 class Interior:
-    """Serves one scaled linear problem, which it analyses at once. It finds an optimum, or fails."""
+    """Serves one scaled and presolved linear problem, which it analyses at once. It finds an optimum, or fails."""
 
     def __init__(self, problem: Problem, threads: int = 1) -> None:
-        self._problem, self._bounds = problem, Bounds(problem)
+        self._problem, self._threads, self._bounds = problem, threads, Bounds(problem)
         self._system = NewtonSystem(problem.matrix, threads)
 
     @property
@@ -41,58 +42,71 @@ class Interior:
     def solve(self, request: Request) -> Answer:
         if self._system.ldl.bytes > psutil.virtual_memory().available:
             return Answer("failed", message="The interior-point method would need more memory than there is.")
-        began = time.monotonic()
         # Without an optimum the numbers overflow, which shows in the error.
         with threadpool_limits(1), np.errstate(all="ignore"):
             path = self._follow_path(request)
-            if _is_over(request):
-                return Answer("stopped", path[-1].x if path else None, message=OUT_OF_TIME, method="decompose")
-            if not path or not path[-1].error <= _CLOSE:
-                return Answer("failed", message="The interior-point method found no optimum.")
-            seconds = max(time.monotonic() - began, _LEAST_SECONDS_FOR_TIES)
-            with suppress(Singular):
-                if answer := self._cleaned(path, request.within(min(seconds, request.seconds_left))):
-                    return answer
-        return Answer("failed", message="The plan of the interior-point method did not pass verification.")
+            is_wanted = not (request.called_off and request.called_off.is_set())
+            face = self._face(path) if is_wanted else None
+            if face and (answer := self._verified(face, path[-1], request)):
+                return answer
+        if not request.seconds_left:
+            return Answer("stopped", path[-1].x if path else None, message=OUT_OF_TIME, method="decompose")
+        return Answer("failed", message="The interior-point method found no optimum that passes verification.")
 
-    def _follow_path(self, request: Request) -> list[Iterate]:
+    def _follow_path(self, request: Request, start: Vector | None = None) -> list[Iterate]:
         """The last few iterates that were each the best so far."""
         path: deque[Iterate] = deque(maxlen=_ITERATES_KEPT)
         mark, marked_at = math.inf, 0
-        iterates = InteriorPoint(self._problem, self._bounds, self._system).iterates()
+        iterates = InteriorPoint(self._problem, self._bounds, self._system).iterates(start)
         with suppress(Singular):
             for step, iterate in enumerate(itertools.islice(iterates, _MOST_STEPS)):
-                if not iterate.error < math.inf:
+                if not math.isfinite(iterate.residual + iterate.duality_gap):
                     break
                 if not path or iterate.error < path[-1].error:
                     path.append(iterate)
                     request.progress.update(_state(step, iterate))
                 # At first only the residual falls, and in the end only the gap.
-                is_close = path[-1].error <= _CLOSE
                 if (distance := max(iterate.residual, _CLOSE) * max(iterate.duality_gap, _EXACT)) < 0.8 * mark:
                     mark, marked_at = distance, step
-                is_stuck = step - marked_at >= (_PATIENCE_WHEN_CLOSE if is_close else _PATIENCE)
-                if iterate.error <= _EXACT or is_stuck or _is_over(request):
+                is_stuck = step - marked_at >= (_PATIENCE_WHEN_CLOSE if path[-1].error <= _CLOSE else _PATIENCE)
+                if iterate.error <= _EXACT or is_stuck or not request.seconds_left:
                     break
         return list(path)
 
-    def _cleaned(self, path: list[Iterate], request: Request) -> Answer | None:
-        request.progress.update("the least cost is found, tidying the plan")
-        problem, last = self._problem, path[-1]
-        earlier = next((each for each in reversed(path) if each.duality_gap > 100 * last.duality_gap), path[0])
-        face = OptimalFace(problem, self._bounds, self._system, earlier, last)
-        if violation(problem, nearest := face.nearest_point()):
+    def _face(self, path: list[Iterate]) -> OptimalFace | None:
+        if not path or (last := path[-1]).error > _CLOSE:
             return None
-        vertex, most = face.vertex(nearest, request), problem.objective(last.x) + objective_tolerance(problem, last.x)
-        for x in (without_noise(problem, vertex), vertex, nearest):
-            answer = Answer("optimal", x, problem.objective(x), duals=face.duals(x), method="decompose")
-            if problem.objective(x) <= most and fault(problem, answer) is None:
+        earlier = next((each for each in reversed(path) if each.duality_gap > 100 * last.duality_gap), path[0])
+        with suppress(Singular):
+            return OptimalFace(self._problem, self._bounds, self._system, earlier, last)
+        return None
+
+    def _verified(self, face: OptimalFace, last: Iterate, request: Request) -> Answer | None:
+        """The cleanest plan and duals that pass. Ties that cannot be settled stay as they are, which costs no more."""
+        request.progress.update("choosing among the plans of least cost")
+        problem, x, duals = self._problem, face.x.copy(), face.duals()
+        columns, ties = face.primal_ties()
+        x[columns] = self._settled(ties, x[columns], request)
+        if request.duals:
+            rows, signs, ties = face.dual_ties()
+            duals[rows] = signs * self._settled(ties, np.abs(duals[rows]), request)
+        most = problem.objective(last.x) + objective_tolerance(problem, last.x)
+        for plan, its_duals in itertools.product((without_noise(problem, x), x, face.x), (duals, face.duals())):
+            answer = Answer("optimal", plan, problem.objective(plan), duals=its_duals, method="decompose")
+            if problem.objective(plan) <= most and fault(problem, answer) is None:
                 return answer
         return None
 
-
-def _is_over(request: Request) -> bool:
-    return not request.seconds_left or bool(request.called_off and request.called_off.is_set())
+    def _settled(self, ties: Problem, start: Vector, request: Request) -> Vector:
+        """The optimum of that problem, or `start` if it is not found."""
+        presolved = tighten(ties)
+        chosen = presolved.start(start)
+        if presolved.problem.matrix.nnz:
+            second = Interior(presolved.problem, self._threads)
+            if (corner := second._face(second._follow_path(replace(request, progress=Progress()), chosen))) is None:
+                return start
+            chosen = corner.x
+        return presolved.values(chosen)
 
 
 def _state(step: int, iterate: Iterate) -> str:
@@ -100,4 +114,4 @@ def _state(step: int, iterate: Iterate) -> str:
     if iterate.residual > 1e-3 or iterate.duality_gap > 0.5:
         return f"step {step + 1}, looking for a first plan"
     percent = np.format_float_positional(100 * iterate.duality_gap, 1, fractional=False, trim="-")
-    return f"step {step + 1}, about {percent}% from the least cost"
+    return f"step {step + 1}, gap about {percent}%"

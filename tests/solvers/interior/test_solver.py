@@ -8,10 +8,10 @@ import pytest
 from pytest import approx
 
 from nemodb.solvers.backends.highs import Highs
-from nemodb.solvers.interior import crossover, ldl, solver
+from nemodb.solvers.interior import ldl, solver
 from nemodb.solvers.interior.solver import Interior
 from nemodb.solvers.matrix.feasibility import fault
-from nemodb.solvers.matrix.problem import Answer, Request
+from nemodb.solvers.matrix.problem import Request
 from tests.solvers.support import INF, Notes, problem
 
 
@@ -23,7 +23,7 @@ def peak_and_base():
 
 
 def test_plan_and_prices_worked_out_by_hand():
-    answer = Interior(peak_and_base()).solve(Request())
+    answer = Interior(peak_and_base()).solve(Request(duals=True))
     assert (answer.status, answer.objective) == ("optimal", approx(100 + 10 + 1 + 4 + 4, rel=1e-12))
     assert list(answer.x) == approx([2, 1, 0, 2, 1, 0, 2, 0, 0], abs=0, rel=1e-10)
     # The peak pays for its plant, 1 + 4. The other slice pays what is left of the base plant: 5 - (5 - 1) + 1.
@@ -41,8 +41,16 @@ def test_a_free_line_does_not_carry_power_both_ways():
     assert list(answer.x) == approx([2, 0, 2, 0], abs=0, rel=1e-9)
 
 
+def test_where_a_floor_meets_a_ceiling_only_the_one_that_costs_money_has_a_dual():
+    """Two plants at 1 and 2 must give exactly 3 together. One more would replace a unit at 7."""
+    rows = [(3, [1, 1, 0, 0], INF), (-INF, [1, 1, 0, 0], 3), (10, [1, 1, 1, 1], INF)]
+    answer = Interior(problem([1, 2, 7, 8], rows)).solve(Request(duals=True))
+    assert list(answer.duals) == approx([0, -6, 7], abs=0, rel=1e-8)
+
+
 def test_if_the_ties_cannot_be_settled_the_plan_is_still_optimal(monkeypatch):
-    monkeypatch.setattr(crossover.Highs, "solve", lambda *_: Answer("stopped"))
+    follow = Interior._follow_path
+    monkeypatch.setattr(Interior, "_follow_path", lambda self, request, *start: [] if start else follow(self, request))
     answer = Interior(problem([2, 2, 3], [(3, [1, 1, 1], INF)])).solve(Request())
     assert list(answer.x) == approx([1.5, 1.5, 0], abs=0, rel=1e-6)
 
@@ -66,7 +74,7 @@ def test_degenerate_problems_with_all_kinds_of_rows_and_bounds(seed, entries_for
     upper[lower == upper] += 1  # presolve takes fixed variables out
     cost = matrix.T @ duals + np.where(upper > x, np.maximum(reduced, 0), reduced)
     whole = problem(cost, list(zip(least, matrix, most, strict=True)), lower=lower, upper=upper)
-    answer = Interior(whole).solve(Request())
+    answer = Interior(whole).solve(Request(duals=bool(seed % 2)))
     assert (answer.status, answer.objective) == ("optimal", approx(cost @ x, abs=1e-7))
     assert answer.duals is not None and fault(whole, answer) is None
 
