@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from nemodb.explain.infeasible import Cause, Finding, find_conflict
-from nemodb.explain.provenance import Origins, without_learning_curves
-from nemodb.explain.unbounded import Runaway, find_runaways
+from nemodb.explain.infeasible import Cause, Conflict, find_conflict
+from nemodb.explain.provenance import Provenance, without_learning_curves
+from nemodb.explain.unbounded import UnboundedAsset, find_unbounded_assets
 from nemodb.model.base.model import NONE, Model
 from nemodb.options import SolveOptions
 from nemodb.query.auxiliary import Auxiliary
@@ -55,20 +55,20 @@ def _explain(
     compiled = compile_model(model)
     if status == "infeasible":
         compiled = without_learning_curves(compiled)
-    origins = Origins(model, compiled)
+    provenance = Provenance(model, compiled)
     if status == "unbounded":
-        runaways = find_runaways(model, compiled, origins, request)
-        return _of_runaways(runaways) if runaways else _unexplained(status, request)
+        assets = find_unbounded_assets(model, compiled, provenance, request)
+        return _of_unbounded(assets) if assets else _unexplained(status, request)
     if crossed := [v for v in compiled.variables if v.has_lb() and v.has_ub() and v.lb > v.ub]:
         bounds = f"at least {crossed[0].lb:g} and at most {crossed[0].ub:g}"
         return Explanation(f"The scenario is infeasible: the variable {crossed[0].name} must be {bounds}.")
     wanted = options.solver.lower()
     solvers = [each for name, each in FREE_SOLVERS.items() if each.missing() is None and wanted in (name, "auto")]
     seconds = max(LEAST_SECONDS_ALLOWED, SOLVES_ALLOWED * seconds_per_solve)
-    finding = find_conflict(
-        model, compiled, origins, [*map(Presolved, solvers), FREE_SOLVERS["highs"]], request, seconds
+    conflict = find_conflict(
+        model, compiled, provenance, [*map(Presolved, solvers), FREE_SOLVERS["highs"]], request, seconds
     )
-    return _of_conflict(model, compiled, origins, finding) if finding else _unexplained(status, request)
+    return _of_conflict(model, compiled, provenance, conflict) if conflict else _unexplained(status, request)
 
 
 def _unexplained(status: Status, request: Request) -> Explanation:
@@ -80,56 +80,57 @@ def _unexplained(status: Status, request: Request) -> Explanation:
     )
 
 
-def _of_conflict(model: Model, compiled: Compiled, origins: Origins, finding: Finding) -> Explanation:
-    causes = sorted(finding.causes, key=lambda cause: ("Demand" not in cause.table, cause.move is None))
-    lines = [_headline(origins, finding)]
+def _of_conflict(model: Model, compiled: Compiled, provenance: Provenance, conflict: Conflict) -> Explanation:
+    causes = sorted(conflict.causes, key=lambda cause: ("Demand" not in cause.table, cause.move is None))
+    lines = [_headline(provenance, conflict)]
     if causes:
         lines.append("These inputs conflict:" if len(causes) > 1 else "This input cannot be met:")
         by_row = {id(cause.row): cause for cause in causes}
         lines += _listing([cause.row for cause in causes], lambda row: _advice(by_row[id(row)]))
-    if custom := [compiled.constraints[i].name for i in finding.constraints if origins.is_custom(i)]:
-        lines.append(f"Custom constraints that take part: {_some(dict.fromkeys(custom))}.")
-    if finding.bounded:
-        lines.append(f"The bounds of {_some(finding.bounded)} take part.")
-    if finding.factors:
-        lines += ["The figures also depend on:", *_listing(finding.factors)]
-    lines.append(f"Rules involved: {', '.join(dict.fromkeys(origins.rules[i] for i in finding.constraints))}.")
-    lines += _remarks(model, finding)
-    rows = [_as_data(cause.row, _move(cause)) for cause in causes] + [_as_data(row) for row in finding.factors]
+    if custom := [compiled.constraints[i].name for i in conflict.constraints if provenance.is_custom(i)]:
+        lines.append(f"These custom constraints take part: {_some(dict.fromkeys(custom))}.")
+    if conflict.bounded:
+        lines.append(f"The bounds of {_some(conflict.bounded)} take part.")
+    if conflict.factors:
+        lines += ["The figures also depend on these rows:", *_listing(conflict.factors)]
+    rules = ", ".join(dict.fromkeys(provenance.rules[i] for i in conflict.constraints))
+    lines.append(f"The conflict runs through these rules of the model: {rules}.")
+    lines += _remarks(model, conflict)
+    rows = [_as_data(cause.row, _move(cause)) for cause in causes] + [_as_data(row) for row in conflict.factors]
     return Explanation("\n".join(lines), rows)
 
 
-def _headline(origins: Origins, finding: Finding) -> str:
-    members = [origins.members(i) for i in finding.demands or finding.constraints]
+def _headline(provenance: Provenance, conflict: Conflict) -> str:
+    members = [provenance.members(i) for i in conflict.demands or conflict.constraints]
 
     def named(column: str) -> list[Any]:
         return list(dict.fromkeys(each[column] for each in members if each.get(column, NONE) != NONE))
 
     places = named("n") or named("r")
     where = "".join(f" in {_some(names)}" for names in ([*map(repr, places)], sorted(named("y"), key=str)) if names)
-    if not finding.demands:
+    if not conflict.demands:
         return f"The scenario is infeasible: its limits{where} cannot all hold."
     text = f"The scenario is infeasible: demand for {_some(map(repr, named('f')))}{where} cannot be met."
-    if finding.shortfall:
+    if conflict.shortfall:
         text += (
-            f" It falls short by {'' if finding.shortfall_is_whole else 'at least '}{finding.shortfall:.{_DIGITS}g}."
+            f" It falls short by {'' if conflict.shortfall_is_whole else 'at least '}{conflict.shortfall:.{_DIGITS}g}."
         )
     if len(members) == 1 and named("l"):
         text += f" One slice in which it fails is {named('l')[0]!r}."
     return text
 
 
-def _remarks(model: Model, finding: Finding) -> Iterator[str]:
-    if finding.needs_integers:
+def _remarks(model: Model, conflict: Conflict) -> Iterator[str]:
+    if conflict.needs_integers:
         yield "With fractions of units and lines there would be no conflict."
     if model.horizon.so_far != model.years:
         yield f"What earlier groups of years decided is fixed. Solving them together with {model.years[0]} may help."
-    if not finding.complete:
+    if not conflict.complete:
         yield "Time ran out while the list was being trimmed, so some of these rows may play no part."
-    if any(cause.enough for cause in finding.causes):
+    if any(cause.enough for cause in conflict.causes):
         scope = "the scenario" if model.horizon.is_last_group else "this group of years"
-        yield f"Any one of the changes given as 'to' makes {scope} feasible."
-    elif any(cause.move for cause in finding.causes):
+        yield f"Where a new value is given, that one change alone makes {scope} feasible."
+    elif any(cause.move for cause in conflict.causes):
         yield "Any one of these changes ends this conflict. Others may lie behind it."
 
 
@@ -140,8 +141,6 @@ def _move(cause: Cause) -> float | None:
     target = cause.row.val + cause.move
     if abs(target) < 1e-9 * abs(cause.row.val):
         return -cause.row.val
-    if cause.table == "ReserveMargin":
-        target = max(target, 1.0)  # at which the rule ceases to apply
     unit = 10.0 ** (math.floor(math.log10(min(abs(target) or math.inf, abs(cause.move)))) + 1 - _DIGITS)
     unit = max(unit, 1e-12 * abs(cause.row.val))
     outwards = math.ceil if cause.move > 0 else math.floor
@@ -150,27 +149,27 @@ def _move(cause: Cause) -> float | None:
 
 def _advice(cause: Cause) -> str:
     if (move := _move(cause)) is None:
-        return "; changing it alone would not do" if cause.hopeless else ""
+        return "; changing it alone would not do" if cause.cannot_end_it else ""
     verb = "rise" if move > 0 else "fall"
     if cause.enough:
         return f"; it would have to {verb} by {abs(move):.{_DIGITS}g}, to {cause.row.val + move:.10g}"
     return f"; it would have to {verb} by at least {abs(move):.{_DIGITS}g}"
 
 
-def _of_runaways(runaways: list[Runaway]) -> Explanation:
+def _of_unbounded(assets: list[UnboundedAsset]) -> Explanation:
     lines = ["The scenario is unbounded: its cost can fall without end."]
-    for item in runaways[:_MOST_NAMED]:
+    for item in assets[:_MOST_NAMED]:
         through = _some(_COST_NAMES.get(name, f"{name} cost") for name in item.components or ["salvage"])
         lines.append(
             f"The {item.kind} {item.asset!r} in {_some(map(repr, item.regions))} in {_some(sorted(item.years))} earns "
             f"more than it costs, through its {through}, and nothing limits it."
         )
         lines += _listing(list(item.rows.values()))
-    if rest := runaways[_MOST_NAMED:]:
+    if rest := assets[_MOST_NAMED:]:
         lines.append(f"The same goes for {_some(repr(item.asset) for item in rest)}.")
-    limit = _REMEDIES.get(runaways[0].kind)
+    limit = _REMEDIES.get(assets[0].kind)
     lines.append("Correct these values" + (f", or set a limit in {limit}." if limit else "."))
-    rows = {key: row for item in runaways for key, row in item.rows.items()}
+    rows = {key: row for item in assets for key, row in item.rows.items()}
     return Explanation("\n".join(lines), [_as_data(row) for row in rows.values()])
 
 

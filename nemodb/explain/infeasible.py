@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nemodb.explain import conflict
-from nemodb.explain.conflict import Proof
-from nemodb.explain.provenance import BALANCES, Origins, RowId, row_id
-from nemodb.explain.relaxation import Lever, OutOfTime, least_move
+from nemodb.explain import subsystem
+from nemodb.explain.least_change import OutOfTime, Perturbation, least_change
+from nemodb.explain.provenance import BALANCES, Provenance, RowId, row_id
+from nemodb.explain.subsystem import Certificate
 from nemodb.model.base.model import Model
 from nemodb.query.param import Row
 from nemodb.solvers.matrix.compile import Compiled
@@ -22,7 +22,7 @@ from nemodb.tables.declare import ALL, Kind
 
 _TRIMMING_SHARE = 0.75
 _AVAILABILITY = ("AvailabilityFactor", "TransmissionAvailabilityFactor")
-# Rules that depend on a table in ways that no lever describes. With them, no move is promised to be enough.
+# Rules that depend on a table in ways that no `Perturbation` describes. With them, no move is promised to be enough.
 _ALSO_READ_BY = {
     "ResidualCapacity": ("growth", "early_retirement"),
     "ResidualStorageCapacity": ("storage_level", "calendar_level"),
@@ -46,7 +46,7 @@ class Cause:
     constraints: list[int] = field(default_factory=list)
     move: float | None = None
     enough: bool = False
-    hopeless: bool = False  # no value of this row alone ends the conflict
+    cannot_end_it: bool = False  # no value of this row alone ends the conflict
 
     @property
     def table(self) -> str:
@@ -55,7 +55,7 @@ class Cause:
 
 
 @dataclass
-class Finding:
+class Conflict:
     constraints: list[int]
     causes: list[Cause]
     factors: list[Row]
@@ -68,36 +68,41 @@ class Finding:
 
 
 def find_conflict(
-    model: Model, compiled: Compiled, origins: Origins, solvers: Sequence[Solver], request: Request, seconds: float
-) -> Finding | None:
+    model: Model,
+    compiled: Compiled,
+    provenance: Provenance,
+    solvers: Sequence[Solver],
+    request: Request,
+    seconds: float,
+) -> Conflict | None:
     """The search may take until the request's deadline. Trimming and measuring what it finds get about `seconds`."""
     scaling = scale(compiled.problem)
     problem = scaling.problem
     began = time.monotonic()
-    years = origins.years_apart() if len(model.years) > 1 else ()
-    year = next((rows for rows in years if conflict.is_infeasible(problem, rows, request)), None)
-    scope = np.arange(len(origins.rules)) if year is None else year
-    proof = conflict.prove(problem, scope, solvers, request)
-    if proof is None and not (problem.is_mip and conflict.is_infeasible(problem, scope, request)):
+    years = provenance.years_apart() if len(model.years) > 1 else ()
+    year = next((rows for rows in years if subsystem.is_infeasible(problem, rows, request)), None)
+    scope = np.arange(len(provenance.rules)) if year is None else year
+    proof = subsystem.find_certificate(problem, scope, solvers, request)
+    if proof is None and not (problem.is_mip and subsystem.is_infeasible(problem, scope, request)):
         return None
     seconds = max(seconds - (time.monotonic() - began), seconds / 3)
     budget = request.within(min(seconds, request.seconds_left))
-    return _Study(model, compiled, scaling, origins, scope, proof, budget).finding()
+    return _Analysis(model, compiled, scaling, provenance, scope, proof, budget).conflict()
 
 
-class _Study:
+class _Analysis:
     def __init__(
         self,
         model: Model,
         compiled: Compiled,
         scaling: Scaling,
-        origins: Origins,
+        provenance: Provenance,
         scope: Indices,
-        proof: Proof | None,
+        proof: Certificate | None,
         request: Request,
     ) -> None:
         """`scope` is the year, or the whole, that is infeasible."""
-        self._scenario, self._origins, self._proof, self._request = model.scenario, origins, proof, request
+        self._scenario, self._provenance, self._proof, self._request = model.scenario, provenance, proof, request
         self._whole, self._scope, self._rules = scaling.problem, scope, model.rules
         self._scaling = scaling
         self._variables = compiled.variables
@@ -109,35 +114,35 @@ class _Study:
         else:
             trimming = request.within(_TRIMMING_SHARE * request.seconds_left)
             for label in self._labels():
-                rows = conflict.thin_out(problem, rows, map(label, rows.tolist()), trimming)
+                rows = subsystem.deletion_filter(problem, rows, map(label, rows.tolist()), trimming)
             self._complete = bool(trimming.seconds_left)
         self._rows = rows
-        self._part, self._columns = conflict.cut_out(problem, rows)
+        self._part, self._columns = subsystem.restricted_to(problem, rows)
         self._active = np.zeros(len(problem.cost)) if proof is None else np.abs(proof.x)
 
     def _labels(self) -> list[Callable[[int], Hashable]]:
         """Ways to group the constraints, to drop them a group at a time. The coarsest come first."""
-        origins = self._origins
+        provenance = self._provenance
         inputs: dict[Hashable, Hashable] = {}
 
         def by_inputs(i: int) -> Hashable:
-            if (key := origins.across_slices(i)) not in inputs:
-                inputs[key] = key if origins.is_custom(i) else (origins.rules[i], *origins.inputs(i))
+            if (key := provenance.across_slices(i)) not in inputs:
+                inputs[key] = key if provenance.is_custom(i) else (provenance.rules[i], *provenance.inputs(i))
             return inputs[key]
 
         def by(column: str) -> Callable[[int], Hashable]:
-            return lambda i: origins.members(i).get(column)
+            return lambda i: provenance.members(i).get(column)
 
         if self._proof is not None:  # it has no slice too many, but may hold a limit that is not needed
             return [by_inputs]
-        return [by("t"), by("r"), origins.rules.__getitem__, by("y"), origins.across_slices, by("l")]
+        return [by("t"), by("r"), provenance.rules.__getitem__, by("y"), provenance.across_slices, by("l")]
 
-    def finding(self) -> Finding:
+    def conflict(self) -> Conflict:
         causes: dict[RowId, Cause] = {}
         for i in self._rows.tolist():
-            for key, row in self._origins.inputs(i).items():
+            for key, row in self._provenance.inputs(i).items():
                 causes.setdefault(key, Cause(row)).constraints.append(i)
-        needed = [cause for cause in causes.values() if not self._is_bystander(cause)]
+        needed = [cause for cause in causes.values() if not self._is_redundant(cause)]
         demands = sorted({i for c in needed if "Demand" in c.table for i in c.constraints if self._is_demand(i)})
         shortfall, is_whole = self._shortfall(demands)
         # Rows by slice are many, and come last in case time runs out.
@@ -147,11 +152,11 @@ class _Study:
                 self._measure(cause)
             for cause in batch if self._whole.is_small else ():
                 self._measure_in_whole(cause)
-        listed = [cause for cause in needed if not self._only_shapes(cause)]
-        factors = self._factors([cause for cause in needed if self._only_shapes(cause)], demands)
+        listed = [cause for cause in needed if not self._is_only_a_factor(cause)]
+        factors = self._factors([cause for cause in needed if self._is_only_a_factor(cause)], demands)
         named = {row_id(cause.row) for cause in listed}
         factors = [row for row in factors if row_id(row) not in named]
-        return Finding(
+        return Conflict(
             self._rows.tolist(),
             listed,
             factors,
@@ -174,74 +179,76 @@ class _Study:
         return [family for family in dict.fromkeys(families) if family != "nothing"]
 
     def _is_demand(self, i: int) -> bool:
-        return self._origins.rules[i] in BALANCES and self._whole.row_lower[i] > 0
+        return self._provenance.rules[i] in BALANCES and self._whole.row_lower[i] > 0
 
-    def _lever(self, cause: Cause, rows: Indices | None = None) -> Lever | None:
-        lever = self._origins.lever(cause.row, np.array(cause.constraints) if rows is None else rows)
-        return lever and lever.scaled(self._scaling)
+    def _perturbation(self, cause: Cause, rows: Indices | None = None) -> Perturbation | None:
+        perturbation = self._provenance.perturbation(cause.row, np.array(cause.constraints) if rows is None else rows)
+        return perturbation and perturbation.scaled(self._scaling)
 
-    def _is_bystander(self, cause: Cause) -> bool:
-        """A balance may be needed without its demand, say. Such an amount is taken away for the rest of the study."""
+    def _is_redundant(self, cause: Cause) -> bool:
+        """A balance may be needed without its demand, say. Such an amount is left out from then on."""
         declared = PARAMETERS.get(cause.table)
-        if declared is None or declared.kind is not Kind.AMOUNT or (lever := self._lever(cause)) is None:
+        if declared is None or declared.kind is not Kind.AMOUNT or (perturbation := self._perturbation(cause)) is None:
             return False
-        lever = lever.part(self._rows, self._columns)
-        without = lever.pulled(self._part, -lever.value)
+        perturbation = perturbation.part(self._rows, self._columns)
+        without = perturbation.applied(self._part, -perturbation.value)
         with suppress(OutOfTime):
-            still_infeasible = conflict.quick_solve(without, self._request).status == "infeasible"
-            if still_infeasible and least_move(self._part, lever, self._request).by is None:
+            still_infeasible = subsystem.quick_solve(without, self._request).status == "infeasible"
+            if still_infeasible and least_change(self._part, perturbation, self._request).by is None:
                 self._part = without
                 return True
         return False
 
     def _measure(self, cause: Cause) -> None:
         hurried = not self._request.seconds_left and cause.table.startswith(_AVAILABILITY)
-        if hurried or (lever := self._lever(cause)) is None:
+        if hurried or (perturbation := self._perturbation(cause)) is None:
             return
         try:
-            move = least_move(self._part, lever.part(self._rows, self._columns), self._request)
+            move = least_change(self._part, perturbation.part(self._rows, self._columns), self._request)
         except OutOfTime:
-            cause.move = self._move_by_proof(lever)
+            cause.move = self._move_by_proof(perturbation)
             return
-        cause.move, cause.hopeless = move.by, move.by is None
+        cause.move, cause.cannot_end_it = move.by, move.by is None
         if move.x is not None:
             self._active[self._columns] += np.abs(move.x)
 
-    def _move_by_proof(self, lever: Lever) -> float | None:
+    def _move_by_proof(self, perturbation: Perturbation) -> float | None:
         """The move at which the proof ceases to hold, which takes no solve. A greater one may be needed."""
-        if self._proof is None or lever.terms.nnz:
+        if self._proof is None or perturbation.terms.nnz:
             return None
-        slope = float(self._proof.weights @ lever.constants[self._proof.rows])
+        slope = float(self._proof.weights @ perturbation.constants[self._proof.rows])
         move = -self._proof.gap / slope if slope else np.inf
-        return move if np.isfinite(move) and lever.low <= lever.value + move <= lever.high else None
+        return (
+            move if np.isfinite(move) and perturbation.low <= perturbation.value + move <= perturbation.high else None
+        )
 
     def _measure_in_whole(self, cause: Cause) -> None:
         """The row may bind in other slices and years too, and other limits may take over from it."""
         if not cause.move or not self._request.seconds_left or self._rules.keys() & _ALSO_READ_BY.get(cause.table, ()):
             return
-        if (lever := self._lever(cause, np.arange(len(self._origins.rules)))) is not None:
+        if (perturbation := self._perturbation(cause, np.arange(len(self._provenance.rules)))) is not None:
             with suppress(OutOfTime):
-                if (by := least_move(self._whole.costless(), lever, self._request, cause.move).by) is not None:
+                if (by := least_change(self._whole.costless(), perturbation, self._request, cause.move).by) is not None:
                     cause.move, cause.enough = by, True
 
-    def _only_shapes(self, cause: Cause) -> bool:
+    def _is_only_a_factor(self, cause: Cause) -> bool:
         """Every plant and line has an availability. It is a cause only if it is 0, or if another would do."""
         return cause.table.startswith(_AVAILABILITY) and cause.move is None and cause.row.val != 0
 
     def _shortfall(self, demands: list[int]) -> tuple[float | None, bool]:
         """The least energy that goes unserved, if it is of one fuel: in all slices, or else in the conflict's."""
-        origins = self._origins
+        provenance = self._provenance
 
         def concerned(rows: list[int], *columns: str) -> set[tuple[Hashable, ...]]:
-            return {(origins.rules[i], *map(origins.members(i).get, columns)) for i in rows}
+            return {(provenance.rules[i], *map(provenance.members(i).get, columns)) for i in rows}
 
-        def least_miss(problem: Problem, rows: Indices, missed: list[int]) -> float | None:
+        def least_shortfall(problem: Problem, rows: Indices, missed: list[int]) -> float | None:
             if len(concerned(missed, "f", "a")) != 1:  # or one demand would count in several balances
                 return None
-            members = map(origins.members, missed)
+            members = map(provenance.members, missed)
             widths = [self._scenario["YearSplit"](each["l"], each["y"]) if "l" in each else 1.0 for each in members]
             energies = np.array(widths) / self._scaling.rows[missed]
-            return conflict.least_miss(problem, np.searchsorted(rows, missed), energies, self._request)
+            return subsystem.least_shortfall(problem, np.searchsorted(rows, missed), energies, self._request)
 
         if len(concerned(demands, "f")) != 1:
             return None, False
@@ -249,29 +256,29 @@ class _Study:
         related = [
             i for i in self._scope.tolist() if self._is_demand(i) and concerned([i], "r", "f", "y").pop()[1:] in wanted
         ]
-        year = conflict.cut_out(self._whole, self._scope)[0]
-        on_its_own = self._scenario.tree("f").level(origins.members(demands[0])["f"]) == 1
-        if year.is_small and on_its_own and (whole := least_miss(year, self._scope, related)) is not None:
+        year = subsystem.restricted_to(self._whole, self._scope)[0]
+        on_its_own = self._scenario.tree("f").level(provenance.members(demands[0])["f"]) == 1
+        if year.is_small and on_its_own and (whole := least_shortfall(year, self._scope, related)) is not None:
             return whole, True
-        return least_miss(self._part, self._rows, demands), False
+        return least_shortfall(self._part, self._rows, demands), False
 
     def _factors(self, shaping: list[Cause], demands: list[int]) -> list[Row]:
-        origins, active = self._origins, self._active > 1e-9
+        provenance, active = self._provenance, self._active > 1e-9
         # The first slice stands for the others, unless a table differs by slice.
         by_slice = any(param for name, param in self._scenario.params.items() if name.endswith("RatioBySlice"))
         samples = (
             self._rows.tolist()
             if by_slice
-            else {origins.across_slices(i): i for i in self._rows[::-1].tolist()}.values()
+            else {provenance.across_slices(i): i for i in self._rows[::-1].tolist()}.values()
         )
-        rows = [row for i in samples for row in origins.factors(i, active)]
+        rows = [row for i in samples for row in provenance.factors(i, active)]
         used = abs(self._whole.matrix) @ active
         rows += [cause.row for cause in shaping if cause.row.val != 1 and used[cause.constraints].any()]
         # A profile matters if the conflict lies in some of the slices only.
         sliced = defaultdict(list)
-        for members in (origins.members(i) for i in demands if origins.rules[i] == "fuel_balance"):
+        for members in (provenance.members(i) for i in demands if provenance.rules[i] == "fuel_balance"):
             sliced[members["r"], members["n"], members["f"], members["y"]].append(members)
         for (r, _, f, y), each in sliced.items():
             if sum(self._scenario["SpecifiedDemandProfile"](r, f, members["l"], y) for members in each) < 0.999:
-                rows += [row for members in each for row, _, _ in origins.look_up("SpecifiedDemandProfile", members)]
+                rows += [row for members in each for row, _, _ in provenance.look_up("SpecifiedDemandProfile", members)]
         return list({row_id(row): row for row in rows}.values())

@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from nemodb.explain.relaxation import Lever
+from nemodb.explain.least_change import Perturbation
 from nemodb.model.base.algebra import Expr, is_number
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.costs.curves import LEARNING, along_chords
@@ -42,6 +42,7 @@ _FACTORS: dict[str, tuple[str, tuple[str, ...]]] = {
     "UserConstraintStorageCapacity": ("storage_capacity", _USER),
     "UserConstraintNewStorageCapacity": ("new_storage_capacity", _USER),
 }
+_IGNORED_UP_TO = {"ReserveMargin": 1.0}  # the value up to which the model has no rule for a table
 _LIVES = {"total_capacity": "OperationalLife", "total_storage_capacity": "OperationalLifeStorage"}
 _NET_ZERO_FLAGS = {"group 2": "netzerotg2", "day": "netzerotg2", "group 1": "netzerotg1", "season": "netzerotg1"}
 _WITHIN_YEAR = ("l", "after", "point", "direction", "side")
@@ -70,7 +71,7 @@ def without_learning_curves(compiled: Compiled) -> Compiled:
     return Compiled(problem, compiled.variables, [compiled.constraints[i] for i in rows])
 
 
-class Origins:
+class Provenance:
     """A constraint is named by its row number `i` in the compiled problem, and a variable by its column `j`."""
 
     def __init__(self, model: Model, compiled: Compiled) -> None:
@@ -184,10 +185,10 @@ class Origins:
         if 0 < problem.row_lower[i] < np.inf or 0 < problem.row_upper[i] < np.inf:
             yield from (row for table in _CONSTANTS.get(rule, ()) for row, _, _ in self.look_up(table, members))
 
-    def lever(self, row: Row, rows: Indices) -> Lever | None:
+    def perturbation(self, row: Row, rows: Indices) -> Perturbation | None:
         """How those constraints depend on an input row, or None if that is not known for one of them."""
         table = str(row.key["tablename"]) if row.table == "DefaultParams" else row.table
-        constants = np.zeros(len(self.rules))
+        constants, lapses = np.zeros(len(self.rules)), np.full(len(self.rules), -np.inf)
         terms = sparse.dok_array(self._by_row.shape)
         for i in rows.tolist():
             names = [name for name in self._input_tables(i) if table.startswith(name)]
@@ -208,12 +209,15 @@ class Origins:
                 if slope is None or np.isnan(weight):
                     return None
                 constants[i] += weight * slope[0]
+                if table in _IGNORED_UP_TO and weight:
+                    lapses[i] = (_IGNORED_UP_TO[table] - self._value(table, members)) / weight
                 for j, coefficient in slope[1].items():
                     terms[i, j] += weight * coefficient
-        if table not in PARAMETERS:
-            return Lever(constants, terms.tocsr(), row.val, 0.0 if table == "TransmissionLine" else -np.inf, np.inf)
-        allowed = PARAMETERS[table].range
-        return Lever(constants, terms.tocsr(), row.val, allowed.low, allowed.high)
+        if table in PARAMETERS:
+            low, high = PARAMETERS[table].range.low, PARAMETERS[table].range.high
+        else:
+            low, high = 0.0 if table == "TransmissionLine" else -np.inf, np.inf
+        return Perturbation(constants, terms.tocsr(), row.val, low, high, lapses)
 
     def _per_unit(self, i: int, table: str, index: Members, row: Row) -> tuple[float, dict[int, float]] | None:
         """The rise of the constraint's bound per unit of one of its inputs: a constant, and coefficients by column."""

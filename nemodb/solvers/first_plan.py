@@ -1,4 +1,4 @@
-"""Gives the search on a large problem with learning a good plan to start from, for a few linear solves."""
+"""Gives a solver's own search on a large problem with cost curves a good plan to start from, by a few linear solves."""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,4 @@
-"""From a solver's claims to an answer that can be relied on."""
+"""Runs solvers in turn until an answer passes the tests, and solves a MIP's plan again with its integers fixed."""
 
 import math
 from collections.abc import Sequence
@@ -43,7 +43,7 @@ def solve_problem(problem: Problem, solvers: Sequence[Solver], request: Request)
     return Answer("failed", message=" ".join(failures.values()), solver=solvers[0].name)
 
 
-def runaway(problem: Problem, request: Request) -> Answer:
+def unbounded_ray(problem: Problem, request: Request) -> Answer:
     """`unbounded`, with a direction in `x`, if the cost can fall for ever from any feasible point."""
     directions = problem.directions()
     if not ((problem.cost < 0) & (directions.upper > 0) | (problem.cost > 0) & (directions.lower < 0)).any():
@@ -89,7 +89,7 @@ def _without_optimum(problem: Problem, claim: Answer, request: Request) -> Answe
     """Tell infeasible from unbounded with HiGHS. Presolve can err, so a small problem gets a second look without."""
     if claim.status == "infeasible" and not problem.is_small:
         return Answer("infeasible")
-    direction = runaway(problem, request)
+    direction = unbounded_ray(problem, request)
     if claim.status == "undecided" and direction.status == "optimal" and not problem.is_small:
         return Answer("infeasible")
     point = Highs().solve(problem.costless(), replace(_plain(request), presolve=not problem.is_small))

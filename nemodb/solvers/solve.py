@@ -1,4 +1,4 @@
-"""Solve a model: hand it over, have it solved and verified, and load the values back."""
+"""Solves a model: compiles and scales it, has it solved and verified, and loads the values back."""
 
 from collections.abc import Callable
 from contextlib import ExitStack, suppress

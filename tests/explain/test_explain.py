@@ -127,6 +127,25 @@ def test_share_is_moved_by_search(path):
     assert "fall by 0.5, to 0.4" in text
 
 
+@pytest.mark.parametrize(
+    ("tagged", "margins", "move"),
+    [
+        (0, [(2021, 1.2)], -0.2),
+        (11, [(2021, 1.2)], -0.1),
+        (5, [(2021, 1.2)], -0.2),
+        (5, [(2020, 1), (2022, 1.4)], -0.4),
+    ],
+)
+def test_reserve_margin_need_not_fall_below_where_it_is_ignored(path, tagged, margins, move):
+    case = power_system(path, years=(2020, 2021, 2022), plants=(("coal", 1), ("gas", 1))).add(
+        ReserveMargin=[("R", "power", y, margin) for y, margin in margins],
+        Interpolation=[("ReserveMargin", "linear")] * (len(margins) - 1),
+        ReserveMarginTagTechnology=[("R", "gas", "power", "all", 1)],
+        TotalAnnualMaxCapacity=[("R", "gas", "all", tagged)],
+    )
+    assert explained(case)[1]["ReserveMargin", len(margins)] == pytest.approx(move)
+
+
 def test_demand_that_is_not_needed_is_not_listed(path):
     """The pump must use more power than there can be, whatever the demand."""
     case = power_system(path, demand=1).add(

@@ -1,4 +1,4 @@
-"""A small set of rows that cannot hold together. Arrays only."""
+"""Finds a small subsystem of a scaled problem's rows that cannot hold together."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,8 +14,8 @@ _NEGLIGIBLE = 1e-8
 
 
 @dataclass(frozen=True)
-class Proof:
-    """The rows, times their `weights`, add up to one that the nearest point `x` misses by `gap`."""
+class Certificate:
+    """Farkas' proof: the rows, times their `weights`, add up to one that the nearest point `x` misses by `gap`."""
 
     rows: Indices
     weights: Vector
@@ -23,7 +23,7 @@ class Proof:
     x: Vector
 
 
-def cut_out(problem: Problem, rows: Indices) -> tuple[Problem, Indices]:
+def restricted_to(problem: Problem, rows: Indices) -> tuple[Problem, Indices]:
     """Those rows alone and without costs, and the columns that they touch."""
     chosen = np.zeros(len(problem.row_lower))
     chosen[rows] = 1
@@ -39,29 +39,31 @@ def quick_solve(problem: Problem, request: Request) -> Answer:
     return Answer("infeasible") if answer.status == "undecided" else answer
 
 
-def prove(problem: Problem, rows: Indices, solvers: Sequence[Solver], request: Request) -> Proof | None:
+def find_certificate(
+    problem: Problem, rows: Indices, solvers: Sequence[Solver], request: Request
+) -> Certificate | None:
     """Why these rows cannot hold even with fractions allowed; None if they can, or if time runs out.
 
-    Only rows that doing nothing breaks can force anything. All of them are eased by one amount, which is minimised.
+    Only rows that doing nothing breaks can force anything. All of them get the same slack, which is minimised.
     The duals at a vertex of that problem mark one conflict, where a slack for each row would mix all of them.
     """
-    part, columns = cut_out(problem.relaxed(), rows)
+    part, columns = restricted_to(problem.relaxed(), rows)
     idle = part.matrix @ np.clip(0.0, part.lower, part.upper)
     short, over = idle < part.row_lower, idle > part.row_upper
     forcing = np.flatnonzero(short | over)
     if not forcing.size:
         return None
-    ease = sparse.csc_array(np.where(short, 1.0, -1.0)[forcing, None])
-    eased = Problem(
+    slack = sparse.csc_array(np.where(short, 1.0, -1.0)[forcing, None])
+    elastic = Problem(
         np.append(part.cost, 1.0),
-        sparse.block_array([[part.matrix, None], [part.matrix[forcing], ease]], format="csc"),
+        sparse.block_array([[part.matrix, None], [part.matrix[forcing], slack]], format="csc"),
         np.append(np.where(short, -np.inf, part.row_lower), np.where(short, part.row_lower, -np.inf)[forcing]),
         np.append(np.where(over, np.inf, part.row_upper), np.where(over, part.row_upper, np.inf)[forcing]),
         np.append(part.lower, 0.0),
         np.append(part.upper, np.inf),
         np.append(part.integer, False),
     )
-    answer = solve_problem(eased, [Highs()] if eased.is_small else solvers, request)
+    answer = solve_problem(elastic, [Highs()] if elastic.is_small else solvers, request)
     if answer.x is None or answer.duals is None or answer.x[-1] <= _NEGLIGIBLE:
         return None
     weights = answer.duals[: len(rows)].copy()
@@ -69,14 +71,14 @@ def prove(problem: Problem, rows: Indices, solvers: Sequence[Solver], request: R
     used = np.abs(weights) > 1e-13
     x = np.zeros(len(problem.cost))
     x[columns] = answer.x[:-1]
-    return Proof(rows[used], weights[used], float(answer.x[-1]), x)
+    return Certificate(rows[used], weights[used], float(answer.x[-1]), x)
 
 
 def is_infeasible(problem: Problem, rows: Indices, request: Request) -> bool:
-    return bool(rows.size) and quick_solve(cut_out(problem, rows)[0], request).status == "infeasible"
+    return bool(rows.size) and quick_solve(restricted_to(problem, rows)[0], request).status == "infeasible"
 
 
-def thin_out(problem: Problem, rows: Indices, labels: Iterable[Hashable], request: Request) -> Indices:
+def deletion_filter(problem: Problem, rows: Indices, labels: Iterable[Hashable], request: Request) -> Indices:
     """Drop each group of equally labelled rows without which the rest is still infeasible, while there is time."""
     numbers: dict[Hashable, int] = {}
     group = np.array([numbers.setdefault(label, len(numbers)) for label in labels])
@@ -94,7 +96,7 @@ def thin_out(problem: Problem, rows: Indices, labels: Iterable[Hashable], reques
     return rows[kept]
 
 
-def least_miss(problem: Problem, rows: Indices, prices: Vector, request: Request) -> float | None:
+def least_shortfall(problem: Problem, rows: Indices, prices: Vector, request: Request) -> float | None:
     """The least sum of price * the amount by which each of these rows stays below its lower bound, which is above 0."""
     count = len(rows)
     slack = sparse.csc_array((np.ones(count), (rows, np.arange(count))), shape=(len(problem.row_lower), count))
