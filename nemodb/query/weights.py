@@ -33,11 +33,15 @@ def _presence(processes: Processes, param: Param, column: str, children: Sequenc
     index = param.table.index
     if "l" in param.table.adds_over:  # a profile
         yield [bool(param.peek(*(ROOT if name == "l" else child[name] for name in index))) for child in children]
+    elif column == "reg":
+        yield [processes.runs(child["reg"], child["t"]) for child in children]
     elif column == "r" and "t" in index and "reg" not in index:
         # Only what describes a mode's activity is about one year; an amount must add up alike in all years.
         if "m" in index or "l" in index:
             yield [processes.runs(child["r"], child["t"], *map(child.get, "myv")) for child in children]
         yield [processes.runs(child["r"], child["t"]) for child in children]
+        if param.table.kind is not Kind.AMOUNT:  # the key of a learning cluster may have no process anywhere
+            yield [not processes.is_empty(child["r"]) for child in children]
     elif column == "r" and "s" in index:
         yield [processes.exists(child["r"], "s", child["s"]) for child in children]
     elif column == "r" and param.table.kind is not Kind.AMOUNT and "reg" not in index:
