@@ -27,7 +27,7 @@ from benchmarks.weather import invented_year
 
 # By the number of regions, for the weather that comes with the system. They are PyPSA's.
 OPTIMA = {1: 8_078_139_568.87, 3: 20_305_233_540}
-OURS = {
+OURS: dict[str, dict] = {
     "plain": {},
     "refined": {"refine": True},
     "nemo": {"form": "nemo"},
@@ -75,8 +75,8 @@ def with_tsam(full: Path, small: Path, slices: int, python: Path, method: str) -
             db.execute(f"DELETE FROM {table}")
         db.executemany("INSERT INTO TIMESLICE (val) VALUES (?)", zip(stretches.groups))
         db.executemany("INSERT INTO YearSplit VALUES (NULL, ?, 'all', ?)", (stretches.size() / len(rebuilt)).items())
-        for name in rebuilt:
-            what, r = str(name).split()
+        for name in rebuilt.columns:
+            what, r = name.split()
             table, values = "AvailabilityFactor", stretches[name].mean()
             if what == "power":
                 table, values = "SpecifiedDemandProfile", stretches[name].sum() / rebuilt[name].sum()

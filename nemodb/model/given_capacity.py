@@ -19,6 +19,7 @@ from nemodb.query.tree import Key
 from nemodb.tables import RESULTS
 
 _ROUNDING = 1e-5  # a solver's plan may miss a rule by this share
+_NOISE = 1e-9  # and may build this share of its largest decision in place of nothing
 _PENALTY_FACTOR = 1000
 # What a plan's decisions need of the scenario that runs them.
 _NEEDS = {
@@ -63,7 +64,7 @@ def _planned(given: GivenCapacity, table: str) -> Mapping[Key, float]:
 def _require_counterparts(
     m: Model, given: GivenCapacity, table: str, planned: Mapping[Key, float], amounts: Mapping[Key, Expr]
 ) -> None:
-    noise = 1e-9 * max(planned.values(), default=0.0)
+    noise = _NOISE * max(planned.values(), default=0.0)
     for key, val in planned.items():
         if key[-1] in m.years and val > noise and is_number(amounts.get(key, 0.0)):
             where = describe_key(dict(zip(RESULTS[table].key, key, strict=True)))
@@ -97,6 +98,7 @@ def _settle_rules_on_capacity(m: Model, given: GivenCapacity) -> None:
 
     Left in, they would make the run infeasible over a rounding error, or over a limit that the plan was not made for.
     """
+    noise = _NOISE * max(given.decisions["vnewcapacity"].values(), default=0.0)
     for name, declared in m.rules.items():
         for key, constraint in m.pyomo.component(name).items() if "l" not in declared.columns else ():
             free = list(islice(identify_variables(constraint.body, include_fixed=False), 2))
@@ -104,7 +106,7 @@ def _settle_rules_on_capacity(m: Model, given: GivenCapacity) -> None:
                 _fix_by(m, constraint, free[0])
             if all(variable.fixed for variable in free):
                 constraint.deactivate()
-                if _is_broken(constraint):
+                if _is_broken(constraint, noise):
                     rows = ", ".join(map(str, m.sources(name, key)[:1]))
                     what = rows or f"the rule {name} for {describe_key(dict(zip(declared.columns, key, strict=True)))}"
                     message = f"The plan of {given.source} does not keep to {what}. It is run as it is."
@@ -122,9 +124,11 @@ def _fix_by(m: Model, constraint: Any, variable: Any) -> None:
         variable.fix(val, skip_validation=True)
 
 
-def _is_broken(constraint: Any) -> bool:
+def _is_broken(constraint: Any, noise: float) -> bool:
     body = number(constraint.body)
-    slack = _ROUNDING * max([abs(body), *(abs(variable.value) for variable in identify_variables(constraint.body))])
+    slack = noise + _ROUNDING * max(
+        [abs(body), *(abs(variable.value) for variable in identify_variables(constraint.body))]
+    )
     return (constraint.has_lb() and body < constraint.lb - slack) or (
         constraint.has_ub() and body > constraint.ub + slack
     )

@@ -13,13 +13,19 @@ def duration_curves(driver: sqlite3.Connection) -> dict[str, Any]:
         "SELECT tablename, series, share, original, aggregated FROM DurationCurve "
         "WHERE abs(share + original + aggregated) < 1e308 ORDER BY tablename, series, share"
     )
-    curves = []
+    curves: list[dict[str, Any]] = []
     for (table, series), points in groupby(rows, lambda row: row[:2]):
         shares, before, after = zip(*([_number(cell) for cell in row[2:]] for row in points), strict=True)
         error = sum(abs(one - other) for one, other in zip(before, after, strict=True)) / (sum(map(abs, before)) or 1)
         curves.append(
-            {"table": str(table), "series": str(series), "shares": shares, "before": before, "after": after}
-            | {"error": error}
+            {
+                "table": str(table),
+                "series": str(series),
+                "shares": shares,
+                "before": before,
+                "after": after,
+                "error": error,
+            }
         )
     return {"curves": sorted(curves, key=lambda curve: -curve["error"])[:MOST_CURVES], "count": len(curves)}
 

@@ -47,6 +47,7 @@ def with_capacity_from(prepared: Prepared, other: Path) -> Prepared:
             )
 
     results = {name: read(other, name) for name in (*DECISIONS, COSTS) if name in saved}
+    groups: tuple[tuple[int, ...], ...]
     if run is None:  # NEMO solved it, and its results show the years
         groups = (tuple(sorted({int(y) for frame in results.values() for y in frame["y"]})),)
     else:

@@ -29,7 +29,7 @@ def joined_values(series: Series, labels: Labels, weights: Array | None) -> Arra
         return _means(series.values, series.widths * np.maximum(series.whole, 1e-12), labels)
     if not series.varies or np.isnan(series.values).any():
         return _means(series.values, series.widths, labels)
-    values, widths = series.values, np.bincount(labels, series.widths)
+    values, widths = series.values, np.bincount(labels, series.widths).astype(float)
     weights = np.ones(len(values)) if weights is None else weights
     lowest, highest = np.full(len(widths), np.inf), np.full(len(widths), -np.inf)
     np.minimum.at(lowest, labels, values)

@@ -70,7 +70,7 @@ class Year:
     def __init__(self, scenario: Scenario, slices: list[str]) -> None:
         self.scenario = scenario
         split = np.array([[scenario["YearSplit"](l, y) for l in slices] for y in scenario.years])
-        lasting = split.any(axis=0)
+        lasting = split.sum(axis=0) > 0
         self.slices = [l for l, lasts in zip(slices, lasting, strict=True) if lasts]
         # A slice that only some years have, such as 29 February, must not be divided by.
         split = np.maximum(split[:, lasting], 1e-30)

@@ -55,7 +55,7 @@ def read(
     times = read_times(table, None if time is None else find_column(table, time), [at for at, _ in columns], draft)
     cells = {at: _numbers(table, at, times.rows) for at, _ in columns}
     # A line without values is a gap, and is often there only because the clocks skip its hour.
-    timeline = timeline_of(table, times.where(~np.isnan([*cells.values()]).all(axis=0)), year, draft)
+    timeline = timeline_of(table, times.where(np.logical_or.reduce(~np.isnan([*cells.values()]))), year, draft)
 
     if scenario is not None and scenario.tree("l").leaves and not replace:
         slices = _existing_slices(scenario, timeline, draft)
@@ -195,7 +195,7 @@ def _add(draft: Draft, sheet: Sheet, column: int, each: Assignment, slices: list
     if each.option == "demand":
         if not values.any():
             raise NemodbError(f"{subject} is 0 all year, so it gives no demand profile. Leave it out.")
-        total = f"As a power, it makes {8760 * values.mean():,.8g} times an hour in a year."
+        total = f"If the column is in MW, that is {8760 * values.mean():,.8g} MWh a year."
         message += f" Only its shape is used, and SpecifiedAnnualDemand gives the amount. {total}"
         values = values / values.sum()
     draft.mapped(subject, message)

@@ -84,6 +84,7 @@ def _date(text: str) -> Stamp | None:
     words = re.findall("[a-z]{3,}", text)
     # The last, because a weekday stands first and may look like a month, as "mardi" does.
     months = [number for word in words for number, start in enumerate(_MONTHS, 1) if re.match(start, word)][-1:]
+    orders: tuple[str, ...]
     if months and len(numbers) in (1, 2):
         orders = ("md",) if len(numbers) == 1 else ("myd",) if len(digits[0]) == 4 else ("mdy",)
         return Stamp((*months, *numbers), orders)
