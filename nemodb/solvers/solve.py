@@ -68,7 +68,7 @@ def solve_model(
             if answer.status == "stopped" or not request.seconds_left:
                 answer = replace(answer, status="stopped", bound=None, duals=None, message=OUT_OF_TIME)
                 break
-            scaling, start = rescaled, answer.x if scaled.problem.is_mip else None
+            scaling = rescaled
     for solver in configured:
         if solver.name == answer.solver and solver.passed_over:
             progress.note(f"Passed over as unknown to {solver.name}: {', '.join(solver.passed_over)}.")

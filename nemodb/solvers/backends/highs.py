@@ -47,8 +47,12 @@ class Highs:
         return None
 
     def solve(self, problem: Problem, request: Request) -> Answer:
-        arguments = {"model": model_arguments(problem), "options": _options(request), "start": request.start}
-        arguments["money"] = request.money
+        arguments = {
+            "model": model_arguments(problem),
+            "options": _options(request),
+            "start": request.start,
+            "money": request.money,
+        }
         seconds = min(_short_try(problem), request.seconds_left)
         first = _in_thread(arguments, seconds) if seconds else None
         if first is not None and (first.message != OUT_OF_TIME or request.seconds_left < 1):

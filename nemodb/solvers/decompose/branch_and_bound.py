@@ -108,7 +108,7 @@ class BranchAndBound:
             centre = self._rough_search(replace(self._whole, cost=cost), x).centre
             assert centre is not None
             x, before = centre.x, least
-            least = centre.cost - cost @ x + self._whole.cost @ self._lifted(x)
+            least = centre.cost + float(self._whole.cost @ self._lifted(x) - cost @ x)
             if before - least < _ROUGH_GAP / 4 * size_of(centre):
                 break
         return x

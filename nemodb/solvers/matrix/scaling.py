@@ -15,7 +15,8 @@ from nemodb.solvers.matrix.problem import Answer, Indices, Mask, Problem, Vector
 _PASSES = 20
 # A scaled limit from here on is a placeholder for none: beside it, a typical amount would be lost in rounding.
 _NO_LIMIT = 1e15
-_LEAST_MEAN_COST = 2.0**-6
+# Solvers take a saving of 1e-7 a unit for none. A small problem is quick to solve again, and so is held to more.
+_LEAST_MEAN_COST, _LEAST_MEAN_COST_IF_SMALL = 2.0**-12, 2.0**-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +42,9 @@ class Scaling:
         That happens where most costs are penalties that no plan pays, and only a plan can show it.
         """
         cost = self.problem.cost
-        paid, amount = np.abs(cost) @ np.abs(x), max(np.abs(x[cost != 0]).sum(), 1.0)
+        paid, amount = np.abs(cost) @ np.abs(x), max(np.minimum(np.abs(x[cost != 0]), 1.0).sum(), 1.0)
         mean = paid / amount if paid else np.abs(cost[cost < 0]).min(initial=1.0)
-        if mean >= _LEAST_MEAN_COST:
+        if mean >= (_LEAST_MEAN_COST_IF_SMALL if self.problem.is_small else _LEAST_MEAN_COST):
             return None
         unit = 2.0 ** np.round(np.log2(max(mean, np.abs(cost).max() / _NO_LIMIT)))
         if unit >= 1:
