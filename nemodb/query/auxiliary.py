@@ -48,7 +48,8 @@ class Auxiliary:
             table = DIMENSIONS[match[1]].table if match[1] in DIMENSIONS else next(iter(meanings), "")
             is_also_own = match[1] is None and match[2] in self._own_names
             text = match[0] if is_also_own else meanings.get(table, match[0])
-            return text[0].upper() + text[1:] if match[0].startswith("The ") else text
+            starts_sentence = match.start() == 0 or match[0].startswith("The ")
+            return text[0].upper() + text[1:] if starts_sentence and text != match[0] else text
 
         return _QUOTED.sub(replace, message) if self else message
 

@@ -112,7 +112,8 @@ def _definitions() -> Iterator[tuple[str, Definition]]:
     yield "costCrt", _define(balance, rules, "CurtailmentCost, or a technology that curtails")
     yield "costLss", _define(balance, rules, "UnmetDemandCost, or a technology that supplies lost load")
     for name in (f"trd{way}{what}" for way in ("Buy", "Sell") for what in ("Prc", "Cap")):
-        yield name, _define(f"{balance} id", "up time region, mean region time", "technologies that buy and sell")
+        goes_to = "UserConstraint" if name.endswith("Cap") else "technologies that buy and sell"
+        yield name, _define(f"{balance} id", "up time region, mean region time", goes_to)
     rules = "up time region target, mean region target time, up carrier"
     for suffix, symmetric in (("", True), ("Dir", False)):
         yield f"avaExc{suffix}", _define(link, rules, "AvailabilityFactor", default=1 if symmetric else None, low=0)

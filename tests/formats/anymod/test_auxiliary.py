@@ -70,6 +70,14 @@ def test_an_explanation_names_the_rows_of_the_source(mixed):
     assert [name for name in added(mixed.scenario) if name in run.message] == []
 
 
+def test_check_does_not_name_what_was_added(mixed):
+    path = mixed.give("capaStInResi", 5, tech="solar", kind="pv").give("capaStInUp", 1, year="all").scenario
+    mixed.load(decommissioning="none")
+    messages = " ".join(problem.message for problem in nemodb.check(path))
+    assert "charging the storage of power of pv" in messages
+    assert [name for name in added(path) if name in messages] == []
+
+
 def test_an_unbounded_sale_is_called_so(served):
     run = nemodb.solve(served.give("trdSellPrc", 5, carrier="power").load().scenario)
     assert "The sale of power in 'A'" in run.message
