@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import nemodb
 from nemodb.cli.terminal import echo, echo_columns, problems_as_json
+from nemodb.query.units import figure
 
 if TYPE_CHECKING:
     from nemodb.run.outcome import Run
@@ -34,6 +35,7 @@ def as_json(run: "Run", file: Path) -> dict[str, Any]:
         "solver": run.solver,
         **{name: getattr(run, name) for name in _FIGURES},
         "conflict": run.conflict,
+        "costly_limits": run.costly_limits,
         "tables": sorted(run.tables),
         "problems": problems_as_json(run.problems),
     }
@@ -55,6 +57,9 @@ def show(run: "Run", file: Path) -> None:
             echo_columns(rows, indent="  ")
     if not any(rows for _, _, rows in built):
         echo("\nNothing was built.")
+    if run.costly_limits:
+        echo("\nLimits that cost most, in discounted money")
+        echo("\n".join(f"  {limit['text']}" for limit in run.costly_limits))
     if (nodal := run.tables.get("vfuelpricenodal")) is not None and not nodal.empty:
         fuels = ", ".join(map(repr, nodal["f"].unique()[:_SHOWN]))
         echo(f"\nThe prices of {fuels} on the network are in vfuelpricenodal, by node, and not in vfuelprice.")
@@ -70,9 +75,9 @@ def _headline(run: "Run", cost_unit: str) -> Iterator[tuple[str, str]]:
     yield "Status", f"{run.status} ({run.solver})" if run.solver else run.status
     if run.objective is None or run.cost is None:
         return
-    yield "Total cost", f"{_figure(run.cost, 7)} {cost_unit}".rstrip() + " (discounted)"
+    yield "Total cost", f"{figure(run.cost, 7)} {cost_unit}".rstrip() + " (discounted)"
     if not math.isclose(run.objective, run.cost, rel_tol=1e-6, abs_tol=1e-9):
-        yield "Objective", _figure(run.objective, 7)
+        yield "Objective", figure(run.objective, 7)
     yield "Gap", "unknown" if run.gap is None or not math.isfinite(run.gap) else f"{_per_cent(run.gap):.3g} %"
     if run.curve_error is not None:
         change = f"{abs(_per_cent(run.curve_error)):.3g} % {'less' if run.curve_error < 0 else 'more'}"
@@ -83,11 +88,6 @@ def _per_cent(share: float) -> float:
     return round(100 * share, 7) + 0.0
 
 
-def _figure(number: float, digits: int) -> str:
-    """That many significant digits, and no exponent for a large number."""
-    return f"{number:,.0f}" if abs(number) >= 10 ** (digits - 1) else f"{number:,.{digits}g}"
-
-
 def _built(run: "Run", table: str, column: str) -> list[tuple[str, str, str]]:
     """Name, amount over all regions and years, and when; the largest first."""
     if table not in run.tables:
@@ -96,7 +96,7 @@ def _built(run: "Run", table: str, column: str) -> list[tuple[str, str, str]]:
     frame = frame[frame["val"] > _NOISE]
     totals = frame.groupby(column).agg(amount=("val", "sum"), first=("y", "min"), last=("y", "max"))
     largest = totals.sort_values("amount", ascending=False, kind="stable").head(_SHOWN)
-    amounts = [_figure(amount, 4) for amount in largest["amount"]]
+    amounts = [figure(amount, 4) for amount in largest["amount"]]
     rows = [
         (str(name), amount.rjust(max(map(len, amounts))), f"in {first}" if first == last else f"{first} to {last}")
         for name, amount, first, last in zip(largest.index, amounts, largest["first"], largest["last"], strict=True)

@@ -32,6 +32,8 @@ class Run:
     """Warnings about the scenario."""
     tables: "dict[str, pd.DataFrame]" = field(default_factory=dict, repr=False)
     """The result tables that were saved, by name."""
+    costly_limits: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """The few limits that cost most: `table`, `row`, `key`, `value`, `sensitivity` as in vsensitivity, and `text`."""
 
     @property
     def gap(self) -> float | None:

@@ -31,3 +31,5 @@ class Economics:
             self.plants.add_money(system, valuation)
             self.emission_prices |= emission_prices(system, valuation)
             self.break_even_costs |= break_even_costs(system, valuation)
+        elif duals:
+            self.sensitivities.add_limits(system.model, duals)

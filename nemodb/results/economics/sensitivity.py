@@ -1,20 +1,24 @@
 """The change in the objective per unit more of each input row, from the duals and quantities of one solve."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from nemodb.model.base.algebra import number
 from nemodb.model.base.dependences import Dependence
 from nemodb.model.base.model import Model
-from nemodb.model.base.rules import Role
+from nemodb.model.base.rules import RULES, Role
 from nemodb.model.build import System
-from nemodb.query.param import describe_key
+from nemodb.query.param import Row
 from nemodb.query.scenario import Scenario
+from nemodb.query.sensitivities import Sensitivity, right_hand_side
 from nemodb.query.tree import Key
 from nemodb.results.economics.break_even import duals_of_bans
-from nemodb.results.economics.valuation import Binding, Valuation, worth
+from nemodb.results.economics.valuation import Binding, Valuation, is_ban, worth
+from nemodb.tables import PARAMETERS
 from nemodb.tables.declare import Kind
+from nemodb.tables.units import RIGHT_HAND_SIDES
 
 Lookup = tuple[str, Key, bool]  # a table, a key, and whether it is the node's own amount
 
@@ -27,19 +31,43 @@ class Sensitivities:
 
     def add_group(self, system: System, valuation: Valuation) -> None:
         for dependence, price in _priced(system, valuation):
-            if change := price * number(dependence.per_unit):
-                self.by_value[dependence.table, dependence.key, dependence.own] += change
+            self._add(dependence, price)
 
-    def by_row(self, scenario: Scenario) -> dict[Key, float]:
-        """By (table, rowid, key in words). A row counts every value that it gives, by shorthand or as a default."""
-        rows: dict[Key, float] = defaultdict(float)
+    def add_limits(self, m: Model, duals: Mapping[Any, float]) -> None:
+        """The limits alone, which takes only the duals of their own constraints and so next to no time."""
+        for rule in m.rules.values():
+            for key, constraint in m.pyomo.component(rule.name).items() if any(map(is_limit, rule.inputs[:1])) else ():
+                # The dual of a ban can be anything that is large enough.
+                if (dual := duals.get(constraint)) and not is_ban(rule, constraint):
+                    for dependence in _inputs(m, Binding(rule, key, dual)):
+                        self._add(dependence, dual)
+
+    def _add(self, dependence: Dependence, price: float) -> None:
+        if price and (change := price * number(dependence.per_unit)):
+            self.by_value[dependence.table, dependence.key, dependence.own] += change
+
+    def of_rows(self, scenario: Scenario, wanted: Callable[[str], bool] = bool) -> list[Sensitivity]:
+        """A row counts every value that it gives, by shorthand or as a default. `wanted` chooses among the tables."""
+        rows: dict[tuple[str, int], Row] = {}
+        sums: dict[tuple[str, int], float] = defaultdict(float)
+        tables = set(filter(wanted, {table for table, _, _ in self.by_value}))
         for (table, key, own), change in self.by_value.items():
-            if table in scenario.params:
-                for row, slope in scenario[table].slopes(*key, own=own):
-                    rows[row.table, row.id, describe_key(row.key)] += slope * change
-            elif record := scenario.record(table, *key):
-                rows[table, record.row, describe_key({"val": key[0]})] += change
-        return rows
+            if table in tables:
+                is_parameter = table in scenario.params
+                slopes = (
+                    scenario[table].slopes(*key, own=own) if is_parameter else [(right_hand_side(scenario, *key), 1)]
+                )
+                for row, slope in slopes:
+                    rows[row.table, row.id] = row
+                    sums[row.table, row.id] += slope * change
+        return [Sensitivity(row, row.key.get("tablename", row.table), sums[name]) for name, row in rows.items()]
+
+
+def is_limit(table: str) -> bool:
+    """Whether its rows are limits or targets, and no costs, demands or traits of a plant."""
+    if table == "UserConstraint" or table in RIGHT_HAND_SIDES or PARAMETERS[table].kind is Kind.LIMIT:
+        return True
+    return any(rule.role is Role.LIMIT and rule.inputs[0] == table for rule in RULES.values())
 
 
 def _priced(system: System, valuation: Valuation) -> Iterator[tuple[Dependence, float]]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from nemodb.model.base import quantities as q
+from nemodb.query.param import describe_key
 from nemodb.query.tree import Key
 from nemodb.results.plan import Plan
 from nemodb.results.shape import Maker, frame
@@ -25,12 +26,17 @@ def _levelized_costs(plan: Plan) -> dict[Key, float]:
     return {key: cost / activity[key] for key, cost in plan.economics.plants.cost.items() if activity[key] > least}
 
 
+def _sensitivities(plan: Plan) -> dict[Key, float]:
+    found = plan.economics.sensitivities.of_rows(plan.scenario)
+    return {(each.row.table, each.row.id, describe_key(each.row.key)): each.per_unit for each in found}
+
+
 def _maker(values: Callable[[Plan], Mapping[Key, float]]) -> Maker:
     return lambda plan, table: frame(table, values(plan))
 
 
 MAKERS: dict[str, Maker] = {
-    "vsensitivity": _maker(lambda plan: plan.economics.sensitivities.by_row(plan.scenario)),
+    "vsensitivity": _maker(_sensitivities),
     "vemissionprice": _maker(lambda plan: plan.economics.emission_prices),
     "vlevelizedcost": _maker(_levelized_costs),
     "vrevenue": _maker(lambda plan: plan.economics.plants.revenue),

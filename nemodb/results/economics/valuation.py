@@ -50,7 +50,7 @@ class Valuation:
         rule, body = m.rules.get(constraint.parent_component().local_name), constraint.to_bounded_expression()[1]
         role = Role.PRICE if rule is None else rule.role  # a custom constraint has no rule
         if rule is not None:
-            if rule.name in _ON_CAPACITY and constraint.ub == 0:
+            if is_ban(rule, constraint):
                 return  # the dual of a ban can be anything that is large enough, so its worth is found apart
             self.binding.append(Binding(rule, key := _key(constraint), dual))
             if role is Role.LIMIT and dual > 0 and _is_shared(m, rule, key):
@@ -67,6 +67,10 @@ class Valuation:
 
     def of_role(self, role: Role) -> Worth:
         return self._by_role[role]
+
+
+def is_ban(rule: Rule, constraint: Any) -> bool:
+    return rule.name in _ON_CAPACITY and constraint.ub == 0
 
 
 def worth(accounts: Iterable[Worth], variable: Var) -> float:
