@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from nemodb.collector import collector_paused
 from nemodb.database.access import prepare_for_results
@@ -45,7 +46,7 @@ def solve(
     method: str | None = None,
     solver_options: Mapping[str, object] | Sequence[str] | None = None,
     write_model: FilePath | None = None,
-    constraints: FilePath | None = None,
+    constraints: FilePath | Callable[[Any], object] | None = None,
     warm_start: FilePath | None = None,
     capacity_from: FilePath | None = None,
     def_views: bool | None = None,
@@ -57,7 +58,8 @@ def solve(
 
     The options are the flags of `nemodb solve`. One that is None comes from nemo.toml, then from the Setting table.
     `years` is a list of years, or a list of such lists for limited foresight. `save` names result tables to save
-    besides the usual ones, or is "all". `capacity_from` is a solved scenario, whose plan is run in place of a new one.
+    besides the usual ones, or is "all". `constraints` is a Python file, or a function that is given the Pyomo model
+    and adds to it. `capacity_from` is a solved scenario, whose plan is run in place of a new one.
 
     Bad input raises ScenarioError. A scenario without a solution raises nothing: see the status of the Run.
     """
