@@ -154,6 +154,24 @@ def test_a_plan_costs_on_its_own_data_what_it_did(path, tmp_path, sample, option
         assert again.tables[table]["val"].tolist() == approx(first.tables[table]["val"].tolist())
 
 
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+def test_vintages_that_close_early_are_kept(path, tmp_path, method):
+    def falling(file, later):
+        case = town(file, demand=None, years=(2020, 2021, 2022))
+        return case.add(
+            SpecifiedAnnualDemand=[("R", "power", y, val) for y, val in ((2020, 10), (2021, 20), (2022, later))],
+            TechnologyType=[("coal", "emerging")],
+            OperationalLife=[("R", "coal", 3)],
+            FixedCost=[("R", "coal", "all", 1)],
+            EarlyRetirement=[("R", "coal", 1)],
+        )
+
+    first = falling(tmp_path / "plan.sqlite", 5).cost()
+    case = falling(path, 10)  # the capacity of 6 that is left makes 3 by day and 3 by night
+    assert case.cost(capacity_from=tmp_path / "plan.sqlite", method=method) == approx(first + 1)
+    assert (case.total("vretiredcapacity", y=2022), case.total("vunmetdemand")) == approx((18, 4))
+
+
 def test_a_decision_for_a_period_is_kept(path, tmp_path):
     def by_decade(file, demand):
         return town(file, demand, years=(2020, 2021)).add(

@@ -175,6 +175,43 @@ def test_refinement_comes_close_to_the_full_optimum(path, out, priced):
     assert nemodb.info(out).stale is False
 
 
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"Setting": [("years", "2020;2022")]},
+        {
+            "SetTree": [("REGION", "A", "land"), ("REGION", "B", "land")],
+            "FuelResolution": [{"f": "power", "region_dispatch": 1}],
+        },
+        {"AGENT": ["rich", "poor"], "AgentQuantity": [("all", "rich", "power", 0.3), ("all", "poor", "power", 0.7)]},
+        {
+            "TechnologyType": [("wind", "emerging")],
+            "AvailabilityFactorByVintage": by_slice([0.9, 0.7, 0.5] * 8, "all", "wind", after=(2021, "all")),
+        },
+        {
+            "NODE": [("a", "", "A")],
+            "TransmissionModelingEnabled": [("A", "power", "all", 3)],
+            "TransmissionCapacityToActivityUnit": [("A", "power", 1)],
+            "NodalDistributionDemand": [("a", "power", "all", 1)],
+            "NodalDistributionTechnologyCapacity": [("a", "all", "all", 1)],
+        },
+    ],
+    ids=["limited foresight", "pooled regions", "agents", "vintages", "nodes"],
+)
+def test_refinement_with_other_features(path, out, tables):
+    random = np.random.default_rng(0)
+    shape = {"years": (2020, 2021, 2022), "regions": ("A", "B"), "plants": (("wind", 0), ("gas", 3))}
+    case = in_order(path, random.uniform(1, 2, 24), **shape).add(
+        AvailabilityFactor=by_slice(random.random(24), "all", "wind"),
+        CapitalCost=[("all", "all", "all", 1)],
+        UnmetDemandCost=[("all", "power", "all", 30)],
+        **tables,
+    )
+    done = nemodb.aggregate(path, out, slices=12, refine=True)
+    # Under limited foresight the full year's own plan is no optimum, so another may cost less.
+    assert (0.97 if "Setting" in tables else 1 - 1e-6) <= done.full_year.cost / case.cost() <= 1.03
+
+
 def test_what_cannot_be_done_is_refused_and_writes_nothing(path, out, tmp_path):
     case = in_order(path, [1, 2, 3])
     for arguments, options, message in (
