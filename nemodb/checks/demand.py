@@ -38,7 +38,8 @@ def _length(data: Inspection, y: int) -> float:
 
 
 def _timeless_slices(data: Inspection, y: int) -> list[Member]:
-    return [l for l in data.scenario.tree("l").leaves if not data["YearSplit"](l, y)]
+    slices = data.scenario.tree("l").leaves
+    return [l for l, share in zip(slices, data["YearSplit"].along("l", slices, y), strict=True) if not share]
 
 
 def profiles(data: Inspection) -> None:

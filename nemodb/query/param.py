@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import compress, product
 from math import prod
 from operator import mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nemodb.problems import Problems
 from nemodb.query.tree import Key, Member, Tree
@@ -55,6 +55,9 @@ class _Query(NamedTuple):
     strict: bool = True  # children that cannot be pooled are an error
 
 
+_STRICT, _LENIENT = _Query(), _Query(strict=False)
+
+
 def describe_key(key: Mapping[str, Member]) -> str:
     return ", ".join(f"{column}={member!r}" for column, member in key.items() if member != "")
 
@@ -80,11 +83,15 @@ class Param:
         self.used: set[Key] = set()
         self._problems = problems
         self._matches: dict[tuple[tuple[Member, ...], ...], Key | None] = {}
+        self._series_by_column: dict[int, dict[Key, bool]] = {}
         self._candidates: list[dict[Member, tuple[Member, ...]]] = [{} for _ in trees]
         columns = [(i, name) for i, name in enumerate(table.index) if name not in table.exact]
         self._adding = [i for i, name in columns if table.kind is Kind.AMOUNT or name in table.adds_over]
         passes_down = table.kind in (Kind.RATE, Kind.FACT)
         self._inheriting = [i for i, _ in columns if passes_down and i not in self._adding]
+        self._parents = {node for tree in trees for node in tree.children}
+        # The columns in which a key can be a parent. For slices, the whole year always is one.
+        self._pooling = [(i, trees[i].children) for i in self._inheriting if trees[i].parent or table.index[i] == "l"]
 
     def __bool__(self) -> bool:
         """Whether the table says anything: it has rows, or a default that differs from having none."""
@@ -92,11 +99,17 @@ class Param:
 
     def get(self, *key: Member) -> float | None:
         """The value that the model uses. None means that the rule which needs it does not apply."""
-        if key in self.values and not self._adding:
+        if key in self.values and not (self._adding and any(key[i] in self.trees[i].children for i in self._adding)):
             self.used.add(key)
             return self.values[key]
-        found = self._resolve(key) if self.values else _NOTHING
-        if found.keys:
+        if not self.values:
+            return self._without_rows(key)
+        if self._parents.isdisjoint(key):  # the usual case, in which there is nothing to add up or to pool
+            if (match := self._match(key)) is None:
+                return self._fallback(key)
+            self.used.add(match)
+            return self.values[match]
+        if (found := self._resolve(key)).keys:
             self.used.update(found.keys)
             return found.val
         return self._without_rows(key)
@@ -107,7 +120,7 @@ class Param:
 
     def peek(self, *key: Member) -> float | None:
         """The value, without marking its rows as used and without judging whether children can be pooled."""
-        found = self._resolve(key, _Query(strict=False)) if self.values else _NOTHING
+        found = self._resolve(key, _LENIENT) if self.values else _NOTHING
         if found.keys:
             return found.val
         if self.default is None and self.base is not None:
@@ -126,25 +139,54 @@ class Param:
         return None if None in values else sum(filter(None, values)) / len(values)
 
     def along(self, column: str, members: Sequence[Member], *others: Member) -> list[float | None]:
-        """The values for several members of one column. Quick where each has a row, or none has."""
+        """The values for several members of one column, such as all slices. Quicker than asking for each."""
         at = self.table.index.index(column)
         head, tail = others[:at], others[at:]
         known = [(i, member) for i, member in enumerate((*head, None, *tail)) if i != at]
-        if self.base is None and not self._adding and any(self._is_unwritten(i, member) for i, member in known):
-            return [self._fallback(())] * len(members)
-        if not self._adding:  # no row is more specific than one with the member and the nearest of all the rest
-            nearest = [self._nearest(i, member) if self.trees[i].is_leaf(member) else member for i, member in known]
-            keys = [(*nearest[:at], member, *nearest[at:]) for member in members]
-            if all(key in self.values for key in keys):
-                self.used.update(keys)
-                return [self.values[key] for key in keys]
-        return [self.get(*head, member, *tail) for member in members]
+        series, pooled = self._series(at), [i for i, member in known if not self.trees[i].is_leaf(member)]
+        covering = [each for each in product(*(self._may_cover(*cell) for cell in known)) if each in series]
+        if not self._adding and members and not pooled and not any(series[each] for each in covering):
+            if covering or self.default is not None or self.base is None or column not in self.base.table.index:
+                return [self.get(*head, self.trees[at].leaves[0], *tail)] * len(members)
+            rest = [member for i, member in known if self.table.index[i] in self.base.table.index]
+            return self.base.along(column, members, *rest)
+        if not covering and pooled == [0] and (means := self._along_pool(column, members, others)):
+            return means
+        # No row is more specific than one with the member and the nearest of all the rest.
+        nearest = [member if i in pooled else self._nearest(i, member) for i, member in known]
+        keys = [(*nearest[:at], member, *nearest[at:]) for member in members]
+        is_sum, parents = any(i in self._adding for i in pooled), self.trees[at].children if at in self._adding else ()
+        found = [None if is_sum or key[at] in parents else self.values.get(key) for key in keys]
+        self.used.update(key for key, val in zip(keys, found, strict=True) if val is not None)
+        return [self.get(*head, each, *tail) if val is None else val for each, val in zip(members, found, strict=True)]
+
+    def _along_pool(self, column: str, members: Sequence[Member], others: Key) -> list[float | None] | None:
+        """The plain mean over the regions of a pool, if the table has one and each region has all its values."""
+        table, at = self.table, self.table.index.index(column)
+        if not (members and self._is_region(0) and table.kind is Kind.RATE and table.pooling is Pooling.MEAN):
+            return None
+        if self._adding or table.weighted_by or self.base is not None:
+            return None
+        children = self._children((*others[:at], members[0], *others[at:]), 0)
+        regions = [child[0] for child in compress(children, self._weights(children, 0, _STRICT))]
+        parts: list[list[Any]] = [self.along(column, members, r, *others[1:]) for r in regions]
+        if any(None in part for part in parts):
+            return None
+        return [
+            values[0] if len(set(values)) == 1 else sum(values) / len(values) for values in zip(*parts, strict=True)
+        ]
+
+    def _series(self, column: int) -> dict[Key, bool]:
+        """The keys without that column, and for each whether its rows say more there than `all`."""
+        if column not in self._series_by_column:
+            series = self._series_by_column[column] = {}
+            for key in self.values:
+                rest = key[:column] + key[column + 1 :]
+                series[rest] = series.get(rest) or key[column] != ALL or ALL in self.trees[column]
+        return self._series_by_column[column]
 
     def _nearest(self, column: int, member: Member) -> Member:
         return (self._may_cover(column, member) or (member,))[0]
-
-    def _is_unwritten(self, column: int, member: Member) -> bool:
-        return self.trees[column].is_leaf(member) and not self._may_cover(column, member)
 
     def own(self, *key: Member) -> float:
         """The amount given on this very node, without those of its children."""
@@ -174,7 +216,7 @@ class Param:
             return self._slopes(_Found(self.values[match], (match,)), key, 1.0)
         if own and not all(map(Tree.is_leaf, self.trees, key)):
             return iter(())
-        return self._slopes(self._resolve(key, _Query(strict=False)) if self.values else _NOTHING, key, 1.0)
+        return self._slopes(self._resolve(key, _LENIENT) if self.values else _NOTHING, key, 1.0)
 
     def _slopes(self, found: _Found, key: Key, factor: float) -> Iterator[tuple[Row, float]]:
         if found.keys and found.parts:
@@ -236,7 +278,7 @@ class Param:
 
     def _base_key(self, key: Key) -> Key:
         assert self.base is not None
-        return tuple([key[self.table.index.index(column)] for column in self.base.table.index]) if key else key
+        return tuple([key[self.table.index.index(column)] for column in self.base.table.index])
 
     def _fallback(self, key: Key) -> float | None:
         if self.default is not None:
@@ -259,7 +301,7 @@ class Param:
         if self.trees[column].is_leaf(key[column]):
             return 1
         leaves = [(*key[:column], leaf, *key[column + 1 :]) for leaf in self.trees[column].leaves_below(key[column])]
-        return sum(map(bool, self._weights(leaves, column, _Query()))) if self._is_region(column) else len(leaves)
+        return sum(map(bool, self._weights(leaves, column, _STRICT))) if self._is_region(column) else len(leaves)
 
     def _is_region(self, column: int) -> bool:
         return self.table.index[column] == "r"
@@ -267,31 +309,25 @@ class Param:
     def _is_limit_on_parent(self, key: Key) -> bool:
         return self.table.kind is Kind.LIMIT and not all(map(Tree.is_leaf, self.trees, key))
 
-    def _resolve(self, key: Key, query: _Query = _Query()) -> _Found:  # noqa: B008 (it is immutable)
+    def _resolve(self, key: Key, query: _Query = _STRICT) -> _Found:
         for i in self._adding:
             if i not in query.own and key[i] in self.trees[i].children:
                 return self._add_up(key, i, query)
         match = self._match(key)
-        for i in self._inheriting if match != key else ():
-            if key[i] in self.trees[i].children and (match is None or self._yields_to_children(match, key, i, query)):
+        for i, parents in self._pooling if match != key else ():
+            if key[i] in parents and (match is None or self._yields_to_children(match, key, i, query)):
                 return self._pool(key, i, query)
         return _NOTHING if match is None else _Found(self.values[match], (match,))
 
     def _yields_to_children(self, match: Key, key: Key, column: int, query: _Query) -> bool:
         """A row that names a pool holds for it. One that the pool inherits gives way to more specific rows below."""
-        if self.table.index[column] == "f":
-            return False  # a parent fuel is no pool of its children: it has demand and flows of its own
-        if match[column] != key[column] and self._is_region(column) and self.table.pooling is Pooling.SUM:
-            return True
-        others = [i for i in range(len(key)) if i != column]
-        if match[column] == key[column] and all(match[i] == self._nearest(i, key[i]) for i in others):
+        if match[column] == key[column] or self.table.index[column] == "f":  # a parent fuel is no pool of its children
             return False
+        if self._is_region(column) and self.table.pooling is Pooling.SUM:
+            return True
         if self._written[column].isdisjoint(self.trees[column].below(key[column])[1:]):
             return False
-        below = self._pool(key, column, query._replace(strict=False)).keys
-        if match[column] == key[column]:
-            return any(row[i] != match[i] for row in below for i in others)
-        return any(row != match for row in below)
+        return any(row != match for row in self._pool(key, column, query._replace(strict=False)).keys)
 
     def _children(self, key: Key, column: int) -> list[Key]:
         return [(*key[:column], child, *key[column + 1 :]) for child in self.trees[column].children[key[column]]]
@@ -355,33 +391,30 @@ class Param:
         """The most specific row at or above `key`."""
         if key in self.values:
             return key
-        candidates = []
-        for i, member in enumerate(key):
-            known = self._candidates[i]
-            if member not in known:
-                known[member] = self._may_cover(i, member)
-            if not known[member]:
-                return None
-            candidates.append(known[member])
-        pattern = tuple(candidates)
+        pattern: tuple[Any, ...] = tuple(map(dict.get, self._candidates, key))
+        if None in pattern:
+            pattern = tuple(map(self._may_cover, range(len(key)), key))
+        if () in pattern:
+            return None
         if pattern not in self._matches:
             self._matches[pattern] = self._most_specific(pattern)
         return self._matches[pattern]
 
     def _may_cover(self, column: int, member: Member) -> tuple[Member, ...]:
         """What the rows say in this column that covers `member`, the most specific first."""
-        tree = self.trees[column]
-        chain = tree.lineage(member) if column in self._inheriting else (member,)
-        if tree.is_leaf(member) and ALL not in tree:
-            chain = (*chain, ALL)
-        return tuple(node for node in chain if node in self._written[column])
+        known, tree = self._candidates[column], self.trees[column]
+        if member not in known:
+            chain = tree.lineage(member) if column in self._inheriting else (member,)
+            if tree.is_leaf(member) and ALL not in tree:
+                chain = (*chain, ALL)
+            known[member] = tuple(node for node in chain if node in self._written[column])
+        return known[member]
 
     def _most_specific(self, pattern: tuple[tuple[Member, ...], ...]) -> Key | None:
-        ranks = {
-            key: [options.index(member) for options, member in zip(pattern, key, strict=True)]
-            for key in product(*pattern)
-            if key in self.values
-        }
+        rows = list(filter(self.values.__contains__, product(*pattern)))
+        if len(rows) < 2:
+            return rows[0] if rows else None
+        ranks = {key: [options.index(member) for options, member in zip(pattern, key, strict=True)] for key in rows}
         best = [
             key
             for key, rank in ranks.items()
@@ -390,7 +423,7 @@ class Param:
         for rival in best[1:]:
             if self.values[rival] != self.values[best[0]]:
                 self._report_ambiguity(pattern, best[0], rival)
-        return best[0] if best else None
+        return best[0]
 
     def _rows_behind(self, keys: Iterable[Key]) -> list[Row]:
         return [self.row(self.filled.get(key, (key,))[0]) for key in keys]

@@ -21,9 +21,9 @@ class Processes:
         self._runs: dict[Key, bool] = {}
 
     @cached_property
-    def ratios(self) -> dict[str, list[Key]]:
+    def ratios(self) -> dict[str, dict[Key, None]]:
         """By table, each (leaf region, leaf technology, fuel, mode) that has a ratio other than 0 at some time."""
-        return {name: list(_not_zero(self._params[name], 4)) for name in RATIO_TABLES}
+        return {name: dict.fromkeys(_not_zero(self._params[name], 4)) for name in RATIO_TABLES}
 
     @cached_property
     def couplings(self) -> dict[tuple[str, str], list[tuple[str, str]]]:
@@ -85,7 +85,7 @@ class Processes:
         return tuple(found) if 0 < len(found) < len(leaves) else (r,)
 
     def _has_ratio(self, key: Key, y: int, v: Member) -> bool:
-        for param in filter(None, map(self._params.__getitem__, RATIO_TABLES)):
+        for param in (self._params[name] for name, keys in self.ratios.items() if key in keys):
             extra = [tree.leaves for tree in param.trees[4:-1]]
             if isinstance(v, int) and "v" in param.table.index:
                 extra = [[v]]

@@ -41,7 +41,8 @@ def _profile(m: Model, r: str, f: str, steps: Steps) -> list[float]:
     if steps.level == 0:
         profile.get(r, f, ROOT, steps.y)  # its rows are superseded by the user's own choice, not overlooked
         return [1.0]
-    return [profile(r, f, label, steps.y) / width for label, width in zip(steps.labels, steps.widths, strict=True)]
+    shares = profile.along("l", steps.labels, r, f, steps.y)
+    return [(share or 0.0) / width for share, width in zip(shares, steps.widths, strict=True)]
 
 
 def _refuse_parent(m: Model, table: str, r: str, f: str, y: int) -> None:

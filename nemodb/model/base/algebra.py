@@ -14,6 +14,8 @@ from pyomo.core.expr import (
     value,
 )
 
+from nemodb.model.base import pyomo_internals
+
 Var = Any  # one Pyomo variable
 Expr = Any  # a Pyomo expression, a variable or a plain number
 Term = tuple[float, Expr]
@@ -60,7 +62,7 @@ def multiply_out(expr: Expr, factors: MutableSequence[float], variables: list[Va
 
     It knows the forms that our own rules build, and reads them faster than Pyomo's walkers. `read_other` gets the rest.
     """
-    constant = 0.0
+    constant, arguments = 0.0, pyomo_internals.route.arguments
     waiting: list[tuple[float, Iterable[Expr]]] = [(1.0, (expr,))]
     for scale, items in waiting:
         for item in items:
@@ -68,7 +70,7 @@ def multiply_out(expr: Expr, factors: MutableSequence[float], variables: list[Va
             if kind is VarData:
                 factors.append(scale)
                 variables.append(item)
-            elif kind is MonomialTermExpression and type((pair := item.args)[0]) in _NUMBERS:
+            elif kind is MonomialTermExpression and type((pair := arguments(item))[0]) in _NUMBERS:
                 factors.append(scale * pair[0])
                 variables.append(pair[1])
             elif kind in _NUMBERS:
@@ -94,15 +96,14 @@ def linear(terms: Iterable[Term]) -> Expr:
     rest: Expr = 0.0
     for term in terms:
         coefficient, item = term
-        if not coefficient:
-            continue
-        if isinstance(item, VarData):
-            monomials.append(item if coefficient == 1 else MonomialTermExpression(term))
-        elif not is_zero(item):
+        if type(item) is VarData:
+            if coefficient:
+                monomials.append(item if coefficient == 1 else MonomialTermExpression(term))
+        elif coefficient and (type(item) not in _NUMBERS or item):
             rest = rest + coefficient * item
     if not monomials:
         return rest
-    return LinearExpression(monomials) if is_zero(rest) else LinearExpression(monomials) + rest
+    return LinearExpression(monomials) if type(rest) is float and not rest else LinearExpression(monomials) + rest
 
 
 def total(items: Iterable[Expr]) -> Expr:

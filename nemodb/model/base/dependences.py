@@ -24,7 +24,7 @@ Inputs = tuple[Dependence, ...]
 
 @dataclass
 class Dependences:
-    """Filled only in a run that is `wanted` to explain itself."""
+    """Those of limits are always kept. The rest is filled only in a run that is `wanted` to explain itself."""
 
     wanted: bool
     of_constraints: dict[tuple[str, Key], Inputs] = field(default_factory=dict)  # their bounds, by rule and key

@@ -8,11 +8,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from nemodb.model.base import pyomo_internals
 from nemodb.model.base.algebra import Expr, Var, is_fixed, is_number, number
 from nemodb.model.base.dependences import Dependence, Dependences
 from nemodb.model.base.ledger import Index, Ledger, Ledgers, Quantity
-from nemodb.model.base.pyomo_internals import constraint_adder, variable_adder
-from nemodb.model.base.rules import Relation, Rule
+from nemodb.model.base.rules import Relation, Role, Rule
 from nemodb.model.base.years import Horizon
 from nemodb.options import SolveOptions
 from nemodb.query.param import Row, describe_key
@@ -50,7 +50,8 @@ class Model:
         self.rules: dict[str, Rule] = {}
         self.per_unit: dict[tuple[str, Key], Expr] = {}
         self.ledgers = Ledgers(past)
-        self._add_row: dict[str, Callable[[Key, Any], object]] = {}
+        self._variables: dict[str, Variables] = {}
+        self._add_row: dict[str, Callable[[Key, float | None, Expr, float | None], None]] = {}
         self._expressions: list[Any] = []
         # Stands in for the variables of a constraint that has none and fails, so that the solver sees it fail.
         self._nothing = self.variables("nothing", "")((), upper=0)
@@ -73,7 +74,8 @@ class Model:
             self.families[name] = Family(name, tuple(columns.split()), operational)
             domain = pyo.NonNegativeIntegers if integer else pyo.NonNegativeReals
             self.pyomo.add_component(name, pyo.Var(pyo.Any, dense=False, domain=domain))
-        return Variables(self.pyomo.component(name))
+            self._variables[name] = Variables(self.pyomo.component(name), domain)
+        return self._variables[name]
 
     def named(self, name: str, key: Key, expr: Expr) -> Expr:
         """Name an expression that is used in several places, so that it is walked only once."""
@@ -99,11 +101,11 @@ class Model:
         if rule.name not in self.rules:
             self.rules[rule.name] = rule
             self.pyomo.add_component(rule.name, pyo.Constraint(pyo.Any))
-            self._add_row[rule.name] = constraint_adder(self.pyomo.component(rule.name))
-        self._add_row[rule.name](key, (body, lower) if lower == upper else (lower, body, upper))
+            self._add_row[rule.name] = pyomo_internals.route.constraint_adder(self.pyomo.component(rule.name))
+        self._add_row[rule.name](key, lower, body, upper)
         if per_unit is not None:
             self.per_unit[rule.name, key] = per_unit
-        if inputs is not None and self.dependences.wanted:
+        if inputs is not None and (self.dependences.wanted or rule.role is not Role.BALANCE):
             self.dependences.of_constraints[rule.name, key] = inputs
 
     def given(self, value: float, *inputs: Dependence) -> Expr:
@@ -148,16 +150,19 @@ def _holds(lower: float | None, value: float, upper: float | None) -> bool:
 class Variables:
     """Makes the variables of one family, each at least 0 unless told otherwise."""
 
-    def __init__(self, component: Any) -> None:
+    def __init__(self, component: Any, domain: Any) -> None:
         self._component = component
-        self._add = variable_adder(component)
+        self._add = pyomo_internals.route.variable_adder(component, domain)
 
     def items(self) -> Iterable[tuple[Key, Var]]:
         return self._component.items()
 
+    def along(self, head: Key, labels: Iterable[str], y: int) -> list[Var]:
+        """One for each step, with the key (*head, step, y)."""
+        return [self._add((*head, label, y)) for label in labels]
+
     def __call__(self, key: Key, lower: float | None = 0, upper: float | None = None) -> Var:
-        variable = self._component[key] if key in self._component else self._add(key)
-        variable.set_value(0, skip_validation=True)
+        variable = self._add(key)
         if lower is None or lower < 0:
             variable.domain = pyo.Reals
         if lower != 0 or upper is not None:

@@ -87,7 +87,8 @@ class Time:
         return self._steps[level, y]
 
     def _cut(self, level: int, y: int) -> Steps:
-        widths = {name: width for name in self.tree.leaves if (width := self._scenario["YearSplit"](name, y))}
+        shares = self._scenario["YearSplit"].along("l", self.tree.leaves, y)
+        widths = {name: width for name, width in zip(self.tree.leaves, shares, strict=True) if width}
         if level == 0:
             return Steps(y, 0, [ROOT], [1.0], dict.fromkeys(widths, 0), list(widths)[:1])
         members: dict[str, list[str]] = {}

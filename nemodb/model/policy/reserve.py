@@ -53,5 +53,5 @@ def reserve_margin(m: Model, margins: list[Covered], resolution: Resolution, tim
         for label, terms in zip(steps.labels, rates, strict=True):
             if terms:
                 production = linear(terms)
-                inputs = margin.inputs(-production) if m.dependences.wanted else None
-                yield (r, f, label, y), at_most(margin.val * production - reserve, 0, -production, inputs)
+                inputs = margin.inputs(per_unit := -production)
+                yield (r, f, label, y), at_most(margin.val * production - reserve, 0, per_unit, inputs)

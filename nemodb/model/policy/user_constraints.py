@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 from typing import cast
 
 from nemodb.model.base import quantities as q
@@ -155,10 +156,13 @@ def _add_levels(m: Model, stores: list[Store], sides: dict[tuple[str, int], _Sid
 class _Coefficients:
     def __init__(self, m: Model, suffix: str) -> None:
         self.table = m.scenario["UserConstraint" + suffix]
-        self._constraints = defaultdict(list)
-        for item, uc in self.table.support(self.table.table.index[2], "uc"):
-            self._constraints[item].append(uc)
+        # By all columns but the year. A pool, or a parent fuel, may have the coefficient of its parts.
+        self._constraints: dict[Key, dict[str, None]] = defaultdict(dict)
+        trees = self.table.trees[1:-1]
+        for uc, *members in self.table.support(*self.table.table.index[:-1]):
+            for nodes in product(*(tree.lineage(member) for tree, member in zip(trees, members, strict=True))):
+                self._constraints[nodes][uc] = None
 
     def __call__(self, key: Key) -> list[tuple[str, float]]:
         """The constraints that a quantity (r, item, ..., y) appears in, each with its coefficient."""
-        return [(uc, val) for uc in self._constraints.get(key[1], ()) if (val := self.table(uc, *key))]
+        return [(uc, val) for uc in self._constraints.get(key[:-1], ()) if (val := self.table(uc, *key))]

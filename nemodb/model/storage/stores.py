@@ -15,9 +15,9 @@ from nemodb.model.base.steps import HOURS_PER_YEAR, Rates, Steps, Time
 from nemodb.model.costs.investment import Investment, book_investment, cost_per_unit
 from nemodb.model.technologies.plants import Plant
 from nemodb.model.technologies.sites import Fleet
-from nemodb.model.technologies.without_process import capacity_without_process
 from nemodb.query.resolution import Resolution
 from nemodb.query.tree import ROOT, Key
+from nemodb.query.without_process import capacity_without_process
 
 _LINKS = {"charge": "TechnologyToStorage", "discharge": "TechnologyFromStorage"}
 _RATIOS = {"charge": "StorageChargeRatio", "discharge": "StorageDischargeRatio"}
@@ -91,7 +91,7 @@ def _sites(m: Model, resolution: Resolution) -> dict[tuple[str, str], bool]:
             message = f"{names} share storage {s!r} but run at different levels of regions. Align FuelResolution."
             m.problems.error("no-meaning", "TechnologyToStorage", message)
     sites: dict[tuple[str, str], bool] = defaultdict(bool)
-    for (r, s), may_grow in ({(r, s): True for r, _, s in linked} | capacity_without_process(m, "s")).items():
+    for (r, s), may_grow in ({(r, s): True for r, _, s in linked} | capacity_without_process(m.scenario, "s")).items():
         sites[regions.at_level(r, max(levels[s], default=regions.depth)), s] |= may_grow
     return sites
 

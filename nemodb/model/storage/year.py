@@ -1,5 +1,7 @@
 """What every chronology of storage shares: a store's net charge, the levels that are bounded, and its start."""
 
+from collections.abc import Iterator
+
 from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term, is_zero, linear
 from nemodb.model.base.model import NONE, Model
@@ -28,22 +30,20 @@ class StoreYear:
         changes = not (self.net_zero or self.cyclic)
         self.repeats = m.horizon.flow_weights(m.horizon.calendar)[store.y] if changes else 1.0
         discharges = ([(-factor, item) for factor, item in terms] for terms in store.rates("discharge"))
-        self.net_rates = [
-            charge + discharge + self._inflow(label)
-            for label, charge, discharge in zip(store.steps.labels, store.rates("charge"), discharges, strict=True)
-        ]
+        parts = zip(store.rates("charge"), discharges, self._inflows(), strict=True)
+        self.net_rates = [charge + discharge + inflow for charge, discharge, inflow in parts]
+        self._levels = m.variables("level", POINT, operational=True)
 
-    def _inflow(self, label: str) -> list[Term]:
-        """As much of StorageInflow as is not spilled."""
-        store, table = self.store, self.m.scenario["StorageInflow"]
-        if not table or not (rate := table(store.r, store.s, label, store.y)):
-            return []
+    def _inflows(self) -> Iterator[list[Term]]:
+        """In each step, as much of StorageInflow as is not spilled."""
+        store, labels = self.store, self.store.steps.labels
         variables = self.m.variables("storage_inflow", "r n s a l y", operational=True)
-        return [(1.0, variables((*store.key, label, store.y), upper=store.share * rate))]
+        for label, rate in zip(labels, self.m.scenario["StorageInflow"].along("l", labels, *self.site), strict=True):
+            yield [(1.0, variables((*store.key, label, store.y), upper=store.share * rate))] if rate else []
 
     def level(self, point: str, label: str) -> tuple[Key, Expr]:
         key = (*self.store.key, point, label, self.store.y)
-        self.bounded.append((key, self.m.variables("level", POINT, operational=True)(key)))
+        self.bounded.append((key, self._levels(key)))
         return self.bounded[-1]
 
     def inherited(self, arriving: float = 0.0) -> Expr:

@@ -22,7 +22,8 @@ def add_activity(m: Model, plants: list[Plant], resolution: Resolution, flows: F
     for plant in plants:
         for mode in plant.recipe:
             key, y = (*plant.key, mode), plant.y
-            items = [m.given(0.0) if plant.idle else variables((*key, step, y)) for step in plant.steps.labels]
+            labels = plant.steps.labels
+            items = [m.given(0.0) for _ in labels] if plant.idle else variables.along(key, labels, y)
             rates = plant.modes[mode] = Rates(plant.steps, items)
             plant.variables[mode] = items
             rates.named_total = yearly[*key, y] = m.named("yearly_activity", (*key, y), rates.total)
@@ -81,7 +82,8 @@ class _Connector:
         if not ratio.by_slice:
             return sign * ratio.val
         by_slice = self._m.scenario[ratio.table + "BySlice"]
-        return [sign * by_slice(plant.r, plant.t, ratio.f, mode, label, plant.y) for label in plant.steps.labels]
+        values = by_slice.along("l", plant.steps.labels, plant.r, plant.t, ratio.f, mode, plant.y)
+        return [sign * (val or 0.0) for val in values]
 
     def _link(self, plant: Plant, mode: str) -> Record | None:
         """The link of the regions in which the mode runs. The parts of a pool must agree on it."""

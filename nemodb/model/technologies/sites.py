@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from nemodb.model.base.model import NONE, Model
-from nemodb.model.technologies.without_process import capacity_without_process
 from nemodb.query.resolution import Resolution
-from nemodb.query.tree import ROOT, Key, Member
+from nemodb.query.tree import Key, Member
+from nemodb.query.without_process import capacity_without_process
 
 RESIDUAL = "residual"  # the vintage of an emerging technology's residual capacity
 
@@ -32,7 +32,7 @@ class Site:
 class Ratio:
     f: str
     table: str  # InputActivityRatio or OutputActivityRatio
-    val: float  # the year's mean if it differs by slice
+    val: float  # if it differs by slice, the first that is not 0
     by_slice: bool = False
 
     @property
@@ -68,7 +68,7 @@ class Fleet:
         }
         for (r, t), pairs in scenario.couplings.items():
             self.pairs[self._site(r, t).runs_in, t].update(dict.fromkeys(pairs))
-        for (r, t), may_grow in capacity_without_process(m, "t").items():
+        for (r, t), may_grow in capacity_without_process(m.scenario, "t").items():
             is_new, site = self.site_at(r, t) is None, self._site(r, t)
             site.may_grow = may_grow or (site.may_grow and not is_new)
         self._add_cluster_keys()
@@ -116,11 +116,13 @@ class Fleet:
         """The modes that exist: those with a ratio other than 0."""
         if (r, t, v, y) not in self._recipes:
             recipe: Recipe = defaultdict(list)
+            slices = self._scenario.tree("l").leaves
             for mode, f in self.pairs.get((r, t), ()):
                 for table in ("InputActivityRatio", "OutputActivityRatio"):
                     by_slice = (table, t, f, mode) in self._by_slice
                     if by_slice:
-                        val = self._scenario[table + "BySlice"](r, t, f, mode, ROOT, y)
+                        values = (self._scenario[table + "BySlice"](r, t, f, mode, l, y) for l in slices)
+                        val = next(filter(None, values), 0.0)
                     else:
                         val = self.of_vintage(table, v, r, t, f, mode, y) or 0.0
                     if val:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from nemodb.model.base import pyomo_internals
 from nemodb.model.base.model import Model
 from nemodb.problems import NemodbError
 from nemodb.solvers.matrix.problem import Mask, Problem, Vector
@@ -49,7 +50,7 @@ def compile_model(model: Model) -> Compiled:
     kept, sides = np.nonzero(has_side & (np.diff(matrix.indptr) > 0)[:, None])
     least = np.where((sides == 1) | is_equal[kept], row_lower[kept], -np.inf)
     most = np.where(sides == 0, row_upper[kept], np.inf)
-    lower, upper = np.array([variable.bounds for variable in variables], dtype=float).reshape(-1, 2).T
+    lower, upper, integer = np.array(pyomo_internals.route.bounds(variables), dtype=float).reshape(-1, 3).T
     problem = Problem(
         matrix[[0]].toarray().ravel(),
         matrix[kept].tocsc(),
@@ -57,7 +58,7 @@ def compile_model(model: Model) -> Compiled:
         np.where(most >= _INFINITE, np.inf, most),
         np.where(lower > -_INFINITE, lower, -np.inf),  # None has become NaN, which fails the comparison
         np.where(upper < _INFINITE, upper, np.inf),
-        np.array([variable.is_integer() for variable in variables], dtype=bool),
+        integer == 1,
         float(rows.constants[0]),
     )
     compiled = Compiled(problem, variables, [rows.parts[row] for row in kept.tolist()])

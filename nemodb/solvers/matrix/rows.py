@@ -4,6 +4,7 @@ import math
 from array import array
 from dataclasses import dataclass
 from functools import partial
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from pyomo.common.errors import InvalidValueError
 from pyomo.repn.linear import LinearRepnVisitor
 from scipy import sparse
 
+from nemodb.model.base import pyomo_internals
 from nemodb.model.base.algebra import Expr, Term, multiply_out, number
 from nemodb.problems import NemodbError
 from nemodb.solvers.matrix.problem import Vector
@@ -81,16 +83,19 @@ def _parts(model: Any) -> list[Any]:
 
 
 def _members(model: Any, kind: type) -> list[Any]:
-    return [each for family in model.component_objects(kind, active=True) for each in family.values() if each.active]
+    members = [
+        each for family in model.component_objects(kind, active=True) for each in pyomo_internals.route.members(family)
+    ]
+    return members if kind is pyo.Var else [each for each in members if each.active]
 
 
 def _numbered(own: list[Any], terms: list[Any]) -> tuple[list[Any], NDArray[np.int32]]:
     """Each variable once, the model's own first and in their order, and the place of each term among them."""
-    every = own + terms
-    identities = np.fromiter(map(id, every), np.uint64, len(every))
-    _, first, which = np.unique(identities, return_index=True, return_inverse=True)
-    places = np.argsort(np.argsort(first)).astype(np.int32)
-    return [every[i] for i in np.sort(first).tolist()], places[which[len(own) :]]
+    places = {identity: j for j, identity in enumerate(dict.fromkeys(map(id, own)))}
+    columns = np.fromiter(map(places.get, map(id, terms), repeat(-1)), np.int32, len(terms))
+    if len(places) == len(own) and columns.min(initial=0) == 0:
+        return own, columns
+    return _numbered(list({id(variable): variable for variable in own + terms}.values()), terms)
 
 
 def _refusal(reason: str) -> NemodbError:
