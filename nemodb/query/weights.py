@@ -17,7 +17,8 @@ def weigh_children(
     by what it is a share of, unless that is 0 for all children.
     """
     if column == "l":
-        weights = [params["YearSplit"](child["l"], child["y"]) for child in children]
+        shares = params["YearSplit"].along("l", [child["l"] for child in children], children[0]["y"])
+        weights = [share or 0.0 for share in shares]
     else:
         tests = _presence(processes, param, column, children)
         weights = [float(present) for present in next(filter(any, tests), [True] * len(children))]
