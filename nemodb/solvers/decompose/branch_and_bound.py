@@ -7,7 +7,7 @@ import numpy as np
 
 from nemodb.solvers.decompose.benders import NO_PLAN, NO_PROOF, Benders, Bracket, Point, gap_between, size_of
 from nemodb.solvers.decompose.learning_curves import LearningCurve, Span
-from nemodb.solvers.decompose.master import Proposal
+from nemodb.solvers.decompose.master import Basis, Proposal
 from nemodb.solvers.decompose.warm import CannotDecompose
 from nemodb.solvers.matrix.feasibility import OBJECTIVE
 from nemodb.solvers.matrix.problem import Problem, Request, Vector
@@ -22,6 +22,7 @@ _LEAST_GAP = 1e-9
 class Node:
     spans: list[Span]  # one for each curve
     bound: float
+    basis: Basis | None = None  # of its parent
 
 
 class BranchAndBound:
@@ -64,13 +65,15 @@ class BranchAndBound:
             raise CannotDecompose(NO_PROOF)
 
     def _next_node(self) -> Node:
-        """The newest of the nodes with a low bound: near the master's last basis, yet the bound keeps rising."""
+        """The newest of the nodes with a low bound. Going deep finds plans, and the bound still keeps rising."""
         least = min(node.bound for node in self._open)
         return next(node for node in reversed(self._open) if node.bound <= max(least, (least + self._cutoff) / 2))
 
     def _expand(self, node: Node) -> list[Node]:
         """The node's children, or none if it is closed."""
         bound, problem = node.bound, self._restricted(node.spans)
+        if node.basis is not None and bound < self._cutoff:
+            self._master.start_from(node.basis)
         for rounds in range(_ROUNDS_AT_A_NODE + 2):
             if bound >= self._cutoff:
                 break
@@ -93,7 +96,8 @@ class BranchAndBound:
             choices = (curve.best_branching(x, span, problem.cost) for curve, span in self._each(node.spans))
             i, (_, spans) = max(enumerate(choices), key=lambda choice: choice[1][0])
             if spans:
-                return [Node([*node.spans[:i], span, *node.spans[i + 1 :]], bound) for span in spans]
+                basis = self._master.basis()
+                return [Node([*node.spans[:i], span, *node.spans[i + 1 :]], bound, basis) for span in spans]
             bound = max(bound, self._search_segments(x, node.spans))
         self._least_closed = min(self._least_closed, bound)
         return []

@@ -1,6 +1,7 @@
 """The master problem: all that ties the years together, and what the cuts say of each year's cost."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +12,8 @@ from nemodb.solvers.decompose.warm import WarmLp
 from nemodb.solvers.matrix.feasibility import FEASIBILITY
 from nemodb.solvers.matrix.problem import Problem, Request, Vector
 
-_MOST_IDLE = 15
+# Solves after which a cut that has not mattered goes. A tree search keeps coming back to the same places.
+_MOST_IDLE, _MOST_IDLE_IN_TREE = 15, 200
 _WORTH_A_SOLVE = 0.1
 _PRUNE_SHARE = 0.15  # removing rows costs a factorisation, so it waits until this share of the cuts can go
 
@@ -30,6 +32,15 @@ class Proposal:
     weights: list[tuple[Cut, float]]  # the duals of the cuts that bind
 
 
+@dataclass(eq=False)
+class Basis:
+    """A simplex basis of the master, as it was with that many cuts and after that many prunings."""
+
+    statuses: Any
+    cuts: int
+    prunings: int
+
+
 class Master:
     def __init__(self, split: Split, years: list[Subproblem]) -> None:
         self.rows = np.flatnonzero(split.row_years == MASTER)
@@ -38,6 +49,7 @@ class Master:
         self.links = [np.searchsorted(self.columns, year.links) for year in years]
         self.cuts: list[Cut] = []
         self._pool: list[Cut] = []  # those that were pruned
+        self._most_idle, self._prunings = _MOST_IDLE, 0
         self._least_costs = np.array([year.least_cost for year in years])
         self._estimates = len(self.columns) + np.arange(len(years))
         # Devex pricing, as steepest edge would work out all of its weights again after each round's new rows.
@@ -98,6 +110,7 @@ class Master:
 
     def optimum(self, request: Request, enough: float) -> Proposal | str:
         """The optimum without a box and under all cuts ever made, or a lower bound on it that reaches `enough`."""
+        self._most_idle = _MOST_IDLE_IN_TREE
         self.prune()
         while isinstance(proposal := self.propose(None, request), Proposal) and proposal.value < enough:
             links = [proposal.x[each] for each in self.links]
@@ -123,6 +136,15 @@ class Master:
             self._lp.highs.setBasis(basis)
         return proposal
 
+    def basis(self) -> Basis:
+        return Basis(self._lp.highs.getBasis(), len(self.cuts), self._prunings)
+
+    def start_from(self, basis: Basis) -> None:
+        """Unless rows have been removed since it was taken."""
+        if basis.prunings == self._prunings and basis.statuses.valid:
+            self._lp.set_basis(basis.statuses, new_rows=len(self.cuts) - basis.cuts)
+            basis.cuts = len(self.cuts)
+
     def add(self, cuts: list[Cut]) -> None:
         matrix, sides = self._as_rows(cuts)
         starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
@@ -133,10 +155,11 @@ class Master:
 
     def prune(self) -> None:
         """Only after progress. Without it, the master could come back to the same points for ever."""
-        stale = np.array([cut.idle > _MOST_IDLE for cut in self.cuts], dtype=bool)
+        stale = np.array([cut.idle > self._most_idle for cut in self.cuts], dtype=bool)
         if stale.sum() > _PRUNE_SHARE * len(stale):
             rows = (len(self.rows) + np.flatnonzero(stale)).astype(np.int32)
             self._lp.highs.deleteRows(len(rows), rows)
+            self._prunings += 1
             self._pool += [cut for cut, goes in zip(self.cuts, stale, strict=True) if goes]
             self.cuts = [cut for cut, goes in zip(self.cuts, stale, strict=True) if not goes]
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import highspy
 import numpy as np
 
 from nemodb.solvers.backends.highs import SilentHighs, model_arguments
@@ -48,6 +49,12 @@ class WarmLp:
 
     def set_costs(self, columns: Indices, costs: Vector) -> None:
         self.highs.changeColsCost(len(columns), columns.astype(np.int32), costs)
+
+    def set_basis(self, basis: Any, new_rows: int) -> None:
+        """`basis` is extended, in place, by the rows that were added since it was taken."""
+        if new_rows:
+            basis.row_status += [highspy.HighsBasisStatus.kBasic] * new_rows
+        self.highs.setBasis(basis)
 
     def solve(self, request: Request) -> str:
         """`optimal`, `infeasible` or `unbounded`. A warm start that goes astray is followed by a cold one."""
