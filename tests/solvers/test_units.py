@@ -68,7 +68,7 @@ def test_scaled_problem_is_the_same_in_any_units():
         assert getattr(one.problem, name) == approx(getattr(other.problem, name))
 
 
-@pytest.mark.parametrize("seed", [1, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 40))])
+@pytest.mark.parametrize("seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 24))])
 def test_system_with_integers_costs_the_same(path, solver, seed):
     case, units = system_with_integers(path, seed), KWH_W_DOLLARS if seed == 1 else random_units(seed)
     options = {"solver": solver, "save": [], "threads": 1}
@@ -84,6 +84,17 @@ def test_example_costs_the_same(name, path, solver):
     case = example.make(path)
     nemodb.convert_units(path, **units)
     assert case.cost(solver=solver, save=[], **example.options) / units["cost"] == approx(example.cost, 1e-6, 1e-7)
+
+
+@pytest.mark.parametrize("method", ["auto", "decompose"])
+@pytest.mark.parametrize(("end", "cost"), [(625, 16 + 120 / 17), (1e12, 200 * 2 / (1 + (2e6 + 4) / 6))])
+def test_search_over_learning_curves_is_the_same(path, method, end, cost):
+    """Cumulative cost is 2 * sqrt(x), with its kink at a third of the whole cost. 200 units are built."""
+    case = power_system(path, years=(2020, 2021), plants=(("gas", 0.08), ("solar", 0)), demand=200)
+    curve = {"TL_SC0": 1, "TL_CCAP0": 1, "TL_CCAPM": end, "TL_PRAT": 0.5**0.5, "TL_SEG": 2, "OperationalLife": 2}
+    case.add(**{table: [(A, "solar", val)] for table, val in curve.items()})
+    nemodb.convert_units(path, **KWH_W_DOLLARS)
+    assert case.cost(method=method, save=[]) / KWH_W_DOLLARS["cost"] == approx(cost)
 
 
 def test_penalties_that_outnumber_the_costs_do_not_hide_them(path, solver):

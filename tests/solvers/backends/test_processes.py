@@ -12,10 +12,14 @@ import numpy as np
 import psutil
 import pytest
 
+from nemodb.interrupts import stop_requested
 from nemodb.options import SolveOptions
 from nemodb.solvers import auto
 from nemodb.solvers.backends import highs, process
+from nemodb.solvers.backends.choose import FREE_SOLVERS
+from nemodb.solvers.matrix.feasibility import violation
 from nemodb.solvers.matrix.problem import Answer, Request
+from nemodb.solvers.retry import solve_problem
 from nemodb.solvers.solve import solve_model
 from tests.solvers.support import Notes, market_split, stand_in_cbc, two_plants
 from tests.support import ROOT, need_program
@@ -150,6 +154,32 @@ def test_ctrl_c_ends_the_solver(solver):
     run.send_signal(signal.SIGINT)
     assert run.wait(30) != 0
     assert ended(child)
+
+
+def test_a_solver_that_is_asked_to_stop_hands_back_its_plan(solver, monkeypatch):
+    class Impatient(Notes):
+        def update(self, text):
+            if text.startswith("best plan"):
+                stop_requested.set()
+
+    monkeypatch.setattr(highs, "_SHORT_TRY_MIP_NONZEROS", 0)
+    hard, options = market_split(), {"highs": {"mip_min_logging_interval": "0.1"}, "cbc": {}}[solver]
+    try:
+        answer = solve_problem(hard, [FREE_SOLVERS[solver]], Request(options=options, progress=Impatient()).within(40))
+        assert stop_requested.is_set()
+    finally:
+        stop_requested.clear()
+    assert answer.status == "stopped" and violation(hard, answer.x) is None
+    assert answer.bound < answer.objective
+
+
+def reads_stdin(report):
+    """As a solver program might. It would wait for ever on the parent's pipe."""
+    return Answer("optimal", objective=subprocess.call([sys.executable, "-c", "import sys; sys.stdin.read()"]))
+
+
+def test_a_solver_program_does_not_inherit_the_pipe_from_the_parent():
+    assert process.run_function(reads_stdin, {}, Request().within(30)).objective == 0
 
 
 @pytest.mark.slow
