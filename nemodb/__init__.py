@@ -13,16 +13,20 @@ if TYPE_CHECKING:
     from nemodb.database.upgrade import upgrade
     from nemodb.formats.exports import export_scenario
     from nemodb.formats.imports import import_scenario
+    from nemodb.formats.write import write
     from nemodb.problems import NemodbError, Problem, ScenarioError
     from nemodb.progress import Progress
+    from nemodb.query.parameter import parameter
     from nemodb.query.value import value
     from nemodb.report.describe import describe
     from nemodb.report.page import write_report
     from nemodb.report.tree import tree
     from nemodb.run.aggregate import aggregate
+    from nemodb.run.build import build
     from nemodb.run.check import check
     from nemodb.run.outcome import Run
     from nemodb.run.solve import solve
+    from nemodb.sql_metadata import metadata
     from nemodb.sweep import sweep
 
 __version__ = "0.1.0"
@@ -34,6 +38,7 @@ __all__ = [
     "Run",
     "ScenarioError",
     "aggregate",
+    "build",
     "check",
     "convert_units",
     "create",
@@ -41,12 +46,15 @@ __all__ = [
     "export_scenario",
     "import_scenario",
     "info",
+    "metadata",
+    "parameter",
     "read",
     "solve",
     "sweep",
     "tree",
     "upgrade",
     "value",
+    "write",
     "write_report",
 ]
 
@@ -56,8 +64,11 @@ _HOMES = {
     "upgrade": "nemodb.database.upgrade",
     "info": "nemodb.database.info",
     "read": "nemodb.database.read",
+    "write": "nemodb.formats.write",
+    "metadata": "nemodb.sql_metadata",
     "convert_units": "nemodb.database.units",
     "check": "nemodb.run.check",
+    "build": "nemodb.run.build",
     "solve": "nemodb.run.solve",
     "aggregate": "nemodb.run.aggregate",
     "sweep": "nemodb.sweep",
@@ -67,6 +78,7 @@ _HOMES = {
     "tree": "nemodb.report.tree",
     "describe": "nemodb.report.describe",
     "value": "nemodb.query.value",
+    "parameter": "nemodb.query.parameter",
     "Run": "nemodb.run.outcome",
     "Progress": "nemodb.progress",
     "NemodbError": "nemodb.problems",

@@ -1,12 +1,29 @@
 """The options of a run, once flags, configuration file and `Setting` have been merged."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
+from typing import Any, Self
 
 from nemodb.tables import RESULTS
 from nemodb.tables.declare import ALL
 from nemodb.tables.economics import FROM_DUALS
+
+FilePath = str | PathLike[str]
+
+
+class ConstraintFunction:
+    """A user's function that adds to the model. A run records its name, and never copies what it holds."""
+
+    def __init__(self, function: Callable[[Any], object]) -> None:
+        self.function = function
+
+    def __str__(self) -> str:
+        return f"function {getattr(self.function, '__name__', type(self.function).__name__)}"
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
 
 
 @dataclass(frozen=True)
@@ -26,7 +43,7 @@ class SolveOptions:
     # From nemo.toml, which may list the options of several solvers: those that this one does not know are passed over.
     shared_solver_options: Mapping[str, str] = field(default_factory=dict)
     write_model: Path | None = None
-    constraints: Path | None = None
+    constraints: Path | ConstraintFunction | None = None
     warm_start: Path | None = None  # an earlier result to start from
     warm_start_tables: tuple[str, ...] = ()  # empty means all that it has
     capacity_from: Path | None = None  # an earlier result, whose capacity is run as it is

@@ -35,6 +35,7 @@ class Draft(Notes):
         self.tables: dict[str, list[Row]] = {}
         # A whole scenario of ours: it takes none of the defaults that a new file starts with.
         self.is_whole = False
+        self.empty_cells_clear = False  # an empty cell empties that of a stored row, where it would else keep it
         # Columns of the user's own, on our tables or on theirs. In a row they follow ours.
         self.own_columns: dict[str, list[Column]] = {}
         self.deleted_rows: dict[str, list[int]] = {}  # stored rows that the draft's own replace, by their rowid

@@ -124,8 +124,8 @@ class _Writer:
         return first.items()
 
     def _differences(self, new: Row, old: Sequence[Any], stored_first: bool) -> dict[str, tuple[Any, Any]]:
-        """Old and new cell by column. Against a stored row, an empty cell says nothing."""
-        silent = (ABSENT, None) if stored_first else ()
+        """Old and new cell by column. Against a stored row, an empty cell usually says nothing."""
+        silent = () if not stored_first else (ABSENT,) if self._draft.empty_cells_clear else (ABSENT, None)
         return {
             column.name: (before, after)
             for at, (column, before, after) in enumerate(zip(self._columns, old, new, strict=True))

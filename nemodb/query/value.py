@@ -20,27 +20,36 @@ from nemodb.tables.declare import ALL, DIMENSIONS, Parameter
 _STRUCTURE = ("DefaultParams", "Interpolation", "SetTree")
 
 
+class PartialKeyError(NemodbError):
+    """The key fits more than one value."""
+
+
 def value(path: str | PathLike[str], table: str, /, **key: object) -> Source:
     """Look up a parameter as the model does: `value("a.sqlite", "CapitalCost", r="north", t="wind", y=2030)`.
 
     The result has `val` (None where the rule that needs it does not apply), `how` (the rule that gave it, in words)
     and `rows` (each with `table`, `id`, `key` and `val`). A column whose set has one member may be left out.
     """
-    parameter = _find_parameter(former.present_name_with_warning(table))
+    parameter = find_parameter(former.present_name_with_warning(table))
+    require_columns(parameter, key)
     with reading(Path(path)) as connection:
         scenario = load_scenario(connection)
+    source = scenario[parameter.name].source(*_members(scenario, parameter, key))
+    report_problems(scenario, parameter)
+    return source
+
+
+def report_problems(scenario: Scenario, parameter: Parameter) -> None:
+    """Raise the errors that bear on the parameter's values, and warn of names in it that were read as others."""
     relevant = {parameter.name, former.former_name(parameter.name), parameter.overrides, *_STRUCTURE}
-    param, members = scenario[parameter.name], _members(scenario, parameter, key)
-    source = param.source(*members)
     if errors := [found for found in scenario.problems if found.severity == "error" and found.table in relevant]:
         raise ScenarioError(errors)
     for found in scenario.problems:
         if found.code in ("former-name", "misspelt-name") and found.table in relevant:
-            warnings.warn(found.message, stacklevel=2)
-    return source
+            warnings.warn(found.message, stacklevel=3)
 
 
-def _find_parameter(table: str) -> Parameter:
+def find_parameter(table: str) -> Parameter:
     """Whatever its case, as in SQL."""
     name = next((name for name in (*INPUTS, *RESULTS) if name.casefold() == table.casefold()), None)
     if name is None:
@@ -50,21 +59,30 @@ def _find_parameter(table: str) -> Parameter:
     return PARAMETERS[name]
 
 
-def _members(scenario: Scenario, parameter: Parameter, key: Mapping[str, object]) -> list[Member]:
-    columns = ", ".join(f"{column} ({DIMENSIONS[column].noun})" for column in parameter.index)
+def require_columns(parameter: Parameter, key: Mapping[str, object]) -> None:
     if unknown := [column for column in key if column not in parameter.index]:
-        raise NemodbError(f"{parameter.name} has no index column {unknown[0]!r}. It has {columns}.")
+        raise NemodbError(f"{parameter.name} has no index column {unknown[0]!r}. It has {_columns(parameter)}.")
+
+
+def _columns(parameter: Parameter) -> str:
+    return ", ".join(f"{column} ({DIMENSIONS[column].noun})" for column in parameter.index)
+
+
+def _members(scenario: Scenario, parameter: Parameter, key: Mapping[str, object]) -> list[Member]:
     if missing := [
         column for column in parameter.index if column not in key and len(scenario.tree(column).leaves) != 1
     ]:
-        raise NemodbError(f"{parameter.name} is indexed by {columns}. Give a member for {', '.join(missing)}.")
+        raise PartialKeyError(
+            f"{parameter.name} is indexed by {_columns(parameter)}. Give a member for {', '.join(missing)}, "
+            "or get all the values that fit from nemodb.parameter."
+        )
     return [
-        _member(scenario, column, key[column]) if column in key else scenario.tree(column).leaves[0]
+        find_member(scenario, column, key[column]) if column in key else scenario.tree(column).leaves[0]
         for column in parameter.index
     ]
 
 
-def _member(scenario: Scenario, column: str, given: object) -> Member:
+def find_member(scenario: Scenario, column: str, given: object) -> Member:
     dimension, tree = DIMENSIONS[column], scenario.tree(column)
     member = Names([*tree.nodes, ALL]).match(as_name(given, dimension.table))
     if member in tree:

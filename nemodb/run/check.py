@@ -1,10 +1,10 @@
 """`check`: every problem that can be found without solving."""
 
-import os
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Never
 
 from nemodb.collector import collector_paused
 from nemodb.model.audit import report_idle_rows
@@ -12,6 +12,7 @@ from nemodb.model.base.model import Model
 from nemodb.model.base.years import horizons
 from nemodb.model.build import build
 from nemodb.model.magnitudes import report_magnitudes
+from nemodb.options import FilePath
 from nemodb.problems import Problem, ScenarioError
 from nemodb.progress import Progress
 from nemodb.run.prepare import Prepared, read_and_check, require_buildable
@@ -23,12 +24,34 @@ _SUPPLYING = ("OutputActivityRatio", "TradeRoute", "UnmetDemandCost", "Transmiss
 
 
 def check(
-    path: str | os.PathLike[str], *, config: str | os.PathLike[str] | None = None, **options: Any
+    path: FilePath,
+    *,
+    solver: str | None = None,
+    years: str | Sequence[int] | Sequence[Sequence[int]] | None = None,
+    save: str | Sequence[str] | None = None,
+    report_zeros: bool | None = None,
+    continuous_transmission: bool | None = None,
+    learning: bool | None = None,
+    curve_tolerance: float | None = None,
+    mip_gap: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    method: str | None = None,
+    solver_options: Mapping[str, object] | Sequence[str] | None = None,
+    write_model: FilePath | None = None,
+    constraints: FilePath | Callable[[Any], object] | None = None,
+    warm_start: FilePath | None = None,
+    capacity_from: FilePath | None = None,
+    def_views: bool | None = None,
+    reduce: bool | None = None,
+    config: FilePath | None = None,
+    **unknown: Never,
 ) -> list[Problem]:
-    """The scenario's errors, then its warnings. The file is not changed. `options` are those of `solve`.
+    """The scenario's errors, then its warnings. The file is not changed. The options are those of `solve`.
 
-    The model is built, as some problems show only then, but not solved.
+    The model is built, as some problems show only then, but not solved. An unknown option is one of the problems.
     """
+    options = {name: value for name, value in locals().items() if name not in ("path", "config", "unknown")} | unknown
     try:
         with collector_paused():
             config_path = None if config is None else Path(config)

@@ -115,7 +115,7 @@ def _configured(scenario_path: Path, named: Path | None, problems: Problems) -> 
 
 def _check_files(options: SolveOptions, scenario_path: Path, problems: Problems) -> None:
     for what, path in (("constraints", options.constraints), ("capacity_from", options.capacity_from)):
-        if path is not None and not path.is_file():
+        if isinstance(path, Path) and not path.is_file():
             problems.error("missing-file", "", f"The {what} file {path} does not exist. Correct the path.")
     if options.write_model is not None and options.write_model.resolve() == scenario_path.resolve():
         problems.error("bad-option", "", f"The model cannot be written over {scenario_path}. Name another file.")

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from nemodb.options import ConstraintFunction
 from nemodb.problems import suggest
 from nemodb.tables import RESULTS
 from nemodb.tables.declare import ALL, FRACTION, POSITIVE, Range
@@ -113,6 +114,14 @@ def _path(given: object) -> Path:
     return Path(given)
 
 
+def _constraints(given: object) -> Path | ConstraintFunction:
+    if callable(given):
+        return ConstraintFunction(given)
+    if not isinstance(given, str | PathLike):
+        raise ValueError("Give the path of a Python file, or a function that takes the model.")
+    return _path(given)
+
+
 READERS: dict[str, Callable[[Any], Any]] = {
     "solver": _solver,
     "years": read_years,
@@ -128,7 +137,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "solver_options": read_solver_options,
     "shared_solver_options": read_solver_options,
     "write_model": _path,
-    "constraints": _path,
+    "constraints": _constraints,
     "warm_start": _path,
     "capacity_from": _path,
     "warm_start_tables": _start_tables,

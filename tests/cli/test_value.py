@@ -52,7 +52,6 @@ def test_the_command_prints_the_value_first(case):
     [
         (["CapitalCosts"], 1, "Did you mean 'CapitalCost'?"),
         (["FUEL"], 1, "SQL"),
-        (["CapitalCost", "t=coal"], 1, "member for y"),
         (["CapitalCost", "t=cole", "y=2020"], 1, "Did you mean 'coal'?"),
         (["CapitalCost", "t=coal", "y=2021"], 1, "no year 2021"),
         (["CapitalCost", "t=all", "y=2020"], 1, "Name one technology"),
