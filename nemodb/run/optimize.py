@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
@@ -63,10 +64,11 @@ class Optimizer:
     ) -> Solved:
         fallback: Solved | None = None  # a valid plan whose costs are not yet as exact as was asked
         for _ in range(_MOST_ROUNDS):
-            solved = self._solve_once(horizon, past, refinement, deadline)
+            with stopping_at_ctrl_c() if fallback else nullcontext():  # a plan in hand survives Ctrl-C in a build too
+                solved = self._solve_once(horizon, past, refinement, deadline)
             system, solution = solved.system, solved.solution
             if solution.objective is None:
-                if self._may_be_to_blame(solved):
+                if self._undo_shortcuts(solved):
                     continue
                 return (
                     self._give_up(fallback, "the time ran out") if fallback and solution.status == "stopped" else solved
@@ -116,7 +118,7 @@ class Optimizer:
             meanwhile=partial(import_module, "nemodb.results.tables"),
         )
 
-    def _may_be_to_blame(self, solved: Solved) -> bool:
+    def _undo_shortcuts(self, solved: Solved) -> bool:
         """Whether a shortcut of ours may be why there is no solution. If so, it is not taken again."""
         shortcuts = solved.system.refinement.shortcuts
         if solved.solution.status == "unbounded" and self.prepared.options.reduce and shortcuts.allowed:

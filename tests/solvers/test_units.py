@@ -9,12 +9,15 @@ from pytest import approx
 from scipy import sparse
 
 import nemodb
+from nemodb.solvers.matrix.feasibility import violation
 from nemodb.solvers.matrix.scaling import scale
 from tests.explain.test_explain import short_of_supply
 from tests.model.examples import EXAMPLES
 from tests.model.random_scenarios import random_system
 from tests.solvers.support import INF, problem
-from tests.support import power_system
+from tests.support import need_program, power_system
+from tests.sweep.support import two_plants
+from tests.sweep.test_alternatives import seek
 
 A = "all"
 # From PJ, GW and millions.
@@ -95,6 +98,32 @@ def test_search_over_learning_curves_is_the_same(path, method, end, cost):
     case.add(**{table: [(A, "solar", val)] for table, val in curve.items()})
     nemodb.convert_units(path, **KWH_W_DOLLARS)
     assert case.cost(method=method, save=[]) / KWH_W_DOLLARS["cost"] == approx(cost)
+
+
+def test_a_demand_that_is_a_billionth_of_the_others_is_not_lost_in_the_tolerance():
+    """Four demands and a limit on their sum."""
+    demands = np.array([1e9, 1e9, 1e9, 1.0])
+    rows = [*((demand, row, INF) for demand, row in zip(demands, np.eye(4), strict=True)), (-INF, np.ones(4), 1e12)]
+    scaling = scale(problem(np.ones(4), rows))
+    assert violation(scaling.problem, scaling.start(demands)) is None
+    assert violation(scaling.problem, scaling.start(demands * [1, 1, 1, 0])) is not None
+
+
+@pytest.mark.parametrize(("energy", "cost"), [(1e-6, 1e12), (1e12, 1e-6)])
+def test_alternative_is_the_same(path, energy, cost):
+    case = two_plants(path)
+    nemodb.convert_units(path, energy=energy, cost=cost)
+    run, findings = seek(case, "least", "production", "coal", 0.1)
+    assert (findings.extreme / energy, run.cost / cost) == approx((4.6, 15.4))
+
+
+@pytest.mark.slow
+def test_another_solver_gets_the_scaled_problem(path):
+    need_program("glpsol")
+    case = system_with_integers(path, 2)
+    expected = case.cost(save=[])
+    nemodb.convert_units(path, **KWH_W_DOLLARS)
+    assert case.cost(solver="glpk", save=[]) / KWH_W_DOLLARS["cost"] == approx(expected)
 
 
 def test_penalties_that_outnumber_the_costs_do_not_hide_them(path, solver):

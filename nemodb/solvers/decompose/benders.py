@@ -78,7 +78,6 @@ class Benders:
         self.years = [Subproblem(number, split, by_rows) for number in range(split.column_years.max() + 1)]
         self.master = Master(split, self.years)
         self.region = TrustRegion(self.master.links, len(self.master.columns))
-        self.rounds = 0
         self._strict, self._rises = False, 0
 
     def search(
@@ -157,7 +156,6 @@ class Benders:
 
     def evaluate(self, x: Vector, proposal: Proposal | None, request: Request) -> tuple[Point, bool]:
         """Operate every year, and give the master the cuts that are news to it. Says whether there were any."""
-        self.rounds += 1
         master = self.master
         jobs = [partial(year.operate, x[master.links[year.number]], self._strict, request) for year in self.years]
         operations = self.workers.all(jobs)

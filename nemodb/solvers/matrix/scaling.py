@@ -13,6 +13,8 @@ from scipy.sparse.csgraph import connected_components
 from nemodb.solvers.matrix.problem import Answer, Indices, Mask, Problem, Vector
 
 _PASSES = 20
+_LOG_SPREAD = 14  # scaled demands should lie within 2 to this power of 1, either way
+_LOG_ROUNDING = 40  # a demand that is less than the median by 2 to this power is a rounding error
 # A scaled limit from here on is a placeholder for none: beside it, a typical amount would be lost in rounding.
 _NO_LIMIT = 1e15
 # Solvers take a saving of 1e-7 a unit for none. A small problem is quick to solve again, and so is held to more.
@@ -94,7 +96,7 @@ def _log_sizes(problem: Problem) -> tuple[Vector, Vector, Vector]:
 
     demands = np.append(_log(_demands(problem, entries, is_open)), no_columns)
     sizes = _balanced(graph, _propagated(graph, parts, demands), count)
-    by_demand = _quantile_by_part(demands - sizes, parts, 0.5)
+    by_demand = _typical_by_part(demands - sizes, parts)
 
     reach = _log(np.maximum(np.abs(problem.lower), np.abs(problem.upper)))
     given = np.where(problem.integer, 0.0, reach)  # the size of a variable that is not open
@@ -169,6 +171,13 @@ def _balanced(graph: sparse.csr_array, sizes: Vector, rows: int) -> Vector:
         sizes[:rows] = (pattern @ sizes[rows:] - logs[:rows]) / degrees[:rows]
         sizes[rows:] = (transposed @ sizes[:rows] - logs[rows:]) / degrees[rows:]
     return sizes
+
+
+def _typical_by_part(demands: Vector, parts: Indices) -> Vector:
+    """The median, or somewhat less if the smallest demand would otherwise come near the solvers' tolerance."""
+    median = _quantile_by_part(demands, parts, 0.5)
+    least = _quantile_by_part(np.where(demands > median - _LOG_ROUNDING, demands, np.nan), parts, 0.0)
+    return np.clip(least + _LOG_SPREAD, median - _LOG_SPREAD, median)
 
 
 def _quantile_by_part(values: Vector, parts: Indices, share: float) -> Vector:
