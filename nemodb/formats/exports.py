@@ -12,7 +12,7 @@ from nemodb.formats.output import Export
 from nemodb.problems import NemodbError, suggest
 
 # Each is a module of this package with `write(export: Export, *, options...)`, which counts each table's rows.
-FORMATS = ("csv", "xlsx", "iamc")
+FORMATS = ("csv", "xlsx", "iamc", "nemo")
 
 
 def export_scenario(
