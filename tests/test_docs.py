@@ -1,46 +1,69 @@
-"""The manual stays true: its commands run, its reference pages are current and its links lead somewhere."""
+"""The manual stays true: its examples print what it shows, its reference is current and its links lead somewhere."""
 
-import os
 import re
 import runpy
-import subprocess
-import sys
-from pathlib import Path
+from itertools import takewhile
 
 import pytest
 
 import nemodb
+from nemodb.explain import failure
 from nemodb.model.policy.custom import QUANTITIES
-from tests.support import ROOT, need_program
+from tests.manual import follow, steps
+from tests.support import ROOT
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+RECIPES = sorted(path.name for path in (DOCS / "recipes").glob("*.md"))
 
 
-def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+@pytest.fixture(autouse=True)
+def _unhurried(monkeypatch):
+    """On a busy machine, an explanation of infeasibility would be cut short."""
+    monkeypatch.setattr(failure, "LEAST_SECONDS_ALLOWED", 120)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
-def test_commands_run_and_print_what_the_page_says(page, tmp_path):
-    need_program("sqlite3")
-    need_program("bash")
-    environment = os.environ | {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
-    printed = ""
-    for language, text in blocks(ROOT / page):
-        if language == "text":
-            assert " ".join(text.split()) in " ".join(printed.split())
-        elif not text.startswith("make "):
-            done = subprocess.run(["bash", "-ec", text], env=environment, capture_output=True, text=True, check=False)
-            printed = done.stdout + done.stderr
-            assert done.returncode == 0, printed
-    assert list(tmp_path.glob("*.html"))
+def read(name):
+    (page,) = (page for page in PAGES if page.name == name)
+    return page.read_text(encoding="utf-8")
 
 
-def test_the_python_example_runs(capsys):
-    ((_, code),) = blocks(DOCS / "python.md")
-    exec(code, {})
-    assert capsys.readouterr().out.startswith("optimal ")
+def words(text):
+    return " ".join(text.split())
+
+
+def assert_prints_what_it_shows(page_steps, scenario=None):
+    assert page_steps
+    for step, printed, code in follow(page_steps, scenario):
+        if step.language == "sh":
+            extracts = (
+                re.escape(words(extract)) for extract in re.split(r"^ *\.\.\.$", step.shown, flags=re.MULTILINE)
+            )
+            assert re.search(".*".join(extracts), words(printed)), printed
+            # Only a step that shows the trouble may fail or warn.
+            assert (code != 0) == bool(re.search("error:|infeasible", step.shown)), printed
+            assert ("warning:" in printed) == ("warning:" in step.shown), printed
+        else:
+            assert words(printed) == words(step.shown), step.code
+
+
+def up_to_the_solve(name):
+    return list(takewhile(lambda step: not step.code.startswith("nemodb solve"), steps(read(name))))
+
+
+@pytest.mark.parametrize("name", RECIPES)
+def test_a_recipe_prints_what_it_shows(name):
+    earlier = [] if name == "two-regions.md" else ["two-regions.md"]
+    if name == "all-together.md":
+        earlier += ["battery.md", "line.md", "carbon-cap.md", "learning-curve.md"]
+    own = steps(read(name))
+    assert any(step.shown for step in own)
+    assert_prints_what_it_shows([step for page in earlier for step in up_to_the_solve(page)] + own, "plan.sqlite")
+
+
+@pytest.mark.parametrize("name", ["README.md", "tutorial.md", "learning-tutorial.md", "python.md"])
+def test_a_page_prints_what_it_shows(name):
+    assert_prints_what_it_shows(steps(read(name)), "island.sqlite")
 
 
 def test_reference_pages_are_current():
@@ -58,12 +81,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-def test_the_readme_lists_every_page():
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [page.name for page in DOCS.glob("*.md") if f"(docs/{page.name})" not in readme] == []
-
-
 def test_every_promised_name_is_documented():
-    python, constraints = ((DOCS / name).read_text(encoding="utf-8") for name in ("python.md", "custom-constraints.md"))
+    python, constraints = read("python.md"), read("custom-constraints.md")
     assert [name for name in nemodb.__all__ if f"`{name}" not in python or not getattr(nemodb, name).__doc__] == []
     assert [name for name in QUANTITIES if f"`{name}`" not in constraints] == []

@@ -1,14 +1,9 @@
 """The samples are clean, solve, and show what they are there to show."""
 
-import re
-import shlex
-
 import pytest
-from click.testing import CliRunner
 from pytest import approx
 
 import nemodb
-from nemodb.cli import main
 from nemodb.database.create import samples
 from nemodb.tables import INPUTS
 from tests.support import ROOT, sql
@@ -63,16 +58,3 @@ def test_households_choose_differently(path):
     built = set(sql(path, "SELECT a, t FROM vnewcapacitybyagent WHERE val > 1"))
     assert {("owners", "heat_pump"), ("landlords", "pellet_boiler")} <= built
     assert ("landlords", "heat_pump") not in built
-
-
-def test_the_learning_tutorial_prints_what_it_says():
-    blocks = re.findall("```console\n(.*?)```", (ROOT / "docs" / "learning-tutorial.md").read_text("utf-8"), re.DOTALL)
-    steps = re.split(r"^\$ ", "".join(blocks), flags=re.MULTILINE)[1:]
-    assert len(steps) > 10
-    for step in steps:
-        command, *printed = step.splitlines()
-        program, *arguments = shlex.split(command)
-        if program == "sqlite3":
-            assert ["|".join(map(str, row)) for row in sql(*arguments)] == printed, command
-        else:
-            assert (program, CliRunner().invoke(main, arguments).exit_code, printed) == ("nemodb", 0, []), command
