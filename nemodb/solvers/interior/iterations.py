@@ -13,9 +13,11 @@ import numpy as np
 from nemodb.solvers.interior.newton import NewtonSystem
 from nemodb.solvers.matrix.problem import Problem, Vector
 
-_MOST_CORRECTORS = 3
+_FEWEST_CORRECTORS, _MOST_CORRECTORS = 3, 10
+_OPERATIONS_PER_NONZERO = 1500  # what a corrector costs, in terms of a factorisation's arithmetic
 _LEAST_STEP, _LONGEST_STEP = 0.9, 0.9999  # shares of the way to the nearest bound
 _FIRST_PRICE, _LEAST_FIRST_GAP = 10.0, 1e-6
+_LARGE_AMOUNT, _LARGE_PRICE = 1e4, 1e8
 _BAND = 10.0  # a gap times its price is well centred within this factor of the target
 
 
@@ -92,6 +94,10 @@ class InteriorPoint:
     def __init__(self, problem: Problem, bounds: Bounds, system: NewtonSystem) -> None:
         self._problem, self._bounds, self._system = problem, bounds, system
         self._count = len(problem.cost)
+        self._open_side = bounds.summed(bounds.signs)[: self._count]  # 1 if it can only rise without limit, -1 if fall
+        # Correctors save steps, and may together take about as long as the factorisation.
+        affordable = system.ldl.operations // (_OPERATIONS_PER_NONZERO * max(problem.matrix.nnz, 1))
+        self._correctors = min(max(affordable, _FEWEST_CORRECTORS), _MOST_CORRECTORS)
 
     def iterates(self, start: Vector | None = None) -> Iterator[Iterate]:
         """One after each step, without end. `start` should be feasible and away from its bounds. Raises Singular."""
@@ -127,7 +133,7 @@ class InteriorPoint:
                 x, gaps = x + of_x.values, gaps * np.maximum(np.abs(1 + of_x.shares), 1.0)
                 prices, is_cold = prices * np.maximum(np.abs(1 + of_duals.shares), 1.0), False
                 continue
-            of_x, of_duals = self._step(residuals)
+            of_x, of_duals = self._step(self._damped(residuals))
             length, dual_length = self._lengths(of_x, of_duals)
             x, gaps = x + length * of_x.values, gaps * (1 + length * of_x.shares)
             of_equations = of_equations + dual_length * of_duals.values
@@ -154,6 +160,16 @@ class InteriorPoint:
         self._slack = 1 / weights[self._count :]
         self._system.factorise(weights[: self._count], self._slack, usual_weights, usual_slack)
 
+    def _damped(self, residuals: _Residuals) -> _Residuals:
+        """What is free, such as capacity without a cost, would grow until rounding drowns all else, and so would the
+        prices of bounds that leave no room. So variables get a slight cost and bounds a slight room, which both fade.
+        """
+        mean = float(self._products.mean())
+        return residuals._replace(
+            bounds=residuals.bounds + mean / _LARGE_PRICE,
+            costs=residuals.costs + mean / _LARGE_AMOUNT * self._open_side,
+        )
+
     def _step(self, residuals: _Residuals) -> tuple[_Direction, _Direction]:
         products = self._products
 
@@ -163,7 +179,7 @@ class InteriorPoint:
         primal, dual = self._newton(-products, residuals, None)
         target = products_after(primal.length, dual.length).mean() ** 2 / products.mean()
         primal, dual = self._newton(target - products * (1 + primal.shares * dual.shares), residuals, self._tolerances)
-        for _ in range(_MOST_CORRECTORS):
+        for _ in range(self._correctors):
             if min(primal.length, dual.length) > 0.9:
                 break
             # Where a longer step would leave products far from the target, they are drawn back towards it.

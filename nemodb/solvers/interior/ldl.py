@@ -13,7 +13,7 @@ from nemodb.solvers.matrix.problem import Vector
 _ENTRIES_FOR_BLOCKS = 25
 # A row with this many times the root of the matrix's size in entries is ordered last. Capacities are such rows.
 _DENSE_ROW = 2.0
-_NEVER = 10**15
+_LEAST_PIVOT, _NEVER = 1e-30, 10**15
 
 
 class Singular(Exception):
@@ -29,13 +29,14 @@ class Ldl:
             path="ldlt",
             ordering="amf",
             amf_dense_alpha=_DENSE_ROW,
-            force_accept=True,
+            preconditioner=_LEAST_PIVOT,
             threads=threads,
-            solve_par_min_work=_NEVER,
+            solve_par_min_work=_NEVER,  # it would choose by timing, and threads gain little in a solve
         )
         estimate = self._analysis.estimate_memory()
         self.entries, self.bytes = int(self._analysis.factor_nnz), int(estimate["transient_peak_bytes"])
         self.operations = int(estimate["factor_flops"])
+        self.diagonal_at = pattern.indptr[:-1]
         self._factor: Any = None
         if self.entries < _ENTRIES_FOR_BLOCKS * pattern.shape[0]:
             self._analysis = None
@@ -49,7 +50,8 @@ class Ldl:
         try:
             if self._analysis is not None:
                 self._factor = None  # frees its memory for the next
-                self._factor = self._analysis.factor(values)
+                # With its own scaling, RSLAB takes a small diagonal entry for rounding, and replaces it.
+                self._factor = self._analysis.factor(values, scaling=np.abs(values[self.diagonal_at]) ** -0.5)
                 return
             self._upper.data = values[self._places]
             if self._factor is None:

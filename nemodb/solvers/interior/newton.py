@@ -37,7 +37,6 @@ class NewtonSystem:
         self._coupling = kept_rows[:, self._first].tocsc()
         self._coupling_back = self._coupling.T
         self._assembly, pattern = self._plan_assembly(sparse.tril(kept_rows[:, self._kept]).tocoo())
-        self._diagonal_at = pattern.indptr[:-1]
         self.ldl = Ldl(pattern, threads)
 
     def _plan_assembly(self, given: sparse.coo_array) -> tuple[sparse.csc_array, sparse.csc_array]:
@@ -72,7 +71,7 @@ class NewtonSystem:
         self._inverse = np.concatenate([of_limits / determinants, 1 / unlimited, limited / determinants])
         self._inverse_across = -self._limit_factors / determinants
         values = self._assembly @ np.concatenate([self._inverse, self._inverse_across, [1.0], diagonal[self._kept]])
-        values[self._diagonal_at] *= 1 + _DIAGONAL_MARGIN
+        values[self.ldl.diagonal_at] *= 1 + _DIAGONAL_MARGIN
         self.ldl.factorise(values)
 
     def solve(self, side: Vector, tolerances: Vector | None) -> Vector:

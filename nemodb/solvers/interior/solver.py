@@ -56,7 +56,7 @@ class Interior:
     def _follow_path(self, request: Request, start: Vector | None = None) -> list[Iterate]:
         """The last few iterates that were each the best so far."""
         path: deque[Iterate] = deque(maxlen=_ITERATES_KEPT)
-        mark, marked_at = math.inf, 0
+        marks, marked_at = np.full(2, math.inf), 0
         iterates = InteriorPoint(self._problem, self._bounds, self._system).iterates(start)
         with suppress(Singular):
             for step, iterate in enumerate(itertools.islice(iterates, _MOST_STEPS)):
@@ -66,8 +66,8 @@ class Interior:
                     path.append(iterate)
                     request.progress.update(_state(step, iterate))
                 # At first only the residual falls, and in the end only the gap.
-                if (distance := max(iterate.residual, _CLOSE) * max(iterate.duality_gap, _EXACT)) < 0.8 * mark:
-                    mark, marked_at = distance, step
+                if (falls := (misses := np.array([max(iterate.residual, _CLOSE), iterate.error])) < 0.9 * marks).any():
+                    marks, marked_at = np.where(falls, misses, marks), step
                 is_stuck = step - marked_at >= (_PATIENCE_WHEN_CLOSE if path[-1].error <= _CLOSE else _PATIENCE)
                 if iterate.error <= _EXACT or is_stuck or not request.seconds_left:
                     break

@@ -34,3 +34,13 @@ def test_a_year_of_hours_with_a_store_takes_memory_in_proportion_to_the_hours():
         return NewtonSystem(sparse.block_array(rows, format="csc")).ldl.entries
 
     assert entries(8760) < 11 * entries(876)
+
+
+@pytest.mark.parametrize("entries_for_blocks", [0, 1000], ids=["rslab", "qdldl"])
+def test_a_tiny_pivot_is_used_as_it_is(entries_for_blocks, monkeypatch):
+    """Near the optimum they are common, and replacing one stalls the method."""
+    monkeypatch.setattr(ldl, "_ENTRIES_FOR_BLOCKS", entries_for_blocks)
+    lower = sparse.csc_array([[-1e18, 0.0], [1.0, 1e-18]])
+    factor = ldl.Ldl(lower, 1)
+    factor.factorise(lower.data)
+    assert factor.solve(np.array([0.0, 2.0])) == pytest.approx([1.0, 1e18])

@@ -107,3 +107,10 @@ def test_it_stops_when_the_time_is_up_or_it_is_called_off():
     called_off.set()
     for request in (Request(time.monotonic()), Request(called_off=called_off)):
         assert Interior(peak_and_base()).solve(request).status == "stopped"
+
+
+def test_what_is_free_does_not_grow_beyond_all_measure_on_the_way():
+    """The first plant's capacity costs nothing."""
+    whole = problem([0, 1e4, 3e4], [(-INF, [-1, 1, 0], 0), (1e-3, [0, 1, 1], INF)])
+    assert max(iterate.x.max() for iterate in Interior(whole)._follow_path(Request())) < 1e5
+    assert list(Interior(whole).solve(Request()).x) == approx([1e-3, 1e-3, 0], abs=0, rel=1e-8)
