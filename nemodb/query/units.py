@@ -24,9 +24,9 @@ class Units:
         words = [self._names[first] or f"unit of {_UNNAMED[first]}"]
         return " ".join(words + ["a year" if other == "year" else f"per {self.one(other)}" for other in others])
 
-    def amount(self, number: float, unit: str) -> str:
+    def amount(self, number: float, unit: str, digits: int = 4) -> str:
         """The number with its unit, or alone if that has no name."""
-        return f"{figure(number)} {self.one(unit)}" if self._names.get(unit.split("/")[0]) else figure(number)
+        return figure(number, digits) + (f" {self.one(unit)}" if self._names.get(unit.split("/")[0]) else "")
 
     def worth(self, per_unit: float, unit: str) -> str:
         """Money per unit of an input. A share moves by a percentage point, as a whole unit would be no small change."""

@@ -10,14 +10,16 @@ const SCENARIO_SECTIONS = [
   ["Production", production, productionByFuel, unmetDemand, sankey],
   ["Dispatch", dispatch, storageLevel, newStorage],
   ["Transmission", nodalBalance, lineCapacity, lineFlows],
-  ["Emissions", emissions],
+  ["Emissions", emissions, emissionPrice],
   ["Costs", costsByYear, costsByAsset],
   ["Prices", annualPrices, slicePrices],
+  ["Economics", costAgainstRevenue, capacityFactors, unusedProduction, sensitiveInputs],
   ["Learning", learningCurves],
   ["Duration curves", durationCurves],
 ];
 const COMPARISON_SECTION = [
   "Comparison",
+  changedInputs,
   comparedCapacity,
   comparedProduction,
   capacityDifference,
@@ -104,14 +106,15 @@ function drawFilters() {
   document.getElementById(focused)?.focus({ preventScroll: true });
 }
 
-function figuresTable([corner, columns, series]) {
+function scrollingTable([head, ...body], className = "scroll") {
   const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, String(cell))));
+  return element("div", { className }, element("table", {}, row("th", head), ...body.map((cells) => row("td", cells))));
+}
+
+function figuresTable([corner, columns, series]) {
   const fill = ({ target }) => {
     if (target.children.length > 1) return;
-    const body = series.map((one) => row("td", [one.name, ...one.values.map(figure)]));
-    target.append(
-      element("div", { className: "scroll" }, element("table", {}, row("th", [corner, ...columns]), ...body)),
-    );
+    target.append(scrollingTable([[corner, ...columns], ...series.map((one) => [one.name, ...one.values.map(figure)])]));
   };
   return element("details", { ontoggle: fill }, element("summary", {}, "Figures"));
 }
@@ -123,6 +126,8 @@ function card(chart, toPlot) {
       box.appendChild(element("div", { className: "plot", style: `height: ${chart.height ?? HEIGHT}px` })),
       chart,
     ]);
+  } else if (chart.list) {
+    box.append(scrollingTable(chart.list, "scroll list"));
   } else {
     const code = chart.code ? [" ", element("code", {}, chart.code), " or ", element("code", {}, "--save all")] : [];
     box.append(

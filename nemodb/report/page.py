@@ -11,10 +11,14 @@ from nemodb import __version__
 from nemodb.database.access import reading
 from nemodb.database.connect import driver_of
 from nemodb.problems import NemodbError
+from nemodb.query.differences import changed_inputs
 from nemodb.query.load import load_scenario
 from nemodb.report import inputs
+from nemodb.report.changes import summarized
 from nemodb.report.colours import COMPONENT_COLOURS
+from nemodb.report.diff import same_units
 from nemodb.report.durations import duration_curves
+from nemodb.report.economics import sensitive_tables
 from nemodb.report.labels import labels
 from nemodb.report.output import output_path, write_text
 from nemodb.report.scenario_data import scenario_data
@@ -22,7 +26,11 @@ from nemodb.report.spread import read_sweep, summary_file
 from nemodb.report.status import Card, scenario_card, with_differences
 
 # In the order in which they build on each other.
-_SCRIPTS = ("plots", "select", "yearly", "sliced", "network", "sankey", "comparison", "spread", "durations", "page")
+_SCRIPTS = (
+    *("plots", "select", "yearly", "sliced", "network", "sankey", "comparison", "spread", "durations", "economics"),
+    "page",
+)
+_CHANGES_IN_A_TABLE = 30
 
 
 def write_report(
@@ -54,23 +62,22 @@ def _read_scenarios(paths: Sequence[Path]) -> tuple[list[Card], dict[str, Any]]:
     cards, runs, scenarios = [], [], []
     for path in paths:
         with reading(path) as connection:
-            scenarios.append(load_scenario(connection, parameters=inputs.PARAMETERS))
+            needed = (*inputs.PARAMETERS, *sensitive_tables(driver_of(connection)))
+            scenarios.append(load_scenario(connection, parameters=needed if len(paths) == 1 else None))
             runs.append(scenario_data(driver_of(connection), scenarios[-1]))
             runs[-1]["durations"] = duration_curves(driver_of(connection))
             cards.append(scenario_card(path, connection, scenarios[-1], runs[-1]["tables"]))
     if len(paths) > 1:
-        for card, run, name in zip(cards, runs, _distinct_names(paths), strict=True):
+        base = next((scenario for scenario, run in zip(scenarios, runs, strict=True) if run["tables"]), scenarios[0])
+        for card, run, scenario, name in zip(cards, runs, scenarios, _distinct_names(paths), strict=True):
             card.title = run["name"] = name
-            run["comparable"] = _same_units(run["settings"], runs[0]["settings"])
+            run["changes"] = list(summarized(changed_inputs(base, scenario), scenario, _CHANGES_IN_A_TABLE))
+            run["comparable"] = same_units(scenario, scenarios[0])
             if not run["comparable"]:
                 card.warnings.append(f"Its units differ from those of {cards[0].title}, so it is not compared.")
         cards = with_differences(cards, [run["comparable"] for run in runs])
     solved = [run for run in runs if run["tables"]]
     return cards, {"runs": solved, **labels(scenarios, runs)}
-
-
-def _same_units(one: dict[str, str], other: dict[str, str]) -> bool:
-    return all(one[name] == other[name] for name in one if one[name] and other[name])
 
 
 def _distinct_names(paths: Sequence[Path]) -> list[str]:

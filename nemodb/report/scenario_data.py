@@ -10,6 +10,7 @@ from nemodb.query.auxiliary import Auxiliary
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import ROOT, Tree
 from nemodb.report import inputs
+from nemodb.report.economics import most_sensitive, plant_sums
 from nemodb.report.inputs import Series
 from nemodb.report.series import by_year, read_result
 from nemodb.report.slices import sliced_results
@@ -39,6 +40,12 @@ _YEARLY = (
     "vtransmissionexists",
     "vcumulativecapacity",
     "vlearningunitcost",
+    "vemissionprice",
+    "vtotaltechnologyannualactivity",
+    "vlevelizedcost",
+    "vrevenue",
+    "vcapacityfactor",
+    "vunusedproduction",
 )
 _UNITS = ("energy_unit", "power_unit", "cost_unit", "emission_unit")
 
@@ -74,6 +81,8 @@ def scenario_data(driver: sqlite3.Connection, scenario: Scenario) -> dict[str, A
         "curves": list(_curves(read_result(driver, "vlearningcurve"), scenario)),
         "tables": tables,
         "slices": slices,
+        "plantSums": plant_sums(driver, years),
+        "sensitive": most_sensitive(driver, scenario),
     }
     if auxiliary:
         _hide_auxiliary(data, auxiliary)
@@ -94,6 +103,8 @@ def _hide_auxiliary(data: dict[str, Any], auxiliary: Auxiliary) -> None:
                 for row in series
                 if not auxiliary.has("f", row.get("f")) and (not is_capacity or auxiliary.shows_capacity(row["t"]))
             ]
+    for row in (row for series in data["plantSums"].values() for row in series):
+        row["t"] = auxiliary.shown_as("t", row["t"])
     data["demand"] = [row for row in data["demand"] if not auxiliary.has("f", row["f"])]
     data["producers"] = [(f, shown(makers)) for f, makers in data["producers"] if not auxiliary.has("f", f)]
     data["stores"] = shown(data["stores"])

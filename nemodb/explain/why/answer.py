@@ -1,0 +1,197 @@
+"""Sets what a unit would earn against what it costs, year by year, and puts the finding into sentences."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum
+
+from nemodb.checks.wording import listing
+from nemodb.explain.why.caveats import cite, other_remarks, why_no_choice, why_not_at_the_margin
+from nemodb.explain.why.limits import Acts, Limit, binding_limits
+from nemodb.explain.why.solved import Solved
+from nemodb.model.costs.learning import experience_of
+from nemodb.model.technologies.sites import Site
+from nemodb.query.tree import ROOT
+from nemodb.tables import PARAMETERS
+
+_EQUAL = 1e-4  # earnings within this share of the cost are the same
+_ROUNDING = 1e-7
+
+
+class Verdict(Enum):
+    JUST_PAYS = "it is built until the last unit just pays"
+    HELD_BACK = "it is held back"
+    FORCED = "it is forced in"
+    DOES_NOT_PAY = "it does not pay"
+    NOT_NEEDED = "it would just pay, but is not needed"
+    PAYS_MORE = "it earns more than it costs"
+    PAYS_LESS = "it is built although it costs more than it earns"
+
+
+@dataclass(frozen=True)
+class _Year:
+    y: int
+    built: float
+    earns: float
+    cost: float
+    cost_from: str
+    verdict: Verdict
+    causes: list[Limit]
+
+
+def answer(solved: Solved, technology: str, region: str | None, years: list[int]) -> list[str]:
+    """A paragraph for each technology at or below `technology`, in each region where it is built."""
+    scenario, paragraphs = solved.scenario, []
+    regions = scenario.tree("r").leaves_below(region or ROOT)
+    technologies = scenario.tree("t").leaves_below(technology)
+    if technologies != [technology]:
+        paragraphs.append(f"{technology} stands for {listing(technologies, quoted=False)}.")
+    for t in technologies:
+        sites = {r: solved.fleet.site_at(r, t) for r in regions}
+        for site in dict.fromkeys(filter(None, sites.values())):
+            paragraphs.append("\n".join(_SiteAnswer(solved, site, years).lines()))
+        if lacking := [r for r, site in sites.items() if site is None and not scenario.processes.is_empty(r)]:
+            paragraphs.append(
+                f"{t} is not built in {listing(lacking, quoted=False)}, because it has no process there. A technology "
+                "exists only where OutputActivityRatio or InputActivityRatio gives it a ratio."
+            )
+    return paragraphs or [f"{technology} is not built, because no technology has a process there."]
+
+
+class _SiteAnswer:
+    def __init__(self, solved: Solved, site: Site, years: list[int]) -> None:
+        self._solved, self._site, self._years = solved, site, years
+        self._units, self._unit = solved.units, solved.capacity_unit(site)
+        self._limits = binding_limits(solved, site)
+
+    def lines(self) -> Iterator[str]:
+        solved, site, years = self._solved, self._site, self._years
+        yield " ".join(self._headline())
+        if reason := why_no_choice(solved, site):
+            on_running = [limit for limit in self._limits if not limit.on_additions and limit.worth]
+            yield " ".join([reason, *self._name([each for each in on_running if each.years & {*years}])])
+            return
+        exceptions = list(why_not_at_the_margin(solved, site, years))
+        alike: dict[object, list[_Year]] = defaultdict(list)
+        for y in years:
+            year = self._judge(y, at_the_margin=not exceptions)
+            alike[year.verdict, frozenset(limit.table for limit in year.causes)].append(year)
+        for group in alike.values():
+            yield " ".join(self._explain(group))
+        named = {limit.table for group in alike.values() for year in group for limit in year.causes}
+        priced = [limit for y in years for limit in self._in_life(y) if limit.acts is not Acts.AS_BOUND]
+        if sentences := list(self._name([limit for limit in priced if limit.table not in named])):
+            yield " ".join(["Its earnings include what limits and targets pay or charge it.", *sentences])
+        if remarks := [*exceptions, *other_remarks(solved, site, years)]:
+            yield " ".join(dict.fromkeys(remarks))
+
+    def _headline(self) -> Iterator[str]:
+        solved, site = self._solved, self._site
+        pooled = "" if solved.scenario.tree("r").is_leaf(site.r) else " as a whole"
+        if built := {y: new for y in self._years if (new := solved.built(site, y))}:
+            amount = self._units.amount(sum(built.values()), self._unit)
+            yield f"{site.t} is built in {site.r}{pooled}: {amount} in {solved.in_words(built)}."
+            return
+        when = "" if self._years == solved.years else f" in {solved.in_words(self._years)}"
+        yield f"{site.t} is not built in {site.r}{pooled}{when}."
+        first = self._years[0]
+        if standing := solved.value("vtotalcapacityannual", site.r, site.t, first):
+            yield f"It has a capacity of {self._units.amount(standing, self._unit)} in {first} already."
+
+    def _in_life(self, built: int) -> list[Limit]:
+        life = set(self._solved.life(self._site, built))
+        return [limit for limit in self._limits if limit.years & ({built} if limit.on_additions else life)]
+
+    def _judge(self, y: int, *, at_the_margin: bool) -> _Year:
+        solved, site = self._solved, self._site
+        built, earns = solved.built(site, y), solved.value("vbreakevencapitalcost", site.r, site.t, y)
+        cost, cost_from = self._cost(y)
+        largest = max(map(abs, solved.tables["vbreakevencapitalcost"].values()), default=0.0)
+        earns = earns if abs(earns) > _ROUNDING * largest else 0.0
+        gain = earns - cost if abs(earns - cost) > _EQUAL * max(abs(earns), abs(cost)) else 0.0
+
+        def limits(acts: Acts, *, against: bool) -> list[Limit]:
+            found = [limit for limit in self._in_life(y) if limit.acts is acts and limit.against == against]
+            return [limit for limit in found if limit.worth or limit.is_ban] or found
+
+        ceilings, floors = limits(Acts.AS_BOUND, against=True), limits(Acts.AS_BOUND, against=False)
+        off_margin = bool(built) and not at_the_margin
+        cases = (
+            (ceilings and gain > 0, Verdict.HELD_BACK, ceilings),
+            (floors and built and (gain < 0 or off_margin), Verdict.FORCED, floors),
+            (ceilings and off_margin, Verdict.HELD_BACK, ceilings),
+            ((rules := limits(Acts.AS_RULE, against=True)) and (built or gain >= 0), Verdict.HELD_BACK, rules),
+            ((rules := limits(Acts.AS_RULE, against=False)) and built, Verdict.FORCED, rules),
+            (gain > 0, Verdict.PAYS_MORE, []),
+            (built, Verdict.PAYS_LESS if gain else Verdict.JUST_PAYS, []),
+            (True, Verdict.DOES_NOT_PAY if gain else Verdict.NOT_NEEDED, [each for each in ceilings if each.is_ban]),
+        )
+        verdict, causes = next((verdict, causes) for applies, verdict, causes in cases if applies)
+        return _Year(y, built, earns, cost, cost_from, verdict, causes)
+
+    def _cost(self, y: int) -> tuple[float, str]:
+        """The capital cost of a unit, and where it comes from."""
+        solved, site = self._solved, self._site
+        if solved.learns(site):
+            return solved.value("vlearningunitcost", site.r, site.t, y), "on its learning curve"
+        source = solved.scenario["CapitalCost"].source(site.r, site.t, y)
+        if experience_of(solved.model, site) and all(row.table != "CapitalCost" for row in source.rows):
+            source = solved.scenario["TL_SC0"].source(site.r, site.t)
+        return source.val or 0.0, cite(source.rows) or "it has no CapitalCost"
+
+    def _explain(self, group: list[_Year]) -> Iterator[str]:
+        """The figures are those of the year in which most is built, or else in which it comes nearest to paying."""
+        solved, site = self._solved, self._site
+        year = max(group, key=lambda each: (each.built, each.earns - each.cost))
+        yield f"In {solved.in_words(each.y for each in group)} {year.verdict.value}."
+        earns, cost = (self._units.amount(amount, "cost") for amount in (year.earns, year.cost))
+        by_rule = any(limit.acts is Acts.AS_RULE for limit in year.causes)
+        yield (
+            f"One {self._units.one(self._unit)} built in {year.y} {'earns' if year.built else 'would earn'} {earns} "
+            f"over its life, net of running costs{' and of the effect of the rule below' if by_rule else ''}, and "
+            f"costs {cost} ({year.cost_from})."
+        )
+        if year.verdict is Verdict.DOES_NOT_PAY:
+            yield (
+                f"It would pay below {earns}." if year.earns > 0 else "It would not pay even if it were free to build."
+            )
+        runs = solved.scenario.processes.runs
+        if not any(runs(site.runs_in, site.t, None, y) for y in solved.life(site, year.y)):
+            yield "It has no activity ratios in those years, so it cannot run."
+        yield from self._name([limit for each in group for limit in each.causes])
+        if year.verdict in (Verdict.PAYS_MORE, Verdict.PAYS_LESS) and solved.model.options.constraints:
+            yield "The run's custom constraints may be the cause."
+
+    def _name(self, limits: list[Limit]) -> Iterator[str]:
+        """A sentence for each limit. Of its rows for several years, the one that is worth most stands for all."""
+        alike: dict[object, dict[str, Limit]] = defaultdict(dict)
+        for limit in limits:
+            members = tuple(member for column, member in limit.row.key.items() if column not in ("y", "l"))
+            alike[limit.table, members, limit.against].setdefault(str(limit.row), limit)
+        for rows in alike.values():
+            limit = max(rows.values(), key=lambda each: abs(each.worth))
+            others = f", as {len(rows) - 1} more such row{'s do' if len(rows) > 2 else ' does'}" * (len(rows) > 1)
+            yield f"{limit.row} {self._effect(limit)}{others}.{self._worth(limit)}"
+
+    def _effect(self, limit: Limit) -> str:
+        if limit.is_ban:
+            return "bans it"
+        if limit.emission:
+            prices = {
+                y: self._solved.value("vemissionprice", self._site.runs_in, limit.emission, y) for y in limit.years
+            }
+            y = max(sorted(prices), key=prices.__getitem__)
+            price = f"{limit.emission} costs {self._units.amount(prices[y], 'cost/emission')} in {y}"
+            return f"{'holds it back' if limit.against else 'supports it'} ({price})"
+        if limit.against:
+            return "holds it back"
+        if limit.table == "MaxCapacityGrowth":
+            return "lets it grow later only from what is built before"
+        return "supports it" if limit.acts is Acts.AS_PRICE else "asks for it"
+
+    def _worth(self, limit: Limit) -> str:
+        if not limit.worth:
+            return ""
+        unit = PARAMETERS[limit.table].unit if limit.table in PARAMETERS else ""
+        saving = self._units.worth(abs(limit.worth), unit.replace("power", self._unit) if unit == "power" else unit)
+        return f" {'Raising' if limit.worth < 0 else 'Lowering'} that row would save {saving}, discounted."
