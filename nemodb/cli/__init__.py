@@ -17,6 +17,8 @@ _MODULES = {
     "check": "check",
     "solve": "solve",
     "report": "report",
+    "why": "why",
+    "diff": "diff",
     "info": "info",
     "describe": "describe",
     "value": "value",

@@ -1,4 +1,4 @@
-"""Compares the inputs of two scenarios by what they mean, so that shorthand against its spelled-out rows is no change."""
+"""Compares the inputs of two scenarios by what they mean: shorthand against its spelled-out rows is no change."""
 
 import math
 from collections.abc import Iterator
@@ -98,7 +98,7 @@ def _spelled_out(scenario: Scenario, table: Table) -> dict[Key, dict[str, Any]]:
     rows = {}
     for record in sorted(scenario.records[table.name], key=lambda row: -sum(row[name] == ALL for name in table.key)):
         named = (scenario.named(name, record[name]) if name in members else [record[name]] for name in table.key)
-        rows.update(dict.fromkeys(product(*named), {name: record[name] for name in columns}))
+        rows.update({key: {name: record[name] for name in columns} for key in product(*named)})
     return rows
 
 

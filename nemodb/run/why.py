@@ -90,7 +90,7 @@ def _saved(driver: sqlite3.Connection) -> Tables:
 
 
 def _repeatable(used: dict[str, Any]) -> dict[str, object]:
-    """The options of the last run, less those that name files or programs: a scenario from elsewhere must do no harm."""
+    """The options of the last run, less those that name files or programs: a file from elsewhere must do no harm."""
     options = {name: val for name, val in used.items() if name in READERS and name not in NOT_IN_SETTING}
     if options.get("solver") not in KNOWN_SOLVERS:
         options.pop("solver", None)

@@ -53,7 +53,7 @@ def why_not_at_the_margin(solved: Solved, site: Site, years: list[int]) -> Itera
     if exponent := next((each for each in exponents if each.val != 1), None):
         yield f"Its cost per unit changes with the amount built ({cite(exponent.rows)}), so the last unit's differs."
     if solved.resolution.technology(site.t).timestep_invest < solved.resolution.year_level:
-        yield "FuelResolution has it decided for whole periods, so years that pay are built together with years that do not."
+        yield "FuelResolution has it decided for whole periods, so a year need not pay by itself."
 
 
 def other_remarks(solved: Solved, site: Site, years: list[int]) -> Iterator[str]:
