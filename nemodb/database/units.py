@@ -84,6 +84,7 @@ def _rename(driver: sqlite3.Connection, unit: str, multiplier: float, name: str 
 class _Conversion:
     def __init__(self, driver: sqlite3.Connection, multipliers: Mapping[str, float]) -> None:
         self._driver, self._multipliers, self._reader = driver, multipliers, InputReader(driver)
+        self._applied: dict[tuple[str, int], float] = {}  # the factor of each input row, by table and number
 
     def run(self) -> list[str]:
         """Returns the warnings about how the file was read."""
@@ -100,6 +101,7 @@ class _Conversion:
             for column, unit in COLUMN_UNITS[name].items():
                 self._scale(name, column, self._factor(unit))
         self._convert_constraints()
+        self._convert_sensitivities()
         self._spell_out_growth_seed()
         self._reader.problems.raise_errors()
         return [problem.message for problem in self._reader.problems]
@@ -112,7 +114,9 @@ class _Conversion:
     def _multiply(self, rows: Rows, column: str, factors: Iterable[tuple[int, float]]) -> None:
         """`factors` are pairs of a row's number and what to multiply its cell by."""
         name, cells = rows.table.name, dict(zip(rows.numbers, require_numbers(rows, column), strict=True))
-        if changes := [(cells[row] * factor, row) for row, factor in factors if cells[row] and factor != 1]:
+        by_row = dict(factors)
+        self._applied.update({(former.present_name(name), row): factor for row, factor in by_row.items()})
+        if changes := [(cells[row] * factor, row) for row, factor in by_row.items() if cells[row] and factor != 1]:
             if not catalog.has_rowid(self._driver, name):
                 remedy = "Make it an ordinary table. The file is unchanged."
                 raise NemodbError(f"{name} is a view or has no rowid, so it cannot be converted. {remedy}")
@@ -139,9 +143,17 @@ class _Conversion:
         def factor(exponent: float) -> float:
             return self._factor("cost") / self._factor(quantity) ** exponent
 
-        if self._reader.defaults().get(table.name):
-            self._scale_default(table.name, factor(exponents.of_default()))
-        self._multiply(rows, "val", ((row, factor(exponent)) for row, exponent in exponents.by_row(rows)))
+        # A cost of 0 lies on no curve.
+        self._scale_default(table.name, factor(exponents.of_default() if self._reader.defaults().get(table.name) else 1))
+        by_row = dict.fromkeys(rows.numbers, 1.0) | dict(exponents.by_row(rows))
+        self._multiply(rows, "val", ((row, factor(exponent)) for row, exponent in by_row.items()))
+
+    def _convert_sensitivities(self) -> None:
+        """Each is in cost per unit of the row that it names."""
+        if "vsensitivity" in saved_tables(self._driver):
+            found = self._driver.execute('SELECT rowid, tablename, "row" FROM vsensitivity').fetchall()
+            factors = [(self._factor("cost") / self._applied.get((table, row), 1), at) for at, table, row in found]
+            self._driver.executemany("UPDATE vsensitivity SET val = val * ? WHERE rowid = ?", factors)
 
     def _convert_constraints(self) -> None:
         """Dividing each coefficient by its quantity's multiplier keeps a constraint exact, whatever it mixes.
