@@ -23,7 +23,7 @@ def case(path):
         TotalAnnualMaxCapacity=[(A, "sun", A, 1), (A, "gas", A, 99)],
         OperationalLife=[(A, A, 1)],
         CapitalCost=[(A, "wind", A, 1), (A, "sun", A, 0)],
-        DefaultParams=[("FixedCost", 0), ("CapacityToActivityUnit", 1)][:1],
+        DefaultParams=[("FixedCost", 0)],
         Setting=[("cost_unit", "M$"), ("emission_unit", "Mt")],
     )
 
@@ -55,5 +55,21 @@ def test_converted_results_are_those_of_a_run_in_the_new_units(case):
 
 
 def test_a_sweep_gathers_them(case, tmp_path):
-    plan = tmp_path / "plan.toml"
-    plan.write_text("PLAN")
+    plan = {"tables": "all", "grid": [{"name": "gas", "table": "VariableCost", "where": {"t": "gas"}, "set": [6]}]}
+    nemodb.sweep(case.path, plan, tmp_path / "study")
+    prices = sql(tmp_path / "study" / "summary.sqlite", "SELECT val FROM vsensitivity WHERE tablename LIKE '%Emission%'")
+    assert prices == [(approx(-2.5),)] * 2
+
+
+def test_they_are_listed_read_and_exported(case, tmp_path):
+    case.solve(report_zeros=True)
+    for table in TABLES:
+        assert not nemodb.read(case.path, table.name).empty
+        assert nemodb.describe(table.name).meaning == table.description
+    assert CliRunner().invoke(main, ["info", str(case.path)]).exit_code == 0
+    for kind, name in (("csv", "folder"), ("xlsx", "book.xlsx")):
+        done = CliRunner().invoke(main, ["export", kind, str(case.path), str(tmp_path / name), "--option=results=true"])
+        assert done.exit_code == 0, done.output
+        nemodb.import_scenario(kind, tmp_path / name, back := tmp_path / f"{kind}.sqlite")
+        assert nemodb.diff(case.path, back).inputs == []
+    assert "AnnualEmissionLimit" in (tmp_path / "folder" / "vsensitivity.csv").read_text()
