@@ -144,7 +144,9 @@ class _Conversion:
             return self._factor("cost") / self._factor(quantity) ** exponent
 
         # A cost of 0 lies on no curve.
-        self._scale_default(table.name, factor(exponents.of_default() if self._reader.defaults().get(table.name) else 1))
+        self._scale_default(
+            table.name, factor(exponents.of_default() if self._reader.defaults().get(table.name) else 1)
+        )
         by_row = dict.fromkeys(rows.numbers, 1.0) | dict(exponents.by_row(rows))
         self._multiply(rows, "val", ((row, factor(exponent)) for row, exponent in by_row.items()))
 

@@ -75,7 +75,7 @@ class _SiteAnswer:
         alike: dict[object, list[_Year]] = defaultdict(list)
         for y in years:
             year = self._judge(y, at_the_margin=not exceptions)
-            alike[year.verdict, frozenset(limit.table for limit in year.causes)].append(year)
+            alike[year.verdict, frozenset((limit.table, limit.is_ban) for limit in year.causes)].append(year)
         for group in alike.values():
             yield " ".join(self._explain(group))
         named = {limit.table for group in alike.values() for year in group for limit in year.causes}
@@ -167,7 +167,7 @@ class _SiteAnswer:
         alike: dict[object, dict[str, Limit]] = defaultdict(dict)
         for limit in limits:
             members = tuple(member for column, member in limit.row.key.items() if column not in ("y", "l"))
-            alike[limit.table, members, limit.against].setdefault(str(limit.row), limit)
+            alike[limit.table, members, limit.against, limit.is_ban].setdefault(str(limit.row), limit)
         for rows in alike.values():
             limit = max(rows.values(), key=lambda each: abs(each.worth))
             others = f", as {len(rows) - 1} more such row{'s do' if len(rows) > 2 else ' does'}" * (len(rows) > 1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from nemodb.checks.wording import listing
+from nemodb.checks.wording import by_subject, listing
 from nemodb.explain.why.solved import Solved
 from nemodb.model.technologies.agents import may_build
 from nemodb.model.technologies.sites import Site
@@ -13,7 +13,8 @@ _CLUSTERS = ("TL_CLUSTER", "TL_MRCLUST")
 
 def cite(rows: Iterable[Row]) -> str:
     """Short, for rows whose key the sentence has told already."""
-    return listing(list(dict.fromkeys(f"{row.table} row {row.id}" for row in rows)), quoted=False)
+    by_table = by_subject(dict.fromkeys((row.table, row.id) for row in rows))
+    return ", ".join(f"{table} row{'s' * (len(ids) > 1)} {listing(ids)}" for table, ids in by_table.items())
 
 
 def why_no_choice(solved: Solved, site: Site) -> str | None:

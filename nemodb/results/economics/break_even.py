@@ -10,18 +10,20 @@ from itertools import accumulate
 import numpy as np
 
 from nemodb.model.base import quantities as q
-from nemodb.model.base.algebra import Expr, is_number
-from nemodb.model.base.model import NONE
+from nemodb.model.base.algebra import Expr, Var, is_number, number
+from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Role
 from nemodb.model.build import System
+from nemodb.model.costs.learning import cluster
 from nemodb.model.technologies.capacity import MAY_REOPEN
 from nemodb.model.technologies.operation import minimum_shares, ramp_limits
 from nemodb.model.technologies.plants import Plant
 from nemodb.model.technologies.sites import Site
 from nemodb.query.tree import Key
-from nemodb.results.economics.valuation import Array, Valuation, Worth, terms, worth, worths
+from nemodb.results.economics.valuation import Array, Valuation, terms, worth, worths
 
 _MARKET = (Role.TARGET, Role.PRICE)
+_ROUNDING = 1e-12  # as a share of the largest cost
 
 
 class Earnings:
@@ -39,6 +41,10 @@ class Earnings:
                     self._runs[id(capacity)].append((run, plant, site))
         self._margins: dict[tuple[Plant, str], Array] = {}
         self._yearly: dict[int, float] = {}
+        self._keys = _unbuilt_keys(system)
+
+    def runs_on(self, capacity: Expr) -> bool:
+        return id(capacity) in self._runs
 
     def in_year(self, capacity: Expr) -> float:
         """Its margin on running and what is paid for its standing there, less its fixed cost."""
@@ -54,7 +60,22 @@ class Earnings:
         v, life = built if site.type == "emerging" else NONE, self._system.fleet.life(site, built)
         return {y: self._m[q.CAPACITY][site.r, site.t, a, v, y] for y in self._m.years if 0 <= y - built < life}
 
+    def investment(self, site: Site, a: str, built: int) -> float:
+        """What one more unit adds to the objective. On a learning curve, that is the slope where the curve stands."""
+        m, key = self._m, (site.r, site.t, built)
+        if learner := next((each for each in self._system.learners if each.site is site), None):
+            _, slope = learner.curve.chord(learner.curve.segment(number(m[q.CUMULATIVE_CAPACITY][key])))
+            return slope * m[q.CAPITAL_WEIGHT][key]
+        return -worth([self._valuation.cost, self._valuation.of_role(Role.CURVE)], _decision(m, site, a, built))
+
     def over_life(self, site: Site, a: str, built: int) -> float:
+        """The price of a cluster's key that is not built can be too low, so a member also bears what the key loses."""
+        earned = self._own(site, a, built)
+        for weight, key, owner in self._keys.get((id(_decision(self._m, site, a, built)), built), ()):
+            earned += weight * (self._own(key, owner, built) - self.investment(key, owner, built))
+        return earned
+
+    def _own(self, site: Site, a: str, built: int) -> float:
         """With its subsidy. It closes early where it may and where that pays."""
         m, key = self._m, (site.r, site.t, built)
         yearly = [self.in_year(capacity) for capacity in self.capacities(site, a, built).values()]
@@ -62,9 +83,8 @@ class Earnings:
             earned = sum(max(each, 0.0) for each in yearly)
         else:
             earned = max(accumulate(yearly, initial=0.0)) if retirement else sum(yearly)
-        _, decision = next(terms(m[q.NEW_CAPACITY][site.r, site.t, a, built]))
         subsidy = max(worth(self._of_running, m[q.SUBSIDY][key]), 0.0) * m.scenario["TechnologySubsidy"](*key)
-        return earned + worth(self._of_building, decision) + subsidy
+        return earned + worth(self._of_building, _decision(m, site, a, built)) + subsidy
 
     def _at_best(self, run: Plant, plant: Plant, site: Site) -> float:
         m = self._m
@@ -93,6 +113,23 @@ class Earnings:
         if (run, mode) not in self._margins:
             self._margins[run, mode] = worths(self._of_running, run.variables[mode])
         return self._margins[run, mode]
+
+
+def _decision(m: Model, site: Site, a: str, y: int) -> Var:
+    return next(terms(m[q.NEW_CAPACITY][site.r, site.t, a, y]))[1]
+
+
+def _unbuilt_keys(system: System) -> dict[tuple[int, int], list[tuple[float, Site, str]]]:
+    """By a member's decision and year: how much it needs of each key that is not built then, and that key's owner."""
+    m, keys = system.model, defaultdict(list)
+    owners = {(site, y): a for site, a, y in buildable(system)} if cluster.name in m.rules else {}
+    for (site, y), a in owners.items():
+        constraint = m.constraint(cluster.name, (site.r, site.t, y))
+        if constraint is not None and number(m[q.NEW_CAPACITY][site.r, site.t, a, y]) <= 0:
+            for factor, member in terms(constraint.body):
+                if factor < 0:
+                    keys[id(member), y].append((-factor, site, a))
+    return keys
 
 
 def _best_in_merit_order(margins: Array, widths: Array, least: Array, most: Array, energy: Array) -> float:
@@ -144,18 +181,18 @@ def break_even_costs(system: System, valuation: Valuation) -> dict[Key, float]:
     return costs
 
 
-def duals_of_bans(system: System, valuation: Valuation) -> dict[tuple[str, Key], float]:
+def duals_of_bans(system: System, valuation: Valuation, earnings: Earnings) -> dict[tuple[str, Key], float]:
     """For the limits of 0 on capacity: the least duals that keep what they ban from being built.
 
     What a year's unit would gain goes to the ban on building it, or else to the last ban on capacity in its life.
     """
-    m, earnings, bans = system.model, Earnings(system, valuation, after_limits=True), valuation.bans
+    m, bans = system.model, valuation.bans
     duals: dict[tuple[str, Key], float] = defaultdict(float)
-    cost: list[Worth] = [valuation.cost, valuation.of_role(Role.CURVE)]
+    rounding = _ROUNDING * max(map(abs, valuation.cost.values()), default=0.0)
     for site, a, y in buildable(system) if bans else ():
-        _, decision = next(terms(m[q.NEW_CAPACITY][site.r, site.t, a, y]))
+        decision = _decision(m, site, a, y)
         variables = [decision] if id(decision) in bans else earnings.capacities(site, a, y).values()
         if banning := [bans[id(variable)] for variable in variables if id(variable) in bans]:
-            gain = earnings.over_life(site, a, y) + worth(cost, decision) + sum(duals[ban] for ban in banning)
-            duals[banning[-1]] -= max(gain, 0.0)
+            gain = earnings.over_life(site, a, y) - earnings.investment(site, a, y) + sum(duals[ban] for ban in banning)
+            duals[banning[-1]] -= gain if gain > rounding else 0.0
     return duals

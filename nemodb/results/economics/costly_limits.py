@@ -10,7 +10,7 @@ from nemodb.query.units import Units
 from nemodb.results.economics.sensitivity import Sensitivities, is_limit
 
 _RANKED, _AT_ZERO = 3, 2
-_ROUNDING = 1e-7  # as a share of the objective
+_ROUNDING = 1e-7  # as a share of the objective, or of the largest worth per unit
 
 
 def costly_limits(scenario: Scenario, sensitivities: Sensitivities, objective: float) -> list[dict[str, Any]]:
@@ -20,11 +20,13 @@ def costly_limits(scenario: Scenario, sensitivities: Sensitivities, objective: f
     """
     ranked: dict[Key, list[Sensitivity]] = defaultdict(list)
     at_zero: dict[Key, list[Sensitivity]] = defaultdict(list)
-    for each in sensitivities.of_rows(scenario, is_limit):
+    limits = sensitivities.of_rows(scenario, is_limit)
+    noise = _ROUNDING * max((abs(each.per_unit) for each in limits), default=0.0)
+    for each in limits:
         limit = (each.table, *(member for column, member in each.row.key.items() if column not in ("y", "l")))
         if abs(each.in_proportion) > _ROUNDING * abs(objective):
             ranked[limit].append(each)
-        elif not each.row.val and each.per_unit:
+        elif not each.row.val and abs(each.per_unit) > noise:
             at_zero[limit].append(each)
     costliest = sorted(ranked.values(), key=lambda rows: -sum(abs(each.in_proportion) for each in rows))[:_RANKED]
     shown = [max(rows, key=lambda each: abs(each.in_proportion)) for rows in costliest]

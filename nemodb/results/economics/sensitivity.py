@@ -14,7 +14,7 @@ from nemodb.query.param import Row
 from nemodb.query.scenario import Scenario
 from nemodb.query.sensitivities import Sensitivity, right_hand_side
 from nemodb.query.tree import Key
-from nemodb.results.economics.break_even import duals_of_bans
+from nemodb.results.economics.break_even import Earnings, duals_of_bans
 from nemodb.results.economics.valuation import Binding, Valuation, is_ban, worth
 from nemodb.tables import PARAMETERS
 from nemodb.tables.declare import Kind
@@ -73,11 +73,15 @@ def is_limit(table: str) -> bool:
 def _priced(system: System, valuation: Valuation) -> Iterator[tuple[Dependence, float]]:
     """Each dependence of the model, with what a unit of the thing that it moves adds to the objective."""
     m, everything = system.model, valuation.accounts(*Role)
-    bans = [Binding(m.rules[name], key, dual) for (name, key), dual in duals_of_bans(system, valuation).items()]
+    earnings = Earnings(system, valuation, after_limits=True)
+    of_bans = duals_of_bans(system, valuation, earnings)
+    bans = [Binding(m.rules[name], key, dual) for (name, key), dual in of_bans.items()]
     for binding in (*valuation.binding, *bans):
         yield from ((dependence, binding.dual) for dependence in _inputs(m, binding))
     for variable, dependence in m.dependences.of_variables:
-        gain = worth(everything, variable)
+        # The duals say nothing of a plant without any capacity, so its first unit is valued at the run's prices.
+        is_idle = variable.fixed and not variable.value and earnings.runs_on(variable)
+        gain = earnings.in_year(variable) if is_idle else worth(everything, variable)
         yield dependence, -gain if variable.fixed else -max(gain, 0.0)
     yield from ((dependence, 1.0) for dependence in m.dependences.of_objective)
 

@@ -57,7 +57,9 @@ def test_converted_results_are_those_of_a_run_in_the_new_units(case):
 def test_a_sweep_gathers_them(case, tmp_path):
     plan = {"tables": "all", "grid": [{"name": "gas", "table": "VariableCost", "where": {"t": "gas"}, "set": [6]}]}
     nemodb.sweep(case.path, plan, tmp_path / "study")
-    prices = sql(tmp_path / "study" / "summary.sqlite", "SELECT val FROM vsensitivity WHERE tablename LIKE '%Emission%'")
+    prices = sql(
+        tmp_path / "study" / "summary.sqlite", "SELECT val FROM vsensitivity WHERE tablename LIKE '%Emission%'"
+    )
     assert prices == [(approx(-2.5),)] * 2
 
 
