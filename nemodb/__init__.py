@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from nemodb.query.parameter import parameter
     from nemodb.query.value import value
     from nemodb.report.describe import describe
+    from nemodb.report.diff import diff
     from nemodb.report.page import write_report
     from nemodb.report.tree import tree
     from nemodb.run.aggregate import aggregate
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from nemodb.run.outcome import Run
     from nemodb.run.solve import solve
     from nemodb.sql_metadata import metadata
+    from nemodb.run.why import why
     from nemodb.sweep import sweep
 
 __version__ = "0.1.0"
@@ -43,6 +45,7 @@ __all__ = [
     "convert_units",
     "create",
     "describe",
+    "diff",
     "export_scenario",
     "import_scenario",
     "info",
@@ -54,6 +57,7 @@ __all__ = [
     "tree",
     "upgrade",
     "value",
+    "why",
     "write",
     "write_report",
 ]
@@ -74,6 +78,8 @@ _HOMES = {
     "sweep": "nemodb.sweep",
     "import_scenario": "nemodb.formats.imports",
     "export_scenario": "nemodb.formats.exports",
+    "why": "nemodb.run.why",
+    "diff": "nemodb.report.diff",
     "write_report": "nemodb.report.page",
     "tree": "nemodb.report.tree",
     "describe": "nemodb.report.describe",

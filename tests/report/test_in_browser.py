@@ -125,6 +125,30 @@ def test_a_comparison_shows_what_learning_changes(path, tmp_path):
     assert (x[0], y[0], x[-1], y[-1]) == approx((1, 4400, 60, 1362.6), rel=1e-4)
 
 
+def test_the_economics_of_a_cap(path, tmp_path):
+    """Coal at 1 may serve 4 of 10 and gas at 4 the rest, so a unit of CO2 costs 1.5 and the plan 28."""
+    for file, cap in ((path, 8), (tmp_path / "tight.sqlite", 6)):
+        power_system(file, plants=(("coal", 1), ("gas", 4))).add(
+            EMISSION=["CO2"],
+            EmissionActivityRatio=[("all", "coal", "CO2", "run", "all", 2)],
+            AnnualEmissionLimit=[("R", "CO2", "all", cap)],
+            ResidualCapacity=[("all", "all", "all", 16)],
+            TechnologyType=[("all", "stock")],
+        ).solve()
+    (view,) = look(report(path, tmp_path / "tight.sqlite"))["views"]
+    assert values(view["Price of CO2 from its limits"]) == {"R": [1.5]}
+    money = values(view["Levelised cost against revenue: power, 2020"], "x")
+    assert money == {"Levelised cost": [4, 1], "Revenue": [4, 4]}
+    assert values(view["Capacity factors: power"]) == {"coal": [25], "gas": [37.5]}
+    assert values(view["Unused production: power"]) == {"coal": [12], "gas": [10]}
+    sensitive = view["The inputs to which the cost is most sensitive"]
+    assert values(sensitive, "x")["Change in cost"] == approx([40 / 28, 24 / 28, -12 / 28, 4 / 28])
+    assert "AnnualEmissionLimit: R, CO2" in [text.strip() for text in sensitive["drawn"]]
+    assert view["Inputs that differ, from scenario to tight"]["table"][1:] == [
+        ["AnnualEmissionLimit", "r='R'; e='CO2'; y=2020", "from 8 to 6 (row 1)"]
+    ]
+
+
 def test_a_sweep_counts_absent_rows_as_zero_and_leaves_out_failed_runs(tmp_path):
     with closing(sqlite3.connect(tmp_path / "summary.sqlite")) as summary:
         summary.executescript("""
