@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from nemodb.run.check import check
     from nemodb.run.outcome import Run
     from nemodb.run.solve import solve
-    from nemodb.sql_metadata import metadata
     from nemodb.run.why import why
+    from nemodb.sql_metadata import metadata
     from nemodb.sweep import sweep
 
 __version__ = "0.1.0"

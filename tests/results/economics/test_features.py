@@ -30,7 +30,18 @@ NODES = {
     "NodalDistributionDemand": [("n1", "power", A, 0.2), ("n2", "power", A, 0.8)],
     "NodalDistributionTechnologyCapacity": [(n, t, A, 0.5) for n in ("n1", "n2") for t in ("coal", "gas", "twin")]
     + [("n1", "wind", A, 1), ("n2", "dear", A, 1)],
-    "TransmissionLine": [{"id": "line", "n1": "n1", "n2": "n2", "f": "power", "maxflow": 3, "efficiency": 1, "operationallife": 50, "yconstruction": 2000}],
+    "TransmissionLine": [
+        {
+            "id": "line",
+            "n1": "n1",
+            "n2": "n2",
+            "f": "power",
+            "maxflow": 3,
+            "efficiency": 1,
+            "operationallife": 50,
+            "yconstruction": 2000,
+        }
+    ],
     "TransmissionCapacityToActivityUnit": [("R", "power", 1)],
 }
 ANNUITY = {"Setting": [("cost_convention", "annuity")]}
