@@ -26,8 +26,11 @@ _MOST_LINES = 25
 _MOST_NAMED = 4
 _COST_NAMES = {"subsidy": "subsidy", "emission penalty": "emission penalty", "salvage": "salvage value"}
 _REMEDIES = {
-    "technology": "TotalAnnualMaxCapacity or TotalTechnologyAnnualActivityUpperLimit",
-    "storage": "TotalAnnualMaxCapacityStorage",
+    "technology": (
+        "Correct these values, or set a limit in TotalAnnualMaxCapacity or TotalTechnologyAnnualActivityUpperLimit."
+    ),
+    "storage": "Correct these values, or set a limit in TotalAnnualMaxCapacityStorage.",
+    "custom": "Bound it with a constraint, or correct the sign of the cost.",
 }
 
 
@@ -82,7 +85,7 @@ def _unexplained(status: Status, request: Request) -> Explanation:
 
 def _of_conflict(model: Model, compiled: Compiled, provenance: Provenance, conflict: Conflict) -> Explanation:
     causes = sorted(conflict.causes, key=lambda cause: ("Demand" not in cause.table, cause.move is None))
-    lines = [_headline(provenance, conflict)]
+    lines = [_headline(provenance, conflict, model.scenario.setting("energy_unit"))]
     if causes:
         lines.append("These inputs conflict:" if len(causes) > 1 else "This input cannot be met:")
         by_row = {id(cause.row): cause for cause in causes}
@@ -94,13 +97,13 @@ def _of_conflict(model: Model, compiled: Compiled, provenance: Provenance, confl
     if conflict.factors:
         lines += ["The figures also depend on these rows:", *_listing(conflict.factors)]
     rules = ", ".join(dict.fromkeys(provenance.rules[i] for i in conflict.constraints))
-    lines.append(f"The conflict runs through these rules of the model: {rules}.")
+    lines.append(f"The equations involved are {rules}.")
     lines += _remarks(model, conflict)
     rows = [_as_data(cause.row, _move(cause)) for cause in causes] + [_as_data(row) for row in conflict.factors]
     return Explanation("\n".join(lines), rows)
 
 
-def _headline(provenance: Provenance, conflict: Conflict) -> str:
+def _headline(provenance: Provenance, conflict: Conflict, energy_unit: str | None) -> str:
     members = [provenance.members(i) for i in conflict.demands or conflict.constraints]
 
     def named(column: str) -> list[Any]:
@@ -112,9 +115,8 @@ def _headline(provenance: Provenance, conflict: Conflict) -> str:
         return f"The scenario is infeasible: its limits{where} cannot all hold."
     text = f"The scenario is infeasible: demand for {_some(map(repr, named('f')))}{where} cannot be met."
     if conflict.shortfall:
-        text += (
-            f" It falls short by {'' if conflict.shortfall_is_whole else 'at least '}{conflict.shortfall:.{_DIGITS}g}."
-        )
+        amount = f"{conflict.shortfall:.{_DIGITS}g} {energy_unit or ''}".rstrip()
+        text += f" It falls short by {'' if conflict.shortfall_is_whole else 'at least '}{amount}."
     if len(members) == 1 and named("l"):
         text += f" One slice in which it fails is {named('l')[0]!r}."
     return text
@@ -160,15 +162,15 @@ def _of_unbounded(assets: list[UnboundedAsset]) -> Explanation:
     lines = ["The scenario is unbounded: its cost can fall without end."]
     for item in assets[:_MOST_NAMED]:
         through = _some(_COST_NAMES.get(name, f"{name} cost") for name in item.components or ["salvage"])
+        who = "What model.add_cost prices" if item.kind == "custom" else f"The {item.kind} {item.asset!r}"
         lines.append(
-            f"The {item.kind} {item.asset!r} in {_some(map(repr, item.regions))} in {_some(sorted(item.years))} earns "
+            f"{who} in {_some(map(repr, item.regions))} in {_some(sorted(item.years))} earns "
             f"more than it costs, through its {through}, and nothing limits it."
         )
         lines += _listing(list(item.rows.values()))
     if rest := assets[_MOST_NAMED:]:
         lines.append(f"The same goes for {_some(repr(item.asset) for item in rest)}.")
-    limit = _REMEDIES.get(assets[0].kind)
-    lines.append("Correct these values" + (f", or set a limit in {limit}." if limit else "."))
+    lines.append(_REMEDIES.get(assets[0].kind, "Correct these values."))
     rows = {key: row for item in assets for key, row in item.rows.items()}
     return Explanation("\n".join(lines), [_as_data(row) for row in rows.values()])
 

@@ -1,7 +1,6 @@
 """`solve`: check, build, solve and save."""
 
 import math
-import os
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -13,6 +12,7 @@ from nemodb.database.access import prepare_for_results
 from nemodb.database.save import save_run
 from nemodb.model.base import quantities as q
 from nemodb.model.base.model import Model
+from nemodb.options import FilePath
 from nemodb.problems import NemodbError
 from nemodb.progress import Progress
 from nemodb.results.plan import Plan
@@ -26,8 +26,6 @@ from nemodb.run.record import StageClock, run_row
 from nemodb.solvers.matrix.write import write_model
 from nemodb.solvers.solution import Solution
 from nemodb.solvers.solve import require_solver
-
-FilePath = str | os.PathLike[str]
 
 
 def solve(

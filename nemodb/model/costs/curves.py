@@ -42,7 +42,7 @@ class Curve:
         return min(max(bisect_left(self.kinks, x - reach), 1), len(self.kinks) - 1)
 
     def chord(self, segment: int) -> tuple[float, float]:
-        """(intercept, slope)"""
+        """The intercept and the slope of one straight segment."""
         left, right = self.kinks[segment - 1], self.kinks[segment]
         slope = (self.height(right) - self.height(left)) / (right - left)
         return self.height(left) - slope * left, slope

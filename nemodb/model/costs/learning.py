@@ -29,11 +29,11 @@ class Experience:
 
     @property
     def power(self) -> float:
-        """1 - b"""
+        """The exponent of the cumulative cost C(x), which is 1 - b."""
         return 1 + math.log2(self.progress_ratio)
 
     def origin(self) -> float:
-        """C at the start."""
+        """The cumulative cost C(x) at the start of the curve."""
         return self.first_cost * self.start * (1 / self.power if self.power else math.log(self.start))
 
     def spent(self, x: float) -> float:
@@ -42,7 +42,7 @@ class Experience:
         return self.first_cost * self.start * (math.expm1(self.power * growth) / self.power if self.power else growth)
 
     def reached(self, spent: float) -> float:
-        """The inverse of `spent`."""
+        """The cumulative capacity that this much investment reaches: the inverse of `spent`."""
         units = spent / (self.first_cost * self.start)
         return self.start * math.exp(math.log1p(self.power * units) / self.power if self.power else units)
 
