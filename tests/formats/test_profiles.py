@@ -241,3 +241,13 @@ def test_replace_changes_the_slices_and_nothing_else(path, tmp_path):
     assert "1 in AvailabilityFactor" in str(report)
     assert sql(path, "SELECT t, count(*) FROM AvailabilityFactor GROUP BY t") == [("gas", 1), ("wind", 365)]
     assert (case.problems(), case.cost()) == ([], approx(10))
+
+
+def test_a_flat_value_for_the_same_series_never_stays_to_contradict_it(path, tmp_path):
+    case, source = scenario(path).add(AvailabilityFactor=[("north", "wind", "all", "all", 0.3)]), tmp_path / "data.csv"
+    source.write_text("\n".join(iso(year("D") + 0.5)))
+    options = {"availability": "wind", "demand": "wind:power"}
+    with pytest.raises(nemodb.NemodbError, match=r"AvailabilityFactor row 1 .* Delete that row"):
+        nemodb.import_scenario("profiles", source, path, **options)
+    nemodb.import_scenario("profiles", source, path, replace=True, **options)
+    assert (case.sql("SELECT DISTINCT r FROM AvailabilityFactor"), case.problems()) == ([("all",)], [])

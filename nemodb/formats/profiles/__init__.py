@@ -67,7 +67,7 @@ def read(
         values = timeline.series(at, _in_range(table, at, each, cells[at], timeline, draft), draft)
         _add(draft, table, at, each, slices, _resampled(values, timeline, len(slices)))
         if scenario is not None:
-            _note_rows_that_prevail(scenario, each, draft)
+            _settle_other_rows(scenario, each, replace, draft)
     return draft
 
 
@@ -154,7 +154,7 @@ def _delete_old_slices(target: Path, draft: Draft) -> None:
         counts = (
             f"{len(rows):,} in {table}" for table, rows in draft.deleted_rows.items() if rows and table != "Setting"
         )
-        draft.approximated("--replace", f"deleted the old slices with the rows that named them: {listed(counts, 30)}.")
+        draft.mapped("--replace", f"deleted the old slices with the rows that named them: {listed(counts, 30)}.")
 
 
 def _existing_slices(scenario: Scenario, timeline: Timeline, draft: Draft) -> list[str]:
@@ -204,13 +204,33 @@ def _add(draft: Draft, sheet: Sheet, column: int, each: Assignment, slices: list
         draft.add_from(place, each.table, (each.region, each.member, l, ALL, val))
 
 
-def _note_rows_that_prevail(scenario: Scenario, each: Assignment, draft: Draft) -> None:
-    """The new rows are for `all` years, so a row that the scenario has for one year comes before them."""
-    param, deleted = scenario[each.table], set(draft.deleted_rows.get(each.table, ()))
+def _settle_other_rows(scenario: Scenario, each: Assignment, replace: bool, draft: Draft) -> None:
+    """Deal with the rows that the scenario has for the same series in one year, or in a part of its region.
+
+    One for a single slice comes before the new rows. One for `all` slices would contradict them.
+    """
+    param, regions = scenario[each.table], scenario.tree("r")
+    deleted, is_noted = set(draft.deleted_rows.get(each.table, ())), False
+    region = next((r for r in regions.nodes if fold(r) == fold(each.region)), ALL)
     for (r, member, l, y), _ in param.stored():
-        is_same = fold(member) == fold(each.member) and (each.region == ALL or fold(r) == fold(each.region))
-        if is_same and (y != ALL or r != each.region) and (row := param.row((r, member, l, y))).id not in deleted:
-            draft.approximated(
-                str(row), "is more specific than the imported rows. Delete such rows if they are outdated."
+        is_inside = region == ALL or region in regions.lineage(r)
+        is_around = r == ALL or r in regions.lineage(region)
+        if fold(member) != fold(each.member) or not (is_inside or is_around):
+            continue
+        if (row := param.row((r, member, l, y))).id in deleted:
+            continue
+        is_flat, is_narrower = (
+            l not in scenario.tree("l") or not scenario.tree("l").is_leaf(l),
+            y != ALL or not is_around,
+        )
+        if is_flat and is_inside and replace:
+            draft.deleted_rows.setdefault(each.table, []).append(row.id)
+            draft.mapped(str(row), "was deleted, because the imported series takes its place.")
+        elif is_narrower and (is_flat or not is_inside):
+            raise NemodbError(
+                f"{row} and the column {each.heading!r} would both give the {each.option} of {member!r}. "
+                "Delete that row, or narrow it to the regions that have no column."
             )
-            return
+        elif is_narrower and not is_noted:
+            draft.approximated(str(row), "comes before the imported rows. Delete such rows if they are outdated.")
+            is_noted = True
