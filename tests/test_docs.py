@@ -81,6 +81,12 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
+def test_the_contents_and_the_site_list_every_page():
+    pages = [page.relative_to(DOCS).as_posix() for page in DOCS.rglob("*.md") if page.name != "index.md"]
+    contents, site = read("index.md"), (ROOT / "mkdocs.yml").read_text(encoding="utf-8")
+    assert [page for page in pages if f"({page})" not in contents or f"- {page}\n" not in site] == []
+
+
 def test_every_promised_name_is_documented():
     python, constraints = read("python.md"), read("custom-constraints.md")
     assert [name for name in nemodb.__all__ if f"`{name}" not in python or not getattr(nemodb, name).__doc__] == []
