@@ -65,8 +65,10 @@ class OptimalFace:
         signs, is_held = np.sign(duals[rows]), self._is_held[: self._count]
         matrix = (sparse.diags_array(signs) @ problem.matrix.tocsr()[rows]).T.tocsc()
         # A variable on its lower bound may earn less than it costs, and one on its upper bound more.
-        least = np.where(is_held & (self.x == problem.lower), -np.inf, problem.cost)
-        most = np.where(is_held & (self.x == problem.upper), np.inf, problem.cost)
+        earned = problem.matrix.T @ duals
+        on_lower, on_upper = is_held & (self.x == problem.lower), is_held & (self.x == problem.upper)
+        least = np.select([on_lower, on_upper], [-np.inf, np.minimum(problem.cost, earned)], earned)
+        most = np.select([on_upper, on_lower], [np.inf, np.maximum(problem.cost, earned)], earned)
         bounds = np.zeros(len(rows)), np.full(len(rows), np.inf)
         return rows, signs, Problem(_nearly_ones(len(rows)), matrix, least, most, *bounds, np.zeros(len(rows), bool))
 

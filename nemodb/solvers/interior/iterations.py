@@ -17,7 +17,8 @@ _FEWEST_CORRECTORS, _MOST_CORRECTORS = 3, 10
 _OPERATIONS_PER_NONZERO = 1500  # what a corrector costs, in terms of a factorisation's arithmetic
 _LEAST_STEP, _LONGEST_STEP = 0.9, 0.9999  # shares of the way to the nearest bound
 _FIRST_PRICE, _LEAST_FIRST_GAP = 10.0, 1e-6
-_LARGE_AMOUNT, _LARGE_PRICE = 1e4, 1e8
+_LARGE_AMOUNT = 1e4
+_MOST_CAUTION = 300.0
 _BAND = 10.0  # a gap times its price is well centred within this factor of the target
 
 
@@ -103,7 +104,7 @@ class InteriorPoint:
         """One after each step, without end. `start` should be feasible and away from its bounds. Raises Singular."""
         problem, bounds, count = self._problem, self._bounds, self._count
         x, gaps, prices = self._cold_start() if start is None else self._warm_start(start)
-        is_cold, sizes = start is None, abs(problem.matrix)
+        is_cold, sizes, caution = start is None, abs(problem.matrix), 1.0
         sides, of_equations = problem.row_lower[bounds.equations], np.zeros(len(bounds.equations))
         while True:
             rows, duals = problem.matrix @ x, bounds.summed(bounds.signs * prices)
@@ -126,7 +127,8 @@ class InteriorPoint:
             # A direction need be no more exact than the point that it leads to.
             floor = max(1e-11, 1e-3 * min(gap, 1.0))
             self._tolerances = np.append(max(floor, 0.1 * dual) * money, max(floor, 0.1 * primal) * amounts[count:])
-            self._factorise(gaps, prices, money / amounts[:count], amounts[count:] / (1 + np.abs(duals[count:])))
+            usual_weights, usual_slack = money / amounts[:count], amounts[count:] / (1 + np.abs(duals[count:]))
+            self._factorise(gaps, prices, caution * usual_weights, caution * usual_slack)
             if is_cold:
                 # Gertz and Wright's start: a full step shows how large gaps and prices must become.
                 of_x, of_duals = self._newton(-self._products, residuals, None)
@@ -134,6 +136,10 @@ class InteriorPoint:
                 prices, is_cold = prices * np.maximum(np.abs(1 + of_duals.shares), 1.0), False
                 continue
             of_x, of_duals = self._step(self._damped(residuals))
+            if self._system.is_unstable and caution < _MOST_CAUTION:
+                caution *= 30  # the step is tried again with more regularisation
+                continue
+            caution = max(caution / 2, 1.0)
             length, dual_length = self._lengths(of_x, of_duals)
             x, gaps = x + length * of_x.values, gaps * (1 + length * of_x.shares)
             of_equations = of_equations + dual_length * of_duals.values
@@ -161,14 +167,8 @@ class InteriorPoint:
         self._system.factorise(weights[: self._count], self._slack, usual_weights, usual_slack)
 
     def _damped(self, residuals: _Residuals) -> _Residuals:
-        """What is free, such as capacity without a cost, would grow until rounding drowns all else, and so would the
-        prices of bounds that leave no room. So variables get a slight cost and bounds a slight room, which both fade.
-        """
-        mean = float(self._products.mean())
-        return residuals._replace(
-            bounds=residuals.bounds + mean / _LARGE_PRICE,
-            costs=residuals.costs + mean / _LARGE_AMOUNT * self._open_side,
-        )
+        """Capacity without a cost would grow until rounding drowns all else. So all get a slight one, which fades."""
+        return residuals._replace(costs=residuals.costs + self._products.mean() / _LARGE_AMOUNT * self._open_side)
 
     def _step(self, residuals: _Residuals) -> tuple[_Direction, _Direction]:
         products = self._products

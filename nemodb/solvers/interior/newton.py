@@ -22,6 +22,7 @@ _DIAGONAL_MARGIN = 1e-14
 # Regularisation: added to the diagonal so that it can be factorised. Refinement takes all but a share of it back.
 _ON_COLUMNS, _ON_ROWS, _KEPT = 1e-8, 1e-9, 1e-3
 _MOST_REFINEMENTS = 3
+_UNSTABLE = 1e3  # times the tolerance
 
 
 class NewtonSystem:
@@ -73,6 +74,7 @@ class NewtonSystem:
         values = self._assembly @ np.concatenate([self._inverse, self._inverse_across, [1.0], diagonal[self._kept]])
         values[self.ldl.diagonal_at] *= 1 + _DIAGONAL_MARGIN
         self.ldl.factorise(values)
+        self.is_unstable = False  # whether a solve with these factors has come out far off
 
     def solve(self, side: Vector, tolerances: Vector | None) -> Vector:
         """From of_columns followed by of_rows, to dx followed by dy. Refined by conjugate residuals."""
@@ -91,6 +93,8 @@ class NewtonSystem:
             earlier.append((more / size, effect / size))
             share = miss @ effect / size**2
             step, miss = step + share * more, miss - share * effect
+        if earlier:  # afresh, as rounding may have misled the refinement too
+            self.is_unstable |= not (np.abs(side - self._left_side(step)) / tolerances).max() < _UNSTABLE
         return step
 
     def _left_side(self, step: Vector) -> Vector:

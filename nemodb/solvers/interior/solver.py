@@ -25,6 +25,11 @@ _MOST_STEPS = 500
 # Steps without progress. Once it is close, rounding is the cause; before, the problem probably has no optimum.
 _PATIENCE_WHEN_CLOSE, _PATIENCE = 4, 25
 _ITERATES_KEPT = 8
+_MIXED_PLAN = (
+    "The cost is the least possible, but the plan may mix choices that cost the same, and hold more than is needed of "
+    "what is free. --method direct avoids that."
+)
+_LARGE_PRICES = "Where more than one price is right, the saved one may be very large. --method direct avoids that."
 
 
 class Interior:
@@ -86,10 +91,10 @@ class Interior:
         request.progress.update("choosing among the plans of least cost")
         problem, x, duals = self._problem, face.x.copy(), face.duals()
         columns, ties = face.primal_ties()
-        x[columns] = self._settled(ties, x[columns], request)
+        x[columns] = self._settled(ties, x[columns], request, _MIXED_PLAN)
         if request.duals:
             rows, signs, ties = face.dual_ties()
-            duals[rows] = signs * self._settled(ties, np.abs(duals[rows]), request)
+            duals[rows] = signs * self._settled(ties, np.abs(duals[rows]), request, _LARGE_PRICES)
         most = problem.objective(last.x) + objective_tolerance(problem, last.x)
         for plan, its_duals in itertools.product((without_noise(problem, x), x, face.x), (duals, face.duals())):
             answer = Answer("optimal", plan, problem.objective(plan), duals=its_duals, method="decompose")
@@ -97,16 +102,19 @@ class Interior:
                 return answer
         return None
 
-    def _settled(self, ties: Problem, start: Vector, request: Request) -> Vector:
-        """The optimum of that problem, or `start` if it is not found."""
+    def _settled(self, ties: Problem, start: Vector, request: Request, warning: str) -> Vector:
+        """The optimum of that problem, or else `start` with that warning."""
         presolved = tighten(ties)
-        chosen = presolved.start(start)
-        if presolved.problem.matrix.nnz:
-            second = Interior(presolved.problem, self._threads)
-            if (corner := second._face(second._follow_path(replace(request, progress=Progress()), chosen))) is None:
-                return start
-            chosen = corner.x
-        return presolved.values(chosen)
+        near = presolved.start(start)
+        if not presolved.problem.matrix.nnz:
+            return presolved.values(near)
+        second, quiet = Interior(presolved.problem, self._threads), replace(request, progress=Progress())
+        for first_point in (near, None):
+            if corner := second._face(second._follow_path(quiet, first_point)):
+                return presolved.values(corner.x)
+        if not (request.called_off and request.called_off.is_set()):
+            request.progress.note(warning)
+        return start
 
 
 def _state(step: int, iterate: Iterate) -> str:

@@ -51,7 +51,9 @@ def test_where_a_floor_meets_a_ceiling_only_the_one_that_costs_money_has_a_dual(
 def test_if_the_ties_cannot_be_settled_the_plan_is_still_optimal(monkeypatch):
     follow = Interior._follow_path
     monkeypatch.setattr(Interior, "_follow_path", lambda self, request, *start: [] if start else follow(self, request))
-    answer = Interior(problem([2, 2, 3], [(3, [1, 1, 1], INF)])).solve(Request())
+    heard = Notes()
+    answer = Interior(problem([2, 2, 3], [(3, [1, 1, 1], INF)])).solve(Request(progress=heard))
+    assert "may mix choices" in heard.notes[0]
     assert list(answer.x) == approx([1.5, 1.5, 0], abs=0, rel=1e-6)
 
 
@@ -114,3 +116,14 @@ def test_what_is_free_does_not_grow_beyond_all_measure_on_the_way():
     whole = problem([0, 1e4, 3e4], [(-INF, [-1, 1, 0], 0), (1e-3, [0, 1, 1], INF)])
     assert max(iterate.x.max() for iterate in Interior(whole)._follow_path(Request())) < 1e5
     assert list(Interior(whole).solve(Request()).x) == approx([1e-3, 1e-3, 0], abs=0, rel=1e-8)
+
+
+def test_a_step_from_a_factorisation_that_rounding_has_spoilt_is_not_taken(monkeypatch):
+    interior, factorise, made = Interior(peak_and_base()), ldl.Ldl.factorise, []
+
+    def spoilt_once(self, values):
+        made.append(values)
+        factorise(self, values * np.nan if len(made) == 4 else values)
+
+    monkeypatch.setattr(ldl.Ldl, "factorise", spoilt_once)
+    assert interior.solve(Request()).objective == approx(119)
