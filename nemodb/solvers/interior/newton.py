@@ -94,7 +94,8 @@ class NewtonSystem:
             share = miss @ effect / size**2
             step, miss = step + share * more, miss - share * effect
         if earlier:  # afresh, as rounding may have misled the refinement too
-            self.is_unstable |= not (np.abs(side - self._left_side(step)) / tolerances).max() < _UNSTABLE
+            miss = (side - self._left_side(step)) / tolerances
+        self.is_unstable |= not np.abs(miss).max() < _UNSTABLE
         return step
 
     def _left_side(self, step: Vector) -> Vector:
