@@ -1,4 +1,4 @@
-"""Which exponent goes with each row of a cost, for the conversion of units.
+"""Finds the exponent that goes with each row of a cost, for the conversion of units.
 
 cost = val * quantity^exponent, so a val is converted by its exponent. A row on `all`, on a parent or between
 interpolated years stands for many values. It has an exponent only if they all have the same.
@@ -29,14 +29,16 @@ def require_numbers(rows: Rows, column: str) -> list[Any]:
 class _Set:
     leaves: set[str]
     parents: dict[str, str]
-    pools: bool  # whether members with a parent may be modelled as one
 
-    def covering(self, member: str) -> list[str]:
-        """The cells that give a member a value: itself, its ancestors and `all`."""
+    def ancestors(self, member: str) -> list[str]:
         cells = [member]
         while (parent := self.parents.get(cells[-1])) and parent not in cells:
             cells.append(parent)
-        return cells if ALL in self.leaves else [*cells, ALL]
+        return cells[1:]
+
+    def covering(self, member: str) -> list[str]:
+        """The cells that give a member a value, the most specific first: itself, its ancestors and `all`."""
+        return [member, *self.ancestors(member), *([] if ALL in self.leaves else [ALL])]
 
     def leaves_of(self, cell: str) -> list[str]:
         return [cell] if cell in self.leaves else [leaf for leaf in self.leaves if cell in self.covering(leaf)]
@@ -53,7 +55,10 @@ class Exponents:
         defaults = defaults.without([row for row, cells in defaults if cells.get("tablename") != exponent.name])
         self._default = next(filter(None, require_numbers(defaults, "val")), 1.0)
         self._is_uniform = set(self._rows.values()) <= {self._default}
-        self._related = cache(self._find_related)
+        self._interpolated = cache(self._find_interpolated)
+        # Regions are modelled as one only where a level in space is set.
+        levels = [reader.read(name) for name in ("FuelResolution", "TechnologyType")]
+        self._has_pools = any(any(rows.column(f"region_{use}")) for rows in levels for use in ("dispatch", "invest"))
         listed = set(reader.read("Interpolation").column("tablename"))
         self._fills_cost, self._fills_exponent = (bool(listed & {ALL, table.name}) for table in (cost, exponent))
         self._sets = [self._set(DIMENSIONS[column].table) for column in exponent.index]
@@ -64,7 +69,7 @@ class Exponents:
     def _set(self, table: str) -> _Set:
         tree = [cells for _, cells in self._reader.read("SetTree") if cells.get("dimension") == table]
         parents = {str(as_name(cells["node"], table)): cells["parent"] for cells in tree if cells.get("parent")}
-        return _Set(set(self._reader.read(table).as_stored("val")) - set(parents.values()), parents, table == "REGION")
+        return _Set(set(self._reader.read(table).as_stored("val")) - set(parents.values()), parents)
 
     def by_row(self, costs: Rows) -> Iterator[tuple[int, float]]:
         """Each cost row's number and exponent."""
@@ -86,35 +91,36 @@ class Exponents:
         return found.pop() if found else self._default
 
     def _possible(self, key: Sequence[str]) -> Iterator[float]:
-        """Every exponent that may apply to a cost row: exactly so for `all`, and to be safe more for the rest."""
+        """Every exponent that may apply to a cost row. With pools or interpolation it gives more, to be safe."""
         if self._is_uniform:
             yield self._default
             return
         *others, year = key
         spans = map(_Set.leaves_of, self._sets, [*others, ALL if self._fills_cost else year])
-        for leaf in product(*spans):
-            columns = list(zip(leaf, self._sets, strict=True))
-            covering = [row for row in product(*(each.covering(cell) for cell, each in columns)) if row in self._rows]
-            may_be_pooled = any(each.pools and cell in each.parents for cell, each in columns)
-            if may_be_pooled or (self._fills_exponent and leaf not in self._rows):
-                related = self._related(leaf[:-1] if self._fills_exponent else leaf)
-                yield from related
-                if not related or (may_be_pooled and not covering):
+        for region, *rest in product(*spans):
+            # The parts of a pool must agree on their exponent, unless a row names the pool itself.
+            pools = self._sets[0].ancestors(region) if self._has_pools else []
+            for members in ((node, *rest) for node in (region, *pools)):
+                if self._fills_exponent and members not in self._rows:
+                    yield from self._interpolated(members[:-1])
+                elif rows := [row for row in self._most_specific(members) if members[0] in (region, row[0])]:
+                    yield from map(self._rows.__getitem__, rows)
+                elif members[0] == region:
                     yield self._default
-            elif leaf in self._rows:
-                yield self._rows[leaf]
-            elif covering and any(cell in each.parents for cell, each in columns):
-                yield from map(self._rows.__getitem__, covering)
-            else:
-                yield self._rows[min(covering, key=lambda row: row.count(ALL))] if covering else self._default
 
-    def _find_related(self, members: tuple[str, ...]) -> set[float]:
-        """The exponents whose first cells cover these members, or name a region that may be pooled with theirs."""
-        return {
-            val
-            for row, val in self._rows.items()
-            if all(
-                cell in each.covering(member) or (each.pools and cell in each.parents and member in each.parents)
-                for cell, member, each in zip(row, members, self._sets, strict=False)
-            )
-        }
+    def _most_specific(self, members: tuple[str, ...]) -> list[tuple[str, ...]]:
+        """The rows that cover the members, without those that another row overrides."""
+        choices = list(map(_Set.covering, self._sets, members))
+        ranks = {row: list(map(list.index, choices, row)) for row in product(*choices) if row in self._rows}
+        return [
+            row
+            for row, rank in ranks.items()
+            if not any(other != rank and all(map(int.__le__, other, rank)) for other in ranks.values())
+        ]
+
+    def _find_interpolated(self, members: tuple[str, ...]) -> set[float]:
+        """The exponents of any year for these members. Rows for periods alone leave the other years to the default."""
+        choices, periods = list(map(_Set.covering, self._sets, members)), set(self._sets[-1].parents.values())
+        rows = [row for row in self._rows if all(map(list.__contains__, choices, row))]
+        found = {self._rows[row] for row in rows}
+        return found if any(row[-1] not in periods for row in rows) else {*found, self._default}

@@ -1,4 +1,5 @@
 import random
+from contextlib import suppress
 from itertools import product
 
 import pytest
@@ -153,6 +154,58 @@ def test_a_technology_does_not_take_the_exponent_of_its_sibling(path):
     )
     nemodb.convert_units(path, power=4)
     assert case.sql("SELECT val FROM CapitalCost") == [(8 / 2,), (8 / 4,)]
+
+
+@pytest.mark.parametrize(
+    ("exponents", "expected"),
+    [
+        ([("north", "all", 0.5), ("south", "all", 2)], [4, 4, 0.5, 0.5]),
+        ([("land", "all", 0.5), ("south", "all", 2)], [4, 4, 0.5, 0.5]),
+        ([("all", "twenties", 0.5), ("all", 2021, 2)], [4, 0.5, 4, 0.5]),
+    ],
+)
+def test_exponents_may_differ_within_a_tree(exponents, expected, path):
+    case = Case(path).add(
+        REGION=["north", "south"],
+        YEAR=[2020, 2021],
+        TECHNOLOGY=["coal"],
+        SetTree=[("REGION", r, "land") for r in ("north", "south")] + [("YEAR", y, "twenties") for y in (2020, 2021)],
+        CapitalCost=[(r, "coal", y, 8) for r in ("north", "south") for y in (2020, 2021)],
+        CapitalCostExponent=[(r, "coal", y, val) for r, y, val in exponents],
+    )
+    nemodb.convert_units(path, power=4)
+    assert [val for (val,) in case.sql("SELECT val FROM CapitalCost ORDER BY id")] == expected
+
+
+def test_costs_of_pooled_regions_convert_exactly_or_not_at_all(tmp_path):
+    tree = {"a": "west", "b": "west", "c": "east", "d": "east", "west": "land", "east": "land"}
+    converted = 0
+
+    def costs(path, nodes, quantity):
+        with reading(path) as connection:
+            scenario = load_scenario(connection)
+        keys = [(r, "coal", 2020) for r in nodes]
+        found = [scenario["FixedCost"](*key) * quantity ** scenario["FixedCostExponent"](*key) for key in keys]
+        return None if scenario.problems.has_errors else found
+
+    for seed in range(40):
+        chance, cells, level = random.Random(seed), [*tree, "land", "all"], 1 + seed % 2
+        nodes = [*"abcd", *(["land"] if level == 1 else ["west", "east"])]
+        case = Case(tmp_path / f"{seed}.sqlite").add(
+            REGION=list("abcd"),
+            YEAR=[2020],
+            TECHNOLOGY=["coal"],
+            SetTree=[("REGION", *edge) for edge in tree.items()],
+            TechnologyType=[("coal", "mature", 0, level)],
+            FixedCost=[(r, "coal", 2020, chance.randint(1, 9)) for r in chance.sample(cells[:6], 2)],
+            FixedCostExponent=[(r, "coal", 2020, chance.choice([0.5, 2])) for r in chance.sample(cells, 3)],
+        )
+        if (before := costs(case.path, nodes, 3)) is not None:
+            with suppress(nemodb.NemodbError):
+                nemodb.convert_units(case.path, power=10)
+                assert costs(case.path, nodes, 30) == pytest.approx(before), seed
+                converted += 1
+    assert converted >= 5
 
 
 def assert_optimum_converts(path, tolerance=1e-6, **options):
