@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from nemodb.database import catalog
 from nemodb.database.connect import driver_of
+from nemodb.database.inputs import InputReader
 from nemodb.formats.dump import note_stale_results
 from nemodb.formats.output import Export, replacing, write_csv
 from nemodb.formats.quoting import quoted
@@ -48,7 +49,7 @@ _UNITS = ("energy_unit", "power_unit", "cost_unit", "emission_unit")
 
 def write(export: Export, *, model: str = "nemodb", scenario: str | None = None) -> dict[str, int]:
     """A workbook if the destination ends in .xlsx, and else CSV. `scenario` is by default the scenario's title."""
-    settings = dict(driver_of(export.connection).execute("SELECT name, val FROM Setting").fetchall())
+    settings = InputReader(driver_of(export.connection)).settings()
     series: dict[tuple[str, str, _Variable], dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for variable, region, members, year, value in _results(export.connection):
         for depth in (len(members), len(members) - 1) if variable.totals else (len(members),):

@@ -39,6 +39,13 @@ def test_model_and_scenario_can_be_named(case):
     assert pd.read_csv("out.csv").iloc[0, :2].tolist() == ["National", "Net zero"]
 
 
+def test_settings_are_read_as_every_other_command_reads_them(case):
+    case.sql("UPDATE Setting SET name = 'Energy_Unit ' WHERE name = 'energy_unit'")
+    case.solve()
+    nemodb.export_scenario("iamc", case.path, "out.csv")
+    assert pd.read_csv("out.csv").set_index("Variable").loc["Production|power", "Unit"] == "PJ/yr"
+
+
 def test_there_is_nothing_to_export_before_a_run(case, tmp_path):
     with pytest.raises(nemodb.NemodbError, match="nemodb solve"):
         nemodb.export_scenario("iamc", case.path, "out.csv")
