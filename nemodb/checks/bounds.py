@@ -1,4 +1,4 @@
-"""Upper bounds on a technology's capacity and activity that hold in every plan, with the rows that set them.
+"""Works out upper bounds on a technology's capacity and activity in any plan, with the rows that set them.
 
 A bound may be too high, but never too low: what is not understood here counts as no limit.
 """
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nemodb.checks.modes import Modes
+from nemodb.checks.modes import Modes, with_overrides
 from nemodb.checks.wording import by_subject
 from nemodb.query.param import Param, Source
 from nemodb.query.resolution import Resolution
@@ -22,14 +22,9 @@ from nemodb.tables.learning import CURVE
 
 # The tables that the bounds come from, besides limits and amounts.
 READS = (
-    *(
-        "AvailabilityFactor",
-        "AvailabilityFactorByVintage",
-        "MaximumAnnualUtilization",
-        "CapacityToActivityUnit",
-        "YearSplit",
-    ),
-    *("OperationalLife", "OperationalLifeByVintage", "EarlyRetirement", *CURVE),
+    *with_overrides("AvailabilityFactor"),
+    *with_overrides("OperationalLife"),
+    *("MaximumAnnualUtilization", "CapacityToActivityUnit", "YearSplit", "EarlyRetirement", *CURVE),
 )
 
 Cause = tuple[Param, Key]

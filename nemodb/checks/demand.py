@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import product
 from math import isclose
 
-from nemodb.checks.inspection import Inspection, sums_to_one
+from nemodb.checks.inspection import DEMAND_TABLES, Inspection, sums_to_one
 from nemodb.checks.wording import by_subject, cite, in_years, listing
 from nemodb.query.tree import ROOT, Member
 
@@ -92,10 +92,9 @@ def _check_coarser(data: Inspection, r: Member, f: Member, coarser: list[Member]
 
 
 def no_demand(data: Inspection) -> None:
-    tables = ("SpecifiedAnnualDemand", "AccumulatedAnnualDemand")
-    if data.intact(*tables) and not any(data.yearly_support(table) for table in tables):
-        message = f"No modelled year has any demand. Add rows to {' or '.join(tables)}."
-        data.report("warning", "no-demand", tables[0], message)
+    if data.intact(*DEMAND_TABLES) and not any(map(data.yearly_support, DEMAND_TABLES)):
+        message = f"No modelled year has any demand. Add rows to {' or '.join(DEMAND_TABLES)}."
+        data.report("warning", "no-demand", DEMAND_TABLES[0], message)
 
 
 CHECKS = (year_split, profiles, no_demand)

@@ -1,12 +1,12 @@
 """Plants that burn fossil fuel but have no emission factor, and so escape a cap or a price on emissions."""
 
 from nemodb.checks.inspection import Inspection
-from nemodb.checks.modes import Mode
+from nemodb.checks.modes import Mode, with_overrides
 from nemodb.checks.vocabulary import CLEAN, FOSSIL, words
 from nemodb.checks.wording import likewise, listing
 from nemodb.query.tree import Member
 
-EMISSION_RATIOS = ("EmissionActivityRatio", "EmissionActivityRatioByVintage")
+EMISSION_RATIOS = with_overrides("EmissionActivityRatio")
 _POLICIES = ("AnnualEmissionLimit", "ModelPeriodEmissionLimit", "EmissionsPenalty")
 
 

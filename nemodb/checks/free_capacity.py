@@ -4,13 +4,13 @@ import math
 
 from nemodb.checks.inspection import Inspection
 from nemodb.checks.learning import cluster_members
-from nemodb.checks.modes import Mode
+from nemodb.checks.modes import Mode, with_overrides
 from nemodb.checks.storage import linked_modes
 from nemodb.checks.wording import likewise
 from nemodb.query.tree import Member
 
 _PLANT_COSTS = ("CapitalCost", "FixedCost", "TL_SC0")
-_RUNNING_COSTS = ("VariableCost", "VariableCostBySlice", "VariableCostByVintage")
+_RUNNING_COSTS = with_overrides("VariableCost")
 _STORAGE_COSTS = ("CapitalCostStorage", "FixedCostStorage")
 _STORAGE_SIZES = ("TotalAnnualMaxCapacityStorage", "TotalAnnualMaxCapacityInvestmentStorage", "StorageFullLoadHours")
 

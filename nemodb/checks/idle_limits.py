@@ -22,8 +22,8 @@ _LACKS = {
 _NO_SUBSIDY = "no technology that it covers has a TechnologySubsidy"
 
 
-def _done(data: Inspection, columns: tuple[str, ...]) -> set[Key]:
-    """(region, members of `columns`) for all that is done in any year."""
+def _possible(data: Inspection, columns: tuple[str, ...]) -> set[Key]:
+    """The (region, *columns) of each technology, output, emission or storage that the scenario has in any year."""
     if columns == ("t",):
         return {*data.scenario.couplings, *cluster_members(data), *(site[:2] for site in data.tagged_for_reserve)}
     if columns == ("s",):
@@ -83,7 +83,7 @@ def idle_limits(data: Inspection) -> None:
             columns, lack, doers = ("t",), _NO_SUBSIDY, set(data["TechnologySubsidy"].support("r", "t"))
         elif columns in _LACKS:
             if columns not in done:
-                done[columns] = _done(data, columns)
+                done[columns] = _possible(data, columns)
             lack, doers = _LACKS[columns], done[columns]
         else:
             continue

@@ -14,6 +14,7 @@ from nemodb.query.resolution import Resolution
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import Key, Member
 
+DEMAND_TABLES = ("SpecifiedAnnualDemand", "AccumulatedAnnualDemand")
 # Shares written with four decimals come this close to 1.
 _SHARE_TOLERANCE = 1.001e-4
 
@@ -84,8 +85,7 @@ class Inspection:
     @cached_property
     def demands(self) -> list[Key]:
         """The (table, region, fuel) that have a demand in some year."""
-        tables = ("SpecifiedAnnualDemand", "AccumulatedAnnualDemand")
-        return [(table, *key) for table in tables for key in self[table].support("r", "f")]
+        return [(table, *key) for table in DEMAND_TABLES for key in self[table].support("r", "f")]
 
     @cached_property
     def tagged_for_reserve(self) -> list[Key]:
@@ -96,7 +96,7 @@ class Inspection:
         return self.scenario.group_members(column, member) if column in ("rg", "tg") else [member]
 
     def demand(self, r: Member, f: Member, y: int) -> float:
-        return self["SpecifiedAnnualDemand"](r, f, y) + self["AccumulatedAnnualDemand"](r, f, y)
+        return sum(self[table](r, f, y) for table in DEMAND_TABLES)
 
     @cached_property
     def resolution(self) -> Resolution:

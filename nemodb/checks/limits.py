@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
+from nemodb.checks.emissions import EMISSION_RATIOS
 from nemodb.checks.inspection import Inspection, exceeds
 from nemodb.checks.network import line_type
 from nemodb.checks.wording import by_subject, cite, in_years
@@ -47,13 +48,13 @@ def _must_run(data: Inspection, key: Key, least: float, most: float) -> bool:
     return stays and available and (r, t) in data.scenario.couplings and data["CapacityToActivityUnit"](r, t) > 0
 
 
-def _joined(data: Inspection, key: Key, least: float, most: float) -> bool:
+def _has_line(data: Inspection, key: Key, least: float, most: float) -> bool:
     n1, n2, f, y = key
     lines = data.scenario.records["TransmissionLine"]
     return any({line["n1"], line["n2"]} == {n1, n2} and line["f"] == f and line_type(data, line, y) for line in lines)
 
 
-def _candidate(data: Inspection, key: Key, least: float, most: float) -> bool:
+def _must_build_line(data: Inspection, key: Key, least: float, most: float) -> bool:
     """A line's maximum counts once for each year that y stands for, and its minimum only once."""
     tr, y = key
     line = data.scenario.record("TransmissionLine", tr)
@@ -62,7 +63,7 @@ def _candidate(data: Inspection, key: Key, least: float, most: float) -> bool:
     return buildable and exceeds(least, most * span)
 
 
-def _linked(data: Inspection, key: Key, least: float, most: float) -> bool:
+def _has_storage(data: Inspection, key: Key, least: float, most: float) -> bool:
     return key in data.scenario.storage_sites
 
 
@@ -80,13 +81,13 @@ PAIRS: tuple[tuple[str, str, _Certain], ...] = (
     ),
     ("MinShareProduction", "MaxShareProduction", _must_generate),
     ("MinimumAnnualUtilization", "MaximumAnnualUtilization", _must_run),
-    ("MinAnnualTransmissionNodes", "MaxAnnualTransmissionNodes", _joined),
-    ("TransmissionAnnualMinCapacityInvestment", "TransmissionAnnualMaxCapacityInvestment", _candidate),
+    ("MinAnnualTransmissionNodes", "MaxAnnualTransmissionNodes", _has_line),
+    ("TransmissionAnnualMinCapacityInvestment", "TransmissionAnnualMaxCapacityInvestment", _must_build_line),
 )
 _CEILINGS = (
     *((maximum, certain) for _, maximum, certain in PAIRS if maximum != "MaxShareProduction"),
-    ("StorageMaxChargeRate", _linked),
-    ("StorageMaxDischargeRate", _linked),
+    ("StorageMaxChargeRate", _has_storage),
+    ("StorageMaxDischargeRate", _has_storage),
 )
 
 
@@ -195,7 +196,7 @@ def negative_maximum(data: Inspection) -> None:
 def _removable(data: Inspection) -> set[Member]:
     """The emissions that can be negative."""
     found = set()
-    for name in ("EmissionActivityRatio", "EmissionActivityRatioByVintage", "AnnualExogenousEmission"):
+    for name in (*EMISSION_RATIOS, "AnnualExogenousEmission"):
         param = data[name]
         at = param.table.index.index("e")
         for e in {key[at] for key, val in param.values.items() if val < 0}:

@@ -6,6 +6,7 @@ from nemodb.checks.inspection import Inspection
 from nemodb.checks.wording import likewise
 from nemodb.query.param import Param, Row
 from nemodb.tables import PARAMETERS
+from nemodb.tables.costs import RATE_OF_INTEREST
 
 _HIGHEST_EXPONENT = 100
 _Doubt = Callable[[float], str | None]
@@ -39,15 +40,11 @@ def _life(val: float) -> str | None:
 _interest = _per_cent_from(1)
 
 DOUBTS: dict[str, _Doubt] = {
-    "DiscountRate": _interest,
-    "InterestRateTechnology": _interest,
-    "InterestRateStorage": _interest,
+    **{name: _interest for name, table in PARAMETERS.items() if table.range == RATE_OF_INTEREST},
     "MaxCapacityGrowth": _per_cent_from(5),
     **{name: _life for name, table in PARAMETERS.items() if table.unit == "years" and "Life" in name},
     "ReserveMargin": _reserve_margin,
-    "CapitalCostExponent": _exponent,
-    "FixedCostExponent": _exponent,
-    "VariableCostExponent": _exponent,
+    **{name: _exponent for name, table in PARAMETERS.items() if table.unit == "exponent"},
 }
 
 

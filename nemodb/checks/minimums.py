@@ -43,14 +43,14 @@ def _covered(data: Inspection, param: Param, key: Key, *, running: bool) -> list
     return list(dict.fromkeys(found)) if whole else []
 
 
-def _opposite(minimum: Param) -> str:
+def _own_maximum(minimum: Param) -> str:
     """The upper limit that `limits.py` compares the table with."""
     return minimum.name.replace("Min", "Max").replace("Lower", "Upper").replace("Residual", "TotalAnnualMax")
 
 
-def _is_plain(minimum: Param, most: Bound, sites: list[Key]) -> bool:
-    """Whether it clashes with its own maximum, which `limits.py` reports."""
-    return len(sites) == 1 and [param.name for param, _ in most.causes] == [_opposite(minimum)]
+def _clashes_with_own_maximum(minimum: Param, most: Bound, sites: list[Key]) -> bool:
+    """`limits.py` reports these."""
+    return len(sites) == 1 and [param.name for param, _ in most.causes] == [_own_maximum(minimum)]
 
 
 def _too_high(minimum: Param, key: Key, what: str, least: float, most: Bound) -> Conflict:
@@ -81,7 +81,7 @@ def _capacity(data: Inspection) -> Iterator[Conflict]:
                 covered, y = _covered(data, minimum, key, running=False), key[-1]
                 least *= bounds.span[y] if name else 1
                 most = total(bound(r, t, y) for r, t in covered)
-                if covered and exceeds(least, most.val) and not _is_plain(minimum, most, covered):
+                if covered and exceeds(least, most.val) and not _clashes_with_own_maximum(minimum, most, covered):
                     yield _too_high(minimum, key, what, least, most)
 
 
@@ -91,7 +91,7 @@ def _activity(data: Inspection) -> Iterator[Conflict]:
     for key, least in _minimums(data, minimum):
         covered = _covered(data, minimum, key, running=True)
         most = total(bounds.activity(r, t, key[-1]) for r, t in covered)
-        if covered and exceeds(least, most.val) and not _is_plain(minimum, most, covered):
+        if covered and exceeds(least, most.val) and not _clashes_with_own_maximum(minimum, most, covered):
             yield _too_high(minimum, key, "an activity", least, most)
 
     minimum, calendar = data[f"{_PERIOD}LowerLimit"], data.scenario.years[-1] - data.scenario.years[0] + 1
@@ -154,7 +154,7 @@ def _sums(data: Inspection) -> Iterator[Conflict]:
         if most is None or most < 0 or not exceeds(least.val, most):
             continue
         # One that is too high alone is reported as such.
-        if any(_opposite(param) in maximum.name and exceeds(param(*at), most) for param, at in least.causes):
+        if any(_own_maximum(param) in maximum.name and exceeds(param(*at), most) for param, at in least.causes):
             continue
         ceiling = maximum.source(*key)
         reason = (

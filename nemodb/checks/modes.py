@@ -9,11 +9,17 @@ from nemodb.query.processes import RATIO_TABLES
 from nemodb.query.resolution import Resolution
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import Key, Member
+from nemodb.tables import PARAMETERS
 from nemodb.tables.declare import ALL
 
 INPUT, OUTPUT = "InputActivityRatio", "OutputActivityRatio"
 CHARGING = ("TechnologyToStorage", "StorageChargeRatio")
 DISCHARGING = ("TechnologyFromStorage", "StorageDischargeRatio")
+
+
+def with_overrides(table: str) -> tuple[str, ...]:
+    """The table, and then its ByVintage and BySlice forms."""
+    return table, *(name for name, other in PARAMETERS.items() if other.overrides == table)
 
 
 @dataclass(eq=False)
@@ -38,7 +44,7 @@ class Modes:
         # (r, t) -> mode -> (side, fuel) -> the most detailed table that has the ratio
         self._ratios: dict[Key, dict[Member, dict[Key, str]]] = defaultdict(lambda: defaultdict(dict))
         for side in (INPUT, OUTPUT):
-            for table in (side, f"{side}ByVintage", f"{side}BySlice"):
+            for table in with_overrides(side):
                 for r, t, f, m in scenario[table].support("r", "t", "f", "m", zeros=table != side):
                     self._ratios[r, t][m][side, f] = table
         self._storages: dict[Key, dict[Member, None]] = defaultdict(dict)

@@ -1,4 +1,4 @@
-"""Tables that hold rows under a name which nemodb does not read."""
+"""Warns of tables whose names are misspelt or come from OSeMOSYS, so that their rows are never read."""
 
 from nemodb.checks.inspection import Inspection
 from nemodb.database.catalog import is_side_table

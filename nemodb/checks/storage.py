@@ -20,7 +20,7 @@ def linked_modes(data: Inspection) -> dict[Key, tuple[list[Mode], list[Mode]]]:
     return {site: (list(into.values()), list(out.values())) for site, (into, out) in found.items()}
 
 
-def _may_end_elsewhere(data: Inspection, r: Member, s: Member) -> bool:
+def _level_may_drift(data: Inspection, r: Member, s: Member) -> bool:
     """Whether the level may rise or fall for good, as in a store of CO2 or a gas field."""
     record = data.scenario.record("STORAGE", s)
     flags = ("netzeroyear", "netzerotg1", "netzerotg2")
@@ -31,7 +31,7 @@ def _fills_by_itself(data: Inspection, r: Member, s: Member) -> bool:
     leaves = data.scenario.tree("r").below(r)
     has_inflow = any(site[0] in leaves and site[1] == s for site in data["StorageInflow"].support("r", "s"))
     starts_filled = data["StorageInitialLevel"](r, s) or data["StorageLevelStart"](r, s)
-    return has_inflow or bool(starts_filled and _may_end_elsewhere(data, r, s))
+    return has_inflow or bool(starts_filled and _level_may_drift(data, r, s))
 
 
 def _unlinked_outlets(data: Inspection) -> list[tuple[Mode, Mode, Member]]:
@@ -71,7 +71,7 @@ def links(data: Inspection) -> None:
     named, faults = {s for inlet, _, _ in outlets for s in inlet.charges}, []
     for (r, s), (into, out) in linked_modes(data).items():
         holds_power = any(ELECTRICITY.search(words(data.scenario, "FUEL", f)) for mode in into for f in mode.inputs)
-        is_waste = _may_end_elsewhere(data, r, s) and not (holds_power and all(len(mode.inputs) == 1 for mode in into))
+        is_waste = _level_may_drift(data, r, s) and not (holds_power and all(len(mode.inputs) == 1 for mode in into))
         if not out and s not in named and not is_waste:
             faults.append(("TechnologyFromStorage", (r, s, into, "charged", "nothing discharges it")))
         elif not into and not _fills_by_itself(data, r, s):

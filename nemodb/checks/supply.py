@@ -10,7 +10,7 @@ import numpy as np
 from nemodb.checks.bounds import Array, Bound, Steps, times
 from nemodb.checks.inspection import Inspection
 from nemodb.checks.modes import Mode
-from nemodb.checks.network import line_type, region_of
+from nemodb.checks.network import line_type
 from nemodb.checks.wording import listing
 from nemodb.query.param import Source
 from nemodb.query.tree import Key, Member
@@ -73,8 +73,8 @@ class Supply:
             joined[self._fuels.lineage(f)[-1]].add((r, rr))
         for line in data.scenario.records["TransmissionLine"]:
             if line_type(data, line, self.y):
-                ends = (region_of(data, line["n1"]), region_of(data, line["n2"]))
-                joined[self._fuels.lineage(line["f"])[-1]].update((ends, ends[::-1]))
+                r, rr = (data.resolution.region_of.get(line[end]) for end in ("n1", "n2"))
+                joined[self._fuels.lineage(line["f"])[-1]].update(((r, rr), (rr, r)))
         return joined
 
     def catchment(self, r: Member, f: Member) -> list[Member]:

@@ -1,9 +1,9 @@
 """Mistakes in a network: its units, the shares of its nodes, and its lines."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from nemodb.checks.inspection import Inspection, sums_to_one
-from nemodb.checks.network import line_type, region_of
+from nemodb.checks.network import line_type
 from nemodb.checks.wording import by_subject, cite, in_years, likewise
 from nemodb.query.param import Param
 from nemodb.query.scenario import Record
@@ -13,12 +13,9 @@ _ENABLED = "TransmissionModelingEnabled"
 _PIPELINE = 3
 
 
-def _nodes(data: Inspection) -> dict[Member, list[Member]]:
-    return by_subject((record["r"], record["val"]) for record in data.scenario.records["NODE"])
-
-
-def _totals(shares: Param, nodes: Sequence[Member], member: Member, years: Iterable[int]) -> dict[int, float]:
-    return {y: sum(shares(n, member, y) for n in nodes) for y in years}
+def _totals(data: Inspection, shares: Param, r: Member, member: Member, years: Iterable[int]) -> dict[int, float]:
+    """The sum of the shares over the nodes of a region, by year."""
+    return {y: sum(shares(n, member, y) for n in data.resolution.nodes(r)) for y in years}
 
 
 def _report_sums(data: Inspection, shares: Param, r: Member, member: Member, totals: dict[int, float]) -> None:
@@ -27,7 +24,7 @@ def _report_sums(data: Inspection, shares: Param, r: Member, member: Member, tot
             f"{shares.name} for {member!r} sums to {totals[off[0]]:.6g} over the nodes of {r!r} {in_years(off)}, "
             "not to 1. The shares are used as they are: correct them."
         )
-        sources = (shares.source(n, member, off[0]) for n in _nodes(data)[r])
+        sources = (shares.source(n, member, off[0]) for n in data.resolution.nodes(r))
         data.report("warning", "shares-not-one", shares.name, message, *sources)
 
 
@@ -43,11 +40,11 @@ def units(data: Inspection) -> None:
 
 
 def demand_shares(data: Inspection) -> None:
-    shares, nodes = data["NodalDistributionDemand"], _nodes(data)
+    shares = data["NodalDistributionDemand"]
     if not data.intact(shares.name, "NODE"):
         return
     for (r, f), years in data.yearly_support(_ENABLED, "r", "f").items():
-        totals = _totals(shares, nodes.get(r, ()), f, years)
+        totals = _totals(data, shares, r, f, years)
         _report_sums(data, shares, r, f, totals)
         if lost := [y for y, total in totals.items() if not total and data.demand(r, f, y) > 0]:
             message = (
@@ -58,21 +55,20 @@ def demand_shares(data: Inspection) -> None:
 
 
 def capacity_shares(data: Inspection) -> None:
-    nodes, nodal = _nodes(data), {r for (r,) in data.yearly_support(_ENABLED, "r")}
+    nodal = {r for (r,) in data.yearly_support(_ENABLED, "r")}
     for table, column in (("NodalDistributionTechnologyCapacity", "t"), ("NodalDistributionStorageCapacity", "s")):
         if nodal and data.intact(table, "NODE"):
+            shares, region_of = data[table], data.resolution.region_of
             placed = data.yearly_support(table, "n", column).items()
-            by_region = by_subject(((region_of(data, n), member), y) for (n, member), years in placed for y in years)
+            by_region = by_subject(((region_of.get(n), member), y) for (n, member), years in placed for y in years)
             for (r, member), years in by_region.items():
                 if r in nodal:
-                    _report_sums(
-                        data, data[table], r, member, _totals(data[table], nodes[r], member, sorted(set(years)))
-                    )
+                    _report_sums(data, shares, r, member, _totals(data, shares, r, member, sorted(set(years))))
 
 
 def use_without_node(data: Inspection) -> None:
     """What a technology without nodes uses of a nodal fuel is spread by the demand's shares."""
-    enabled, nodes = data.yearly_support(_ENABLED, "r", "f"), _nodes(data)
+    enabled = data.yearly_support(_ENABLED, "r", "f")
     shares, demand = data["NodalDistributionTechnologyCapacity"], data["NodalDistributionDemand"]
     if not enabled or not data.intact(shares.name, demand.name, "NODE"):
         return
@@ -81,7 +77,7 @@ def use_without_node(data: Inspection) -> None:
         for m, f in pairs:
             years = enabled.get((r, f), [])
             for table, member in ((shares, t), (demand, f)):
-                years = [y for y, total in _totals(table, nodes.get(r, ()), member, years).items() if not total]
+                years = [y for y, total in _totals(data, table, r, member, years).items() if not total]
             if any(data["InputActivityRatio"](r, t, f, m, y) for y in years):
                 stranded.append(((r, f), t))
     for (r, f), technologies in by_subject(dict.fromkeys(stranded)).items():

@@ -2,5 +2,6 @@
 
 `inputs.py` reads the input tables for every command, and `cells.py` single cells. `create.py` makes a file,
 `migrate.py` brings an old one up to date, and `former.py` keeps renamed tables working. `save.py` writes a run's
-results and `views.py` the views on them. `info`, `read`, `units` and `upgrade` hold the public functions of those jobs.
+results, `views.py` the views on them, and `default_views.py` NEMO's `_def` views. `connect.py` and `catalog.py` talk
+to SQLite. `info`, `read`, `units` and `upgrade` each hold the public function of that job.
 """

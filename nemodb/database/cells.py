@@ -1,4 +1,4 @@
-"""What a single cell means, however an SQL tool or a spreadsheet has stored it."""
+"""Reads a single cell as a number, a year or a name, however an SQL tool or a spreadsheet has stored it."""
 
 import math
 import re

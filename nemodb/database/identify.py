@@ -1,4 +1,4 @@
-"""Whether a file is a scenario that we can open, and whether it needs an upgrade."""
+"""Tells whether a file is a scenario that we can open, and whether it needs an upgrade."""
 
 import sqlite3
 from pathlib import Path

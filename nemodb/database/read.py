@@ -1,4 +1,4 @@
-"""Any table or view as a data frame."""
+"""`nemodb.read`: gives any table or view of a scenario as a pandas data frame."""
 
 import os
 import re

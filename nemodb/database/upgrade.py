@@ -1,4 +1,4 @@
-"""Upgrading a file in place."""
+"""`nemodb.upgrade`: brings a NEMO or nemodb file up to date in place. `migrate.py` does the work."""
 
 import os
 from pathlib import Path

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from nemodb.formats.draft import Draft
 from nemodb.formats.dump import dump_tables
-from nemodb.formats.files import TEXT_ENDINGS, Files, ending, stem
+from nemodb.formats.files import TEXT_ENDINGS, Files, ending, files_in, stem
 from nemodb.formats.native import NativeReader
 from nemodb.formats.output import Export, staging, write_csv
 from nemodb.formats.titles import OWN_COLUMNS, tables_titled
@@ -15,10 +15,7 @@ def read(source: Path, *, table: str | None = None, encoding: str | None = None,
     """A folder, or one file. `table` names the table of a file whose name does not."""
     draft = Draft()
     files, reader = Files(draft, encoding, decimal), NativeReader(draft, table)
-    paths = [source]
-    if source.is_dir():
-        paths = sorted(path for path in source.iterdir() if not path.name.startswith((".", "~$")))
-        paths = [path for path in paths if path.is_file() and ending(path) in TEXT_ENDINGS]
+    paths = [path for path in files_in(source) if ending(path) in TEXT_ENDINGS] if source.is_dir() else [source]
     for path in paths:
         if tables_titled(stem(path)) == [OWN_COLUMNS.name]:
             reader.declare_own_columns(files.table(path, OWN_COLUMNS.column_names))

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from nemodb.formats.draft import Draft
 from nemodb.formats.sheet import Cell, Line, Sheet, as_text, fold
-from nemodb.formats.unused import note_unused_cells, note_unused_files
+from nemodb.formats.unused import is_hidden, note_unused_cells, note_unused_files
 from nemodb.formats.workbooks import read_workbook
 from nemodb.problems import NemodbError
 
@@ -43,6 +43,11 @@ def ending(path: Path) -> str:
 
 def stem(path: Path) -> str:
     return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
+def files_in(folder: Path) -> list[Path]:
+    """The files of a folder in order of their names, without the hidden ones."""
+    return [path for path in sorted(folder.iterdir()) if path.is_file() and not is_hidden(path.name)]
 
 
 def matching_paths(folder: Path, written: str) -> list[Path]:

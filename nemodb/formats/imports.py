@@ -11,8 +11,9 @@ from pathlib import Path
 
 from nemodb.collector import collector_paused
 from nemodb.database import access, create
+from nemodb.database.inputs import SETS
 from nemodb.formats.draft import Draft
-from nemodb.formats.names import SETS, match_names
+from nemodb.formats.names import match_names
 from nemodb.formats.notes import Report
 from nemodb.formats.options import checked_options
 from nemodb.formats.store import delete_rows, store, stored_rows

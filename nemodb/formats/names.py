@@ -5,14 +5,14 @@ from typing import Any
 
 from nemodb.database import former
 from nemodb.database.cells import Names
+from nemodb.database.inputs import SETS
 from nemodb.formats.draft import ABSENT, Draft, Row
 from nemodb.formats.sheet import as_year
 from nemodb.problems import Problems, suggest
 from nemodb.tables import INPUTS, PARAMETERS
-from nemodb.tables.declare import ALL, DIMENSIONS, Column
+from nemodb.tables.declare import ALL, Column
 from nemodb.tables.settings import SETTINGS
 
-SETS = tuple(dict.fromkeys(dimension.table for dimension in DIMENSIONS.values()))
 _VOCABULARIES = {
     ("DefaultParams", "tablename"): [*PARAMETERS, *former.TABLES],
     ("Interpolation", "tablename"): [*PARAMETERS, *former.TABLES, ALL],

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from nemodb.database import former
+from nemodb.database.inputs import SETS
 from nemodb.formats.draft import ABSENT, Draft, data_columns
 from nemodb.formats.notes import counted
 from nemodb.formats.options import SWITCHES
@@ -12,11 +13,10 @@ from nemodb.formats.sheet import Sheet, as_text, as_year, fold
 from nemodb.formats.titles import KNOWN, OWN_COLUMNS, tables_titled, without_part
 from nemodb.problems import NemodbError, Problems, suggest
 from nemodb.tables import INPUTS, PARAMETERS, RESULTS
-from nemodb.tables.declare import ALL, DIMENSIONS, Column
+from nemodb.tables.declare import ALL, Column
 from nemodb.tables.runs import NEMO_VERSION, VERSION
 
 _SYNONYMS = {"val": ("value",), "desc": ("description",), "tablename": ("table",), "t": ("tech", "p", "prc", "process")}
-_SET_NOUNS = {dimension.table: dimension.noun for dimension in reversed(DIMENSIONS.values())}
 
 
 def spellings(table: str) -> dict[str, list[str]]:
@@ -28,8 +28,8 @@ def spellings(table: str) -> dict[str, list[str]]:
         names = list(_SYNONYMS.get(column.name, ()))
         if column.dimension and [other.dimension for other in columns].count(column.dimension) == 1:
             names += [column.dimension.noun, *([column.dimension.table] if column.name != "v" else ["vintage"])]
-        if table in _SET_NOUNS and column.name in KNOWN[table].key:
-            names += ["val", "name", table, _SET_NOUNS[table]]
+        if table in SETS and column.name in KNOWN[table].key:
+            names += ["val", "name", table, SETS[table].noun]
         if table in PARAMETERS and column is columns[-1]:
             names += ["val", "value"]
         found[column.name] = [column.name, *(name for name in names if fold(name) not in taken)]
@@ -39,10 +39,11 @@ def spellings(table: str) -> dict[str, list[str]]:
 def _repeated_columns(sheet: Sheet, table: str) -> dict[str, int]:
     """Where a table has a set twice and the header does not tell them apart, as in r,p,p,val, their order does."""
     places: dict[str, int] = {}
-    for home, noun in _SET_NOUNS.items():
+    for home, dimension in SETS.items():
         names = [column.name for column in data_columns(table) if column.dimension and column.dimension.table == home]
         if len(names) == 2:
-            found = sheet.find_all(*names, home, noun, *(other for name in names for other in _SYNONYMS.get(name, ())))
+            synonyms = (other for name in names for other in _SYNONYMS.get(name, ()))
+            found = sheet.find_all(*names, home, dimension.noun, *synonyms)
             if len(found) == 2:
                 written = [fold(sheet.header[at]) for at in found]
                 is_swapped = written[0] != written[1] and (written[0] == names[1] or written[1] == names[0])

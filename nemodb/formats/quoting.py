@@ -1,4 +1,4 @@
-"""Keeps text as it is through a spreadsheet and through our own trimming, with the apostrophe that spreadsheets use."""
+"""Puts an apostrophe before exported text that a spreadsheet would run or rewrite, and takes it off on import."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""What our tables are called as files and as sheets."""
+"""Names the file or sheet of each table in an export, and finds the table again from that name."""
 
 import re
 from collections.abc import Collection

@@ -22,7 +22,7 @@ def note_unused_files(folder: Path, opened: Collection[Path], notes: Notes) -> N
     visited = {parent for path in opened for parent in path.parents}
 
     def unopened(inside: Path) -> Iterator[str]:
-        for path in sorted(path for path in inside.iterdir() if not _is_hidden(path.name)):
+        for path in sorted(path for path in inside.iterdir() if not is_hidden(path.name)):
             label = path.relative_to(folder).as_posix()
             if path.resolve() in opened or label in notes.explained:
                 continue
@@ -39,15 +39,15 @@ def note_unused_files(folder: Path, opened: Collection[Path], notes: Notes) -> N
         notes.not_used(listed(names, _ALL_NAMES), "the import has no use for a file of this name, and did not open it.")
 
 
-def _is_hidden(name: str) -> bool:
+def is_hidden(name: str) -> bool:
     """Also true of the lock file that Excel keeps beside an open workbook."""
     return name.startswith((".", "~$"))
 
 
 def _files_below(folder: Path) -> Iterator[Path]:
     for inside, folders, names in os.walk(folder):
-        folders[:] = sorted(name for name in folders if not _is_hidden(name))
-        yield from (Path(inside, name).relative_to(folder) for name in sorted(names) if not _is_hidden(name))
+        folders[:] = sorted(name for name in folders if not is_hidden(name))
+        yield from (Path(inside, name).relative_to(folder) for name in sorted(names) if not is_hidden(name))
 
 
 def note_unused_cells(sheet: Sheet, notes: Notes) -> None:

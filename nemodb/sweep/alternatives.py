@@ -1,4 +1,7 @@
-"""Solves a near-optimal alternative: the least cost, the extreme within the budget, its cheapest plan."""
+"""Solves a near-optimal alternative (MGA) in three steps.
+
+It finds the least cost, then the least or the most of a quantity within the budget, then the cheapest plan with that.
+"""
 
 from dataclasses import dataclass, replace
 

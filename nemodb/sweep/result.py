@@ -1,4 +1,4 @@
-"""What a sweep returns."""
+"""`Sweep`, which `nemodb.sweep` returns: the runs and their results, read from summary.sqlite as data frames."""
 
 from contextlib import closing
 from dataclasses import dataclass, field

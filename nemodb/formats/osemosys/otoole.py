@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from nemodb.formats.draft import Draft
-from nemodb.formats.files import Files, ending, stem
+from nemodb.formats.files import Files, ending, files_in, stem
 from nemodb.formats.notes import listed
 from nemodb.formats.osemosys.source import Given, Source
 from nemodb.formats.osemosys.vocabulary import OLDER_SETS, SETS, Declared, parameter_named, set_named
@@ -79,8 +79,7 @@ def read_sheets(path: Path, short_names: dict[str, str], files: Files, source: S
     """A folder or a workbook. The sets are read first, as they tell what a table's columns are."""
     sheets: Iterable[Sheet]
     if path.is_dir():
-        paths = [file for file in sorted(path.iterdir()) if ending(file) == ".csv" and stem(file) != _DEFAULTS]
-        paths = [file for file in paths if not file.name.startswith((".", "~$"))]
+        paths = [file for file in files_in(path) if ending(file) == ".csv" and stem(file) != _DEFAULTS]
         sheets = (files.table(file, _HEADINGS) for file in sorted(paths, key=lambda file: not set_named(stem(file))))
     else:
         sheets = sorted(files.workbook(path, _HEADINGS), key=lambda sheet: not set_named(sheet.name))

@@ -1,4 +1,4 @@
-"""What the readers find, before it is checked against the sets."""
+"""The sets and parameters as the MathProg and otoole readers find them, before they are checked."""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,4 @@
-"""The scenario being written, and what every part of the conversion needs to know."""
+"""Writes OSeMOSYS's parameters and user constraints into the draft, for every step of the conversion."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping

@@ -13,7 +13,7 @@ from pathlib import Path
 from nemodb.database import access
 from nemodb.formats import numbers
 from nemodb.formats.draft import Draft
-from nemodb.formats.files import TEXT_ENDINGS, WORKBOOK_ENDINGS, Files, ending
+from nemodb.formats.files import TEXT_ENDINGS, WORKBOOK_ENDINGS, Files, ending, files_in
 from nemodb.formats.notes import counted, listed
 from nemodb.formats.sheet import fold
 from nemodb.formats.store import stored_rows
@@ -79,7 +79,7 @@ def _is_learning(name: str) -> bool:
 
 def _top_files(folder: Path, files: Files) -> list[Path]:
     """The files to read in their own right. One that another file includes is read there, if its condition holds."""
-    paths = [path for path in sorted(folder.iterdir()) if path.is_file() and not path.name.startswith((".", "~$"))]
+    paths = files_in(folder)
     gams = [path for path in paths if ending(path) in _GAMS_ENDINGS]
     runs = [path.name for path in gams if ending(path) == ".run"]
     if runs[1:]:

@@ -339,3 +339,8 @@ def test_what_the_import_invents_is_listed_as_auxiliary(tmp_path):
     )
     invented = {("TECHNOLOGY", "FREE_IMPORT"), ("FUEL", "NO_FUEL"), ("UserConstraint", "reserve margin R")}
     assert {row[:2] for row in osemosys.read(folder).tables["Auxiliary"]} == invented
+
+
+def test_an_availability_of_1_keeps_its_row_beside_lower_ones(tmp_path):
+    draft = read_text(tmp_path, SETS + "param AvailabilityFactor default 1 := [R,*,*]: 2020 2021 := coal .9 1 gas 1 1;")
+    assert rows(draft, "MaximumAnnualUtilization") == {("R", "coal", 2020, 0.9), ("R", "coal", 2021, 1)}
