@@ -18,6 +18,8 @@ def _pairs(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ...
         key, equals, value = text.partition("=")
         if not equals or key.strip() in ("format", "source", "path", "destination", "replace", "update"):
             raise click.BadParameter(f"{text!r} is not KEY=VALUE with an option of the format.")
+        if key.strip().replace("-", "_") in (other.replace("-", "_") for other in pairs):
+            raise click.BadParameter(f"The option {key.strip()} is given twice. Give it once.")
         pairs[key.strip()] = value.strip()
     return pairs
 

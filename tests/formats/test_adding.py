@@ -81,6 +81,7 @@ def test_an_export_can_fill_a_file_from_init(case):
         (["csv", "in", "new.sqlite", "--option", "encodng=x"], 1, "Did you mean 'encoding'?"),
         (["csv", "in", "new.sqlite", "--option", "encoding=x"], 1, "'x' is unknown"),
         (["muse", "in", "new.sqlite", "--option", "discount-rate=low"], 1, "Write a number"),
+        (["muse", "in", "new.sqlite", "--option", "discount-rate=0", "--option", "discount_rate=1"], 2, "given twice"),
         (["muse", "in", "new.sqlite", "--option", "vintages=maybe"], 1, "true or false"),
         (["csv", "in", "new.sqlite", "--option", "decimal"], 2, "KEY=VALUE"),
         (["dbase", "in", "new.sqlite"], 2, "dbase"),
