@@ -219,4 +219,27 @@ def partial_rows(data: Inspection) -> None:
                 _report(table, column, alike)
 
 
-CHECKS = (partial_rows,)
+def limits_before_their_rows(data: Inspection) -> None:
+    """Interpolation on `all` is usually meant for costs and demand, but it also makes a cap for 2040 hold in 2030."""
+    for param in data.scenario.params.values():
+        table = param.table
+        if table.kind is not Kind.LIMIT or "y" not in table.index or data.scenario.record("Interpolation", table.name):
+            continue
+        at = table.index.index("y")
+        early = by_subject(
+            (first, key[at])
+            for key, (first, *_) in param.filled.items()
+            if key[at] in data.years and key[at] < first[at] and param.values[key] not in (table.absent, table.neutral)
+        )
+        if early and data.intact(table.name, "Interpolation"):
+            rows, years = tuple(map(param.row, early)), next(iter(early.values()))
+            message = (
+                f"{rows[0]} also holds {in_years(years)}, because Interpolation has a row for 'all', which fills the "
+                f"years before a table's first row too. Add a row for {years[0]}, or list in Interpolation only the "
+                f"tables that you want filled, with {table.name} if you mean this."
+                f"{likewise(map(str, rows), quoted=False)}"
+            )
+            data.problems.warn("partial-rows", table.name, message, [row.id for row in rows])
+
+
+CHECKS = (partial_rows, limits_before_their_rows)

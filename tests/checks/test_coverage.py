@@ -117,3 +117,11 @@ def test_a_gap_is_reported_exactly_when_a_value_falls_to_the_default(town, seed)
     town.add(AvailabilityFactor=[(r, "solar", l, y, 0.5) for r, l, y in rows])
     covered = all(any(row[1] in (l, A) and row[2] in (y, A) for row in rows) for l in slices for y in years)
     assert bool(said(town, "partial-rows")) != covered
+
+
+def test_a_limit_that_interpolation_on_all_carries_to_earlier_years(town):
+    town.add(Interpolation=[(A, "linear")], AnnualEmissionLimit=[("R", "co2", 2032, 500)])
+    town.add(TotalAnnualMinCapacity=[("R", "solar", 2031, 0), ("R", "solar", 2032, 5)])
+    only(town, "warning", "partial-rows", "AnnualEmissionLimit row 1", "also holds in 2030 (and 1 more year)")
+    assert findings(town, years=[[2032]]) == []
+    assert findings(town.add(Interpolation=[("AnnualEmissionLimit", "linear")])) == []
