@@ -8,16 +8,25 @@ import nemodb.model.build  # noqa: F401 (importing the topics declares their rul
 from nemodb.model.base.rules import RULES, Rule
 from nemodb.report.describe import describe_column
 from nemodb.tables import BOOKKEEPING, RESULTS, TOPICS
+from nemodb.tables.combining import IN_TREES, when_pooled
 from nemodb.tables.declare import ROW_ID, Parameter, Table
 from nemodb.tables.settings import SETTINGS
 
 _MADE = "<!-- Written by docs/generate.py. Change the declarations, not this page. -->"
 
 _TABLES = """\
-A parameter has the columns `id`, its index and `val`. Leave `id` out, and SQLite fills it in. Any index column may say
-`all`; [Trees and shorthand](trees.md) explains that, and what the *kind* of a parameter means for a tree. Where no row
-gives a value, `DefaultParams` does; *default* below is what a new scenario has there, or else the value without any.
-`nemodb describe TABLE` prints the same, and more. Tables in **bold** are nemodb's own; the others are NEMO's.
+A *set* lists names, such as your regions. A *parameter* holds one number for each combination of its index columns.
+That number is in the column `val`, except in `TransmissionModelingEnabled`, where it is in `type`. A parameter also
+has a column `id`, which SQLite fills in if you leave it out. You can write `all` in any index column:
+
+```sql
+INSERT INTO CapitalCost (r, t, y, val) VALUES ('all', 'wind', 2030, 1200);
+```
+
+Where no row gives a value, the model takes it from `DefaultParams`. The column *Default* below shows what a new
+scenario has there, or else what the model assumes. Tables in **bold** are nemodb's own, and the others are NEMO's.
+`nemodb describe CapitalCost` explains one table, and `nemodb describe carbon tax` finds a table by a planner's
+word.
 
 | Column | Names a | Column | Names a |
 |---|---|---|---|
@@ -29,18 +38,26 @@ gives a value, `DefaultParams` does; *default* below is what a new scenario has 
 | `y`, `v` | year, build year | `uc` | user constraint |
 | `e` | emission | `ls`, `ld`, `lh` | season, day type, daily bracket |"""
 
+_KINDS = """\
+You can put regions, technologies and fuels into groups, as [Trees and shorthand](trees.md) explains. The *kind* of
+a parameter says what a row for such a group means. If several regions are [modelled as
+one](trees.md#regions-and-slices-that-are-modelled-as-one), the column *Pooled regions* says what becomes of their
+values."""
+
 _RESULTS = """\
 A result table has its index columns as text, then `val` and `solvedtm`. Zeros are left out unless you give
-`--report-zeros`. Those saved *on request* need `--save NAME` or `--save all`, which never enlarges the model.
+`--report-zeros`. To get a table that is saved *on request*, solve with `--save NAME` or `--save all`. That never
+makes the model larger.
 
-Tables by slice have no rows for a fuel that is balanced once a year, or a technology that runs once a year. Where one
-runs at a coarser level of a [tree](trees.md), `l` and `r` hold that level's nodes. Names that end in `nn` leave out
-what is balanced at nodes. Tables in **bold** are nemodb's own; the others are NEMO's."""
+Tables by slice have no rows for a fuel that is balanced once a year, or a technology that runs once a year. If a
+fuel is balanced for a [group](trees.md) of slices or regions, `l` and `r` hold the name of the group, such as
+`winter`. Tables whose names end in `nn` (non-nodal) leave out what is balanced at the nodes of a network. Tables in
+**bold** are nemodb's own; the others are NEMO's."""
 
 _EQUATIONS = """\
-Every constraint, under the name that it has in `--write-model` files. [The model](model.md) has the objective. Activity
-is a rate per year, and CAU is `CapacityToActivityUnit`. An index column that does not apply, such as the node of a
-regional technology, is empty."""
+This page lists every constraint, under its name in `--write-model` files. [The model](model.md) has the objective.
+Activity is a rate per year, and CAU is `CapacityToActivityUnit`. An index column that does not apply, such as the
+node of a regional technology, is empty."""
 
 
 def _grid(*header: str, rows: Iterable[Iterable[str]]) -> str:
@@ -60,21 +77,24 @@ def _record(table: Table) -> str:
 def _parameter(table: Parameter) -> tuple[str, ...]:
     default = table.absent if table.initial is None else table.initial
     shown = "none" if default is None else f"{default:g}"
-    return _name(table), " ".join(table.index), table.unit, table.kind.value, shown, table.description
+    index = " ".join(table.index)
+    return _name(table), index, table.unit, table.kind.value, shown, table.description, when_pooled(table)
 
 
 def _tables() -> Iterator[str]:
-    yield from ("# Input tables", _MADE, _TABLES)
+    yield from ("# Input tables", _MADE, _TABLES, _KINDS)
+    yield _grid("Kind", "Meaning", rows=((kind.value, meaning) for kind, meaning in IN_TREES.items()))
     for topic, tables in TOPICS.items():
         yield f"## {topic}"
         plain = [table for table in tables if table.column_names == ("val", "desc")]
         if plain:
             yield _grid("Set (`val`, `desc`)", "Meaning", rows=((_name(table), table.description) for table in plain))
         if parameters := [table for table in tables if isinstance(table, Parameter)]:
-            yield _grid("Parameter", "Index", "Unit", "Kind", "Default", "Meaning", rows=map(_parameter, parameters))
+            header = "Parameter", "Index", "Unit", "Kind", "Default", "Meaning", "Pooled regions"
+            yield _grid(*header, rows=map(_parameter, parameters))
         yield from (_record(table) for table in tables if table not in plain and not isinstance(table, Parameter))
     yield "## Settings"
-    yield "Rows of `Setting`, which also takes default [run options](commands.md#the-setting-table)."
+    yield "You can give these names in `Setting`, and also [run options](commands.md#the-setting-table)."
     rows = ((f"`{name}`", setting.default, setting.description) for name, setting in SETTINGS.items())
     yield _grid("Name", "Default", "Meaning", rows=rows)
 

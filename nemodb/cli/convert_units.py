@@ -20,7 +20,7 @@ from nemodb.cli.terminal import echo
 def command(file: Path, **changes: Any) -> None:
     """Change the units of inputs and results, in place.
 
-    Ratios such as a cost per unit of energy follow by themselves.
+    Values that combine two units, such as a cost per unit of energy, are converted too.
 
     \b
     Example, from PJ to TJ and from GW to MW:

@@ -21,7 +21,7 @@ _MOST_RESULTS = 25  # beyond these, only the usual ones that have rows are liste
 @click.argument("file", type=click.Path(readable=False, path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print it as JSON, and nothing else.")
 def command(file: Path, as_json: bool) -> None:
-    """Show a scenario's contents, its last run, and whether its results are stale.
+    """Show a scenario's tables, its last run, and whether its inputs have changed since.
 
     \b
     Example:

@@ -9,13 +9,17 @@ from nemodb.cli.terminal import echo
 @click.command("report")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path())
 @click.option(
-    "-o", "--output", type=click.Path(), metavar="PAGE.html", help="The page. By default, the first FILE with .html."
+    "-o",
+    "--output",
+    type=click.Path(),
+    metavar="PAGE.html",
+    help="The page to write. By default it is named after the first FILE.",
 )
 def command(files: tuple[str, ...], output: str | None) -> None:
     """Show results as one web page that works offline.
 
-    Several files give a comparison with the first. A sweep's folder, or its summary.sqlite, gives the spread of its
-    runs. Solve with `--save all` to get every chart.
+    If you name several files, the page compares them with the first. If you name a sweep's folder or its
+    summary.sqlite, the page shows how its runs differ. Solve with `--save all` to get every chart.
 
     \b
     Example:

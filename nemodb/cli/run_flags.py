@@ -29,7 +29,7 @@ _FLAGS = (
         multiple=True,
         metavar="2020,2025",
         callback=_year_groups,
-        help="Model only these years. Repeat it to solve groups of years in turn, with limited foresight.",
+        help="Model only these years, as in 2030,2040. Repeat it to solve groups of years in turn (limited foresight).",
     ),
     switch("learning", "Let costs fall along the learning curves, which is the default."),
     switch("continuous-transmission", "Let any share of a candidate line be built, not only all or nothing."),

@@ -21,21 +21,35 @@ def _listed(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ..
 
 @click.command("solve")
 @click.argument("file", type=click.Path(readable=False, path_type=Path))
-@click.option("--solver", metavar="auto|cbc|highs|NAME", help="The solver. `auto` chooses among those installed.")
+@click.option(
+    "--solver",
+    metavar="auto|cbc|highs|NAME",
+    help="The solver to use, such as highs or cbc. By default, nemodb chooses.",
+)
 @model_flags
-@click.option("--save", multiple=True, metavar="a,b|all", callback=_listed, help="Save these result tables too.")
+@click.option(
+    "--save",
+    multiple=True,
+    metavar="a,b|all",
+    callback=_listed,
+    help="Save these result tables too, such as vfuelprice, or `all`.",
+)
 @switch("report-zeros", "Save results that are 0 too.")
 @switch("def-views", "Make NEMO's `_def` views, which show each parameter with its default filled in.")
 @click.option(
     "--curve-tolerance",
     type=float,
     metavar="X",
-    help="Add kinks to cost curves until the objective is within this share of the optimum on the smooth curves.",
+    help="Refine the approximated cost curves until the cost is within this share of the true optimum, as in 0.001.",
 )
-@click.option("--mip-gap", type=float, metavar="X", help="Accept a plan within this share of the optimum, as in 0.01.")
+@click.option("--mip-gap", type=float, metavar="X", help="Accept a plan within this share of the optimum: 0.01 is 1 %.")
 @click.option("--time-limit", type=float, metavar="S", help="Stop after this many seconds, and save the best plan.")
 @click.option("--threads", type=int, metavar="N", help="The most threads that the solver may use.")
-@click.option("--method", type=click.Choice(["auto", "direct", "decompose"]), help="Solve at once, or split by year.")
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "direct", "decompose"]),
+    help="Solve all years at once (direct), or split the problem by year (decompose).",
+)
 @switch("reduce", "Make the model smaller in ways that keep its optimum, which is the default.")
 @click.option(
     "--solver-option",
@@ -60,8 +74,10 @@ def _listed(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ..
 def command(file: Path, config: Path | None, as_json: bool, quiet: bool, **options: Any) -> None:
     """Solve a scenario, and save the results in its file.
 
-    A flag beats nemo.toml, which beats the scenario's Setting table. Exit codes: 0 optimal, 1 bad input or failure,
-    2 usage, 3 infeasible or unbounded, 4 stopped at a limit with a plan saved.
+    A flag overrides nemo.toml, which overrides the scenario's Setting table.
+
+    The exit code is 0 for an optimal plan, 1 for bad input or a failure, 2 for a mistake in the command, 3 if the
+    scenario is infeasible or unbounded, and 4 if the run stopped at a limit and saved its best plan.
 
     \b
     Examples:

@@ -48,8 +48,10 @@ def _write_sample(ctx: click.Context, parameter: click.Parameter, target: Path |
 def command(file: Path, plan: Path, output: Path, as_json: bool, quiet: bool, **options: Any) -> None:
     """Solve many variants of a scenario, on this machine or a cluster.
 
-    The results go to DIR/summary.sqlite, and FILE is never changed. Run the same command again to resume. Exit codes:
-    0 all optimal, 1 a bad plan or a failed run, 2 usage, 3 an infeasible or unbounded run, 4 a run stopped at a limit.
+    The results go to DIR/summary.sqlite, and FILE is never changed. Run the same command again to resume.
+
+    The exit code is 0 if all runs are optimal, 1 for a bad plan or a failed run, 2 for a mistake in the command, 3 if
+    a run is infeasible or unbounded, and 4 if a run stopped at a limit.
 
     \b
     Examples:

@@ -16,7 +16,7 @@ _QUOTED = re.compile(r"""(?:\b(\w+)=|\b(?:[Tt]he )?(?:technology|storage|fuel) )
 
 
 class Auxiliary:
-    """Methods take an index column, such as `t`, to say which set is meant."""
+    """The members that an import added. Methods take an index column, such as `t`, to say which set is meant."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario

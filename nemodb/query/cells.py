@@ -37,7 +37,12 @@ def report_unknown(name: Member, column: Column, tree: Tree, table: str, row: in
     if not problems.has_room("error", "unknown-member", table):
         problems.count("error", "unknown-member", table)
     elif name == "":
-        problems.error("unknown-member", table, f"{table} row {row} names no {noun}. Fill in {column.name}.", [row])
+        problems.error(
+            "unknown-member",
+            table,
+            f"{table} row {row} does not say which {noun} it is for. Fill in {column.name}.",
+            [row],
+        )
     else:
         hint = suggest(name, [*tree.nodes, ALL], f"Add it to {home}, or delete the row.")
         if name == ALL:

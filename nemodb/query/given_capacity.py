@@ -20,7 +20,7 @@ class GivenCapacity:
 
 
 def given_capacity(source: str, results: Mapping[str, Any]) -> GivenCapacity:
-    """`results` are frames by the name of their table."""
+    """Read what was built from `results`, which holds a frame for each result table's name."""
 
     def values(name: str) -> dict[Key, float]:
         if name not in results:

@@ -10,7 +10,7 @@ from nemodb.query.tree import Key
 
 
 def year_columns(param: Param) -> list[str]:
-    """The year, then the build year."""
+    """The columns along which a table is interpolated: the year, then the build year."""
     return [column for column in ("y", "v") if column in param.table.index]
 
 

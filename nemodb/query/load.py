@@ -189,11 +189,13 @@ def _check_table_names(scenario: Scenario) -> None:
     for record in scenario.records["DefaultParams"]:
         if (name := record["tablename"]) not in PARAMETERS:
             hint = suggest(name, PARAMETERS, "Delete the row.")
-            message = f"{record} is a default for {name!r}, which is no parameter, so it has no effect.{hint}"
+            message = (
+                f"{record} is a default for {name!r}, which is not the name of a parameter, so it has no effect.{hint}"
+            )
             scenario.problems.warn("unknown-table", record.table, message, [record.row])
     yearly = [name for name, param in scenario.params.items() if year_columns(param)]
     for record in scenario.records["Interpolation"]:
         if (name := record["tablename"]) not in (*yearly, ALL):
             hint = " Delete the row." if name in PARAMETERS else suggest(name, [*yearly, ALL], "Delete the row.")
-            message = f"{record} names {name!r}, which is no parameter with a year.{hint}"
+            message = f"{record} names {name!r}, which is not a parameter with a year column.{hint}"
             scenario.problems.error("unknown-table", record.table, message, [record.row])

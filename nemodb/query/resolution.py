@@ -54,7 +54,7 @@ class Resolution:
         return self._regions.is_leaf(r) or self._regions.level(r) >= self.fuels[f].region_dispatch
 
     def technology(self, t: str) -> Levels:
-        """The finest levels of its fuels."""
+        """The levels at which a technology is built and run: the finest of those of its fuels."""
         if t not in self._technologies:
             levels = _combine(max, [self.fuels[f] for f in self._fuels_of[t]] or [self._finest])
             record = self._scenario.inherited_record("TechnologyType", t)

@@ -38,7 +38,7 @@ def _warn_of_similar_names(scenario: Scenario, name: str, members: list[Member],
 def _years(scenario: Scenario, periods: set[Member]) -> list[int]:
     for record in scenario.records["YEAR"]:
         if not isinstance(record["val"], int) and record["val"] not in periods:
-            message = f"{record} is {record['val']!r}, which is no year. Write a whole number such as 2030."
+            message = f"{record} is {record['val']!r}, which is not a year. Write a whole number such as 2030."
             scenario.problems.error("not-a-year", "YEAR", message, [record.row])
     return sorted(record["val"] for record in scenario.records["YEAR"] if isinstance(record["val"], int))
 
@@ -59,7 +59,12 @@ def _parents(scenario: Scenario, name: str, members: list[Member]) -> dict[Membe
             both = f"{rows[node]['parent']!r} (row {rows[node].row}) and {record['parent']!r} (row {record.row})"
             refuse("two-parents", f"SetTree gives {node!r} two parents, {both}. Keep one.", rows[node], record)
         elif name == "YEAR" and isinstance(parent, int):
-            refuse("year-as-period", f"{record} makes {parent} a parent. Name the period, as in '{parent}s'.", record)
+            refuse(
+                "year-as-period",
+                f"{record} makes {parent} a parent, but a year cannot contain other years. Name the period, as in "
+                f"'{parent}s'.",
+                record,
+            )
         else:
             rows[node] = record
             if parent != "":
@@ -69,7 +74,11 @@ def _parents(scenario: Scenario, name: str, members: list[Member]) -> dict[Membe
     for node, record in rows.items():
         if node not in known:
             hint = suggest(node, known, f"Add it to {name}, or delete the row.")
-            refuse("unknown-member", f"{record} names {node!r}, which is no parent and not in {name}.{hint}", record)
+            refuse(
+                "unknown-member",
+                f"{record} names {node!r}, which is not in {name} and is not the parent of anything.{hint}",
+                record,
+            )
         path = [node]
         while path[-1] in parents and len(path) <= MAX_TREE_DEPTH:
             path.append(parents[path[-1]])

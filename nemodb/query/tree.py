@@ -11,7 +11,7 @@ ROOT = ""
 
 
 class Tree:
-    """Level 1 is the top, and a higher level is finer. `parents` must hold no cycle."""
+    """A set's members and their parents, which must form no cycle. Level 1 is the top; higher levels are finer."""
 
     def __init__(self, members: Iterable[Member], parents: Mapping[Member, Member] | None = None) -> None:
         self.parent = dict(parents or {})

@@ -6,12 +6,12 @@ _UNNAMED = {"energy": "energy", "power": "capacity", "cost": "cost", "emission":
 
 
 def figure(number: float, digits: int = 4) -> str:
-    """That many significant digits, and no exponent for a large number."""
+    """Format a number to that many significant digits, with no exponent if it is large."""
     return f"{number:,.0f}" if abs(number) >= 10 ** (digits - 1) else f"{number + 0.0:,.{digits}g}"
 
 
 class Units:
-    """Its methods take a unit as tables declare it, such as `cost/power`."""
+    """Names the scenario's units. Its methods take a unit as tables declare it, such as `cost/power`."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._names = {kind: scenario.setting(f"{kind}_unit") for kind in _UNNAMED}

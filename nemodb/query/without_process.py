@@ -26,8 +26,9 @@ def capacity_without_process(scenario: Scenario, column: str) -> dict[tuple[str,
             found[place] = found.get(place, False) or not is_stock
             if not is_stock and not _has_price(scenario, column, *place):
                 message = (
-                    f"{param.name} asks for capacity of {place[1]!r} in {place[0]!r}, where it has no process and no "
-                    "cost. As in NEMO, that capacity is free and never runs. Give it a cost, or delete the row."
+                    f"{param.name} asks for capacity of {place[1]!r} in {place[0]!r}, where it has no activity ratios "
+                    "and no cost. As in NEMO, that capacity is free and never runs. Give it a cost, or delete the "
+                    "row."
                 )
                 scenario.problems.warn("capacity-without-process", param.name, message)
     return found

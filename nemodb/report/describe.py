@@ -13,17 +13,12 @@ from nemodb.database import former
 from nemodb.database.views import EVERYDAY_VIEWS, View
 from nemodb.problems import NemodbError, nearest, suggest
 from nemodb.tables import BOOKKEEPING, INPUTS, RESULTS, TOPICS
-from nemodb.tables.declare import ANY, Column, Kind, Parameter, Result, Table
+from nemodb.tables.combining import IN_TREES, when_pooled
+from nemodb.tables.declare import ANY, DIMENSIONS, Column, Parameter, Result, Table
 from nemodb.tables.glossary import GLOSSARY
 from nemodb.tables.settings import SETTINGS
 
 _KNOWN: dict[str, Table | View] = {**INPUTS, **BOOKKEEPING, **RESULTS, **EVERYDAY_VIEWS}
-_IN_TREES = {
-    Kind.RATE: "A value for a group applies to each member in it. A group without a value takes its members' mean.",
-    Kind.FACT: "A value for a group applies to each member in it. Members that are modelled as one must agree.",
-    Kind.AMOUNT: "An amount for a group is added to those of its members. It is not repeated for each of them.",
-    Kind.LIMIT: "A limit on a group holds for its members together. A limit on `all` holds for each member alone.",
-}
 _SAVED = {
     "always": "By every run.",
     "if filled": "By every run in which it has rows.",
@@ -131,11 +126,16 @@ def _facts(table: Table) -> Iterator[tuple[str, str]]:
     if isinstance(table, Parameter | Result) and table.unit:
         yield "Unit", table.unit
     if isinstance(table, Parameter):
-        yield "Values", f"{str(table.range).capitalize()}{'' if table.range.strict else ', as a rule'}."
+        yield (
+            "Values",
+            f"{str(table.range).capitalize()}{'' if table.range.strict else '. Other values get a warning'}.",
+        )
         yield "Default", _default(table)
-        adding = f" It adds up over {' and '.join(table.adds_over)}." if table.adds_over else ""
-        exact = f" In {' and '.join(table.exact)}, a node stands for itself alone." if table.exact else ""
-        yield "In trees", _IN_TREES[table.kind] + adding + exact
+        adding = [f"Over {DIMENSIONS[name].noun}s, the values add up instead." for name in table.adds_over]
+        exact = [f"A row for a parent {DIMENSIONS[name].noun} is for that parent alone." for name in table.exact]
+        yield "In trees", " ".join([IN_TREES[table.kind], *adding, *exact])
+        if pooled := when_pooled(table):
+            yield "Pooled regions", f"{pooled} This applies where several regions are modelled as one."
     if isinstance(table, Result):
         yield "Saved", _SAVED[table.saved].format(table.name) + " Zeros are left out."
     if old := former.former_name(table.name):
@@ -152,7 +152,7 @@ def _default(table: Parameter) -> str:
         return f"{table.initial:g}, by a row that a new scenario has in DefaultParams."
     if table.absent is not None:
         return f"{table.absent:g}, unless DefaultParams gives another."
-    return "None: without a row or an entry in DefaultParams, it does not apply."
+    return "None. Without a row here or in DefaultParams, this table has no effect."
 
 
 def describe_column(column: Column) -> str:

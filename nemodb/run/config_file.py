@@ -108,7 +108,7 @@ def _unknown(place: tuple[str, str], path: Path) -> str:
     if home := next((known for known, name in _KEYS if name == key), None):
         return f"{path} has {key} {where}. Put it under [{home}]."
     neighbours = [name for known, name in _KEYS if known == section] or [name for _, name in _KEYS]
-    return f"{path} has {key!r} {where}, which is no option.{suggest(key, neighbours, 'Delete it.')}"
+    return f"{path} has {key!r} {where}, which is not an option.{suggest(key, neighbours, 'Delete it.')}"
 
 
 def _entries(path: Path, problems: Problems) -> dict[tuple[str, str], Any]:
@@ -163,8 +163,8 @@ def _parse(path: Path, problems: Problems) -> dict[str, Any]:
         sections[_ARGUMENTS]["calcyears"] = [group.split("|") for group in years.split(",")]
         if "," in years and "|" not in years:
             message = (
-                f"calcyears in {path} is {years!r}. In INI syntax commas part groups, so each year is solved on its "
-                "own, with limited foresight. To solve them together, write | between them."
+                f"calcyears in {path} is {years!r}. In INI syntax a comma starts a new group, so each year is "
+                "solved on its own, with limited foresight. To solve them together, write | between them."
             )
             problems.warn("ini-years", path.name, message)
     return sections

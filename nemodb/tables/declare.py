@@ -155,10 +155,10 @@ def record_table(
 class Kind(Enum):
     """How a value given on a parent of a tree relates to its children."""
 
-    RATE = "rate"  # passes down; a parent without one has its children's mean
-    FACT = "fact"  # passes down, but has no mean: a parent's children must agree
-    AMOUNT = "amount"  # adds up, and never passes down
-    LIMIT = "limit"  # bounds the sum below its node
+    RATE = "rate"  # a group's value applies to each member; a group without one takes their mean
+    FACT = "fact"  # a group's value applies to each member; members' values cannot be averaged
+    AMOUNT = "amount"  # a group's amount comes on top of its members', and is never divided among them
+    LIMIT = "limit"  # a group's limit holds for the sum over its members
 
 
 class Pooling(Enum):

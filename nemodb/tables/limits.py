@@ -39,18 +39,18 @@ def _limits() -> Iterator[Parameter]:
             ("Min", "least", _CAPACITY_FLOOR, _CAPACITY_FLOOR),
         ):
             name = f"TotalAnnual{side}Capacity"
-            description = f"The {word} total capacity of {whose}, residual included."
+            description = f"The {word} capacity of {whose} in a year, counting both residual and new capacity."
             yield _limit(name + suffix, index, unit, description, **total)
-            description = f"The {word} new capacity a year of {whose}. It counts once for each year that y stands for."
+            description = f"The {word} new capacity of {whose} per year. If y stands for five years, it counts 5 times."
             yield _limit(f"{name}Investment{suffix}", index, f"{unit}/year", description, **new)
     for side, word, yearly, overall in (
         ("Upper", "most", _YEARLY_CEILING, _CEILING),
         ("Lower", "least", _ACTIVITY_FLOOR, _ACTIVITY_FLOOR),
     ):
         name = f"TotalTechnologyAnnualActivity{side}Limit"
-        yield _limit(name, "r t y", "energy", f"The {word} activity in a year.", **yearly)
+        yield _limit(name, "r t y", "energy", f"The {word} activity of a technology in a year.", **yearly)
         name = f"TotalTechnologyModelPeriodActivity{side}Limit"
-        yield _limit(name, "r t", "energy", f"The {word} activity over all years.", **overall)
+        yield _limit(name, "r t", "energy", f"The {word} activity of a technology over all years together.", **overall)
 
 
 TABLES = tuple(_limits())

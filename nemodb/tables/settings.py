@@ -28,8 +28,8 @@ SETTINGS = {
         ("floor", "revenue"),
     ),
     "calendar_lookback": Setting(
-        "Whose flows trace a level back from the start of a day type under SliceCalendar: those of the day type that "
-        "has `ended`, or of the one that is `starting`.",
+        "Under SliceCalendar, the storage level on the last day of a day type is worked out backwards from the start "
+        "of the next. This says whose flows are used: those of the day type that has `ended`, or is `starting`.",
         "ended",
         ("ended", "starting"),
     ),

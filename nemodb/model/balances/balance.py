@@ -8,7 +8,7 @@ from nemodb.model.base.steps import Steps
 
 @dataclass(eq=False)
 class Balance:
-    """Each flow comes with the share of it that counts. An agent has a balance of its own."""
+    """The flows that enter one balance, each with the share of it that counts. An agent has a balance of its own."""
 
     r: str
     n: str

@@ -55,10 +55,14 @@ def _exporters(resolution: Resolution, r: str, f: str, y: int) -> dict[str, floa
 def _can_trade(m: Model, resolution: Resolution, r: str, rr: str, f: str, y: int) -> bool:
     if resolution.network_type(rr, f, y):
         reason = (
-            f"{f!r} is balanced at the nodes of {rr!r}, which routes do not reach. Join nodes by a TransmissionLine"
+            f"{f!r} is balanced at the nodes of {rr!r}, and a trade route cannot deliver to a node. Join the nodes "
+            "with a TransmissionLine instead"
         )
     elif not _exporters(resolution, r, f, y):
-        reason = f"no node of {r!r} has a share to draw it from. Add shares to NodalDistributionDemand"
+        reason = (
+            f"no node of {r!r} has a share of demand, so the export cannot be taken from any. Add shares to "
+            "NodalDistributionDemand"
+        )
     else:
         return True
     m.problems.warn("no-effect", "TradeRoute", f"The TradeRoute for {f!r} from {r!r} to {rr!r} is unused: {reason}.")

@@ -31,11 +31,14 @@ class Accounts:
         self._rates: dict[Place, float] = {}
         self._weights: dict[tuple[Place, int], tuple[float, float]] = {}
         if self.by_year_weight and not self.by_annuity:
-            message = "YearWeight needs annuity accounting. Set cost_convention to 'annuity' in Setting, or empty it."
+            message = (
+                "YearWeight needs annuity accounting. Set cost_convention to 'annuity' in Setting, or delete the "
+                "rows of YearWeight."
+            )
             m.problems.error("no-meaning", "YearWeight", message)
 
     def place(self, r: str, kind: str, asset: str) -> Place:
-        """In a pool, an asset is discounted as the parts are in which it exists."""
+        """Where an asset's discount rate is read: in a pool, only the regions in which it exists count."""
         return self._m.scenario.processes.regions(r, _ASSETS[kind], asset) if kind in _ASSETS else (r,)
 
     def rate(self, place: Place) -> float:
@@ -67,7 +70,7 @@ class Accounts:
         return linear(zip(self.interval_weights(place, y), (now, before), strict=True))
 
     def ends(self, amounts: Mapping[Key, Expr], key: Key, y: int) -> tuple[Expr, Expr]:
-        """A flow at `y` and at the previous modelled year. Before the first one, it is constant."""
+        """A yearly amount in `y` and in the previous modelled year. The first modelled year gives the same for both."""
         return amounts.get((*key, y), 0.0), amounts.get((*key, self._m.horizon.previous(y) or y), 0.0)
 
     def weight_of_year(self, place: Place, y: int, years: Sequence[int] = ()) -> float:
@@ -106,7 +109,7 @@ class Accounts:
                 self.interpolated_from[key] = self.interpolated_from.get(key, 0.0) + unit_cost * before
 
     def book_amounts(self, amounts: Mapping[Key, Expr], kind: str, component: str) -> None:
-        """Yearly costs by (r, asset, y) that are interpolated as they are."""
+        """Book yearly costs by (r, asset, y). Between modelled years the cost is interpolated, not the quantity."""
         for r, asset in dict.fromkeys(key[:2] for key in amounts):
             for y in self._m.years:
                 self.book_running((r, kind, asset, component, y), 1.0, *self.ends(amounts, (r, asset), y))

@@ -35,7 +35,7 @@ def is_zero(expr: Expr) -> bool:
 
 
 def is_fixed(expr: Expr) -> bool:
-    """Whether it holds no decision: only numbers and fixed variables."""
+    """Whether an expression has only numbers and fixed variables, so that the solver cannot change it."""
     waiting = [expr]
     while waiting:
         item = waiting.pop()

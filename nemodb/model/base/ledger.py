@@ -1,4 +1,4 @@
-"""A ledger holds one quantity by index. Limited foresight is nothing but handing the ledgers on to the next years."""
+"""A ledger holds the values of one quantity by index. Limited foresight hands them on to the next group of years."""
 
 from typing import Any, Generic, Literal, TypeVarTuple
 

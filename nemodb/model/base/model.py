@@ -63,7 +63,7 @@ class Model:
         return self.ledgers[quantity]
 
     def required(self, value: float | None, table: str, **key: Member) -> float:
-        """A value without which the answer would have no meaning. Building goes on, to find all errors at once."""
+        """Look up a value that must exist. If it is missing, report an error and go on, to find all errors at once."""
         if value is None:
             message = f"{table} has no row for {describe_key(key)} and no default. Add one there or to DefaultParams."
             self.problems.error("missing-value", table, message)
@@ -158,7 +158,7 @@ class Variables:
         return self._component.items()
 
     def along(self, head: Key, labels: Iterable[str], y: int) -> list[Var]:
-        """One for each step, with the key (*head, step, y)."""
+        """Make a variable for each time step, with the key (*head, step, y)."""
         return [self._add((*head, label, y)) for label in labels]
 
     def __call__(self, key: Key, lower: float | None = 0, upper: float | None = None) -> Var:

@@ -31,14 +31,14 @@ def with_full_parents(m: Model, column: str, nodes: Iterable[Member]) -> list[Me
 
 
 def above(m: Model, regions: list[str]) -> list[str]:
-    """The regions that these lie in but do not fill. What is pooled there cannot be told apart."""
+    """The parents above these regions. If one of them is modelled as one, these regions cannot be told apart."""
     tree = m.scenario.tree("r")
     ancestors = dict.fromkeys(node for r in regions for node in tree.lineage(r)[1:]) if tree.parent else {}
     return [node for node in ancestors if node not in regions]
 
 
 def calendar_years(m: Model, period: Member) -> list[int]:
-    """The calendar years of a period. Across a gap in YEAR, a year brings those before it."""
+    """The calendar years of a period. A year that follows a gap in YEAR also stands for the years in the gap."""
     years = m.scenario.years
     starts = dict(zip(years, [years[0], *(year + 1 for year in years)], strict=False))
     return [year for last in m.scenario.tree("y").leaves_below(period) for year in range(starts[last], last + 1)]
@@ -84,7 +84,8 @@ def refuse(m: Model, param: Param, key: Key, reason: str) -> None:
 
 def refuse_too_fine(m: Model, param: Param, key: Key, pooled: str) -> None:
     reason = (
-        f"is for a part of {pooled!r}, but what it limits is known only for {pooled!r} as a whole. Put it on "
-        f"{pooled!r}, or refine the levels in FuelResolution, or set region_disaggregate in TechnologyType."
+        f"is for a part of {pooled!r}, but {pooled!r} is modelled as a whole, so you cannot limit just one of its "
+        f"parts. Put the limit on {pooled!r}, or model the parts separately with FuelResolution or with "
+        "region_disaggregate in TechnologyType."
     )
     refuse(m, param, key, reason)

@@ -9,7 +9,7 @@ from nemodb.problems import NemodbError
 
 
 class Horizon:
-    """A modelled year y stands for the years after the previous modelled year, up to y. The last also has the tail."""
+    """The modelled years of one solve. Each stands for the years since the previous one, the last for the rest too."""
 
     def __init__(self, all_years: Sequence[int], groups: Sequence[Sequence[int]], group: int) -> None:
         self.first, self.last = all_years[0], all_years[-1]

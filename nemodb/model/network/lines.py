@@ -58,9 +58,15 @@ def _check_networks(m: Model, resolution: Resolution) -> None:
         if not resolution.nodes(r):
             fault = f"NODE has no node in {r!r}. Add its nodes"
         elif resolution.balance_region(r, f) != r or resolution.slice_level(f) == 0:
-            fault = "a network needs slices and the finest level of regions. Refine FuelResolution or FUEL.timesliced"
+            fault = (
+                "lines can only carry a fuel that is balanced by slice and in each single region. Set "
+                "FUEL.timesliced to 1, or give the fuel finer levels in FuelResolution"
+            )
         elif not fuels.is_leaf(f):
-            fault = "it is a parent, and its children's flows have no nodes. Enable its leaves instead"
+            fault = (
+                "it is a parent fuel, and the fuels below it are not balanced at nodes. Enable transmission for "
+                "those fuels instead"
+            )
         else:
             continue
         m.problems.error("no-meaning", enabled.name, f"{enabled.name} puts {f!r} on a network in {r!r}, but {fault}.")

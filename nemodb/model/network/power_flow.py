@@ -161,8 +161,9 @@ def power_flow(m: Model, transfers: list[Transfer]) -> Relations:
             slack = _PARTIAL_LINE_SLACK
             if line.types[y] == 1:
                 message = (
-                    f"{line.record} is a candidate on a network of type 1, where the flow on a share of a line is not "
-                    "linear. Solve without continuous transmission, or set type 2 in TransmissionModelingEnabled."
+                    f"{line.record} is a candidate on a network of type 1, which cannot model a partly built line, "
+                    "because its flow is not linear. Solve without --continuous-transmission, or set type 2 in "
+                    "TransmissionModelingEnabled."
                 )
                 m.problems.error("no-meaning", line.record.table, message, [line.record.row])
         for i, label in enumerate(transfer.steps.labels):
@@ -234,7 +235,7 @@ def lines_needing_direction(transfers: list[Transfer]) -> set[tuple[str, int]]:
 
 
 def cancel_counterflow(transfers: list[Transfer]) -> None:
-    """Where it gained nothing, flow both ways only wasted a surplus. Taking it out leaves the solution as good."""
+    """Remove flow that runs both ways on a line at once. It only wasted a surplus, so the cost stays the same."""
     for transfer in transfers:
         for ahead, back in (
             zip(transfer.forward.items, transfer.backward.items, strict=True) if transfer.backward else ()

@@ -46,7 +46,8 @@ def reserve_margin(m: Model, margins: list[Covered], resolution: Resolution, tim
         steps, reserve = time.steps(resolution.slice_level(f), y), m.pyomo.reserve[margin.key]
         if steps.level == 0:
             message = (
-                f"ReserveMargin needs slices, but {f!r} is balanced once a year. Give it slices, or drop the margin."
+                f"ReserveMargin needs slices, but {f!r} is balanced once a year. Balance it by slice with "
+                "FUEL.timesliced or FuelResolution, or delete the margin."
             )
             m.problems.error("no-meaning", "ReserveMargin", message)
         rates = mean_rates(((1.0, flow) for flow in margin.flows), steps)

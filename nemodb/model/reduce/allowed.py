@@ -13,7 +13,7 @@ from nemodb.tables.declare import ALL, DIMENSIONS, HARMLESS, TECHNOLOGY, Shortcu
 
 @dataclass
 class Permissions:
-    """What a round may do. A shortcut that a solution shows to be wrong is ruled out for the next."""
+    """The shortcuts that one solve may take. One that a solution shows to be wrong is ruled out for the next."""
 
     allowed: bool = True
     in_full: set[str] = field(default_factory=set)  # technologies that get no shortcut
@@ -22,7 +22,7 @@ class Permissions:
 
 
 def allowed_shortcuts(scenario: Scenario) -> dict[str, Shortcut]:
-    """By technology. A row concerns the technologies that it names, or else those of its fuel, or else all."""
+    """The shortcuts for each technology. A row affects the technologies that it names, else its fuel's, else all."""
     allowed = dict.fromkeys(scenario.tree("t").leaves, HARMLESS)
 
     def restrict(technologies: Iterable[str], shortcuts: Shortcut) -> None:

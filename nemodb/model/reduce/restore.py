@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def restore(system: System) -> bool:
-    """Whether the solution is valid. If it breaks a limit that looked wide, the next round is told to mind it."""
+    """Fill in the full solution, and say whether it is valid. A limit that it breaks is kept in the next solve."""
     m = system.model
     _spread_yearly_activity(system)
     changed = _build_free_capacity(system) | _share_out_activity(system)

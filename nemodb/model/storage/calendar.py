@@ -58,7 +58,10 @@ def add_calendar_levels(m: Model, stores: list[Store]) -> None:
     for store in stores:
         year = _Year(m, store, calendar)
         if m.scenario["StorageSelfDischarge"](*year.site):
-            message = f"StorageSelfDischarge of {store.s!r} needs the hours of LTsGroup. Delete it, or SliceCalendar."
+            message = (
+                f"StorageSelfDischarge of {store.s!r} cannot be used together with SliceCalendar. Delete the "
+                "self-discharge, or order the slices with LTsGroup instead."
+            )
             m.problems.error("no-meaning", "StorageSelfDischarge", message)
         for declared in (
             calendar_level,

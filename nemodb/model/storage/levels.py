@@ -48,7 +48,7 @@ def _is_as_in_nemo(m: Model, store: Store) -> bool:
 
 
 def warn_of_impossible_levels(m: Model, unchecked: Unchecked) -> None:
-    """A NEMO file must give NEMO's answer, so what NEMO allows is only reported."""
+    """Warn of storage levels that cannot be. They are kept, because a NEMO file must give NEMO's answer."""
     reported, largest = set(), max((number(store.capacity) for store, _, _ in unchecked), default=0.0)
     for store, relation, fault in unchecked:
         if (store.r, store.s, fault) not in reported and number(relation.body) > _NOISE * largest:

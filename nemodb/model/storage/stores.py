@@ -88,7 +88,10 @@ def _sites(m: Model, resolution: Resolution) -> dict[tuple[str, str], bool]:
     for s, found in levels.items():
         if len(found) > 1:
             names = " and ".join(map(repr, found.values()))
-            message = f"{names} share storage {s!r} but run at different levels of regions. Align FuelResolution."
+            message = (
+                f"{names} share storage {s!r} but run at different levels of regions. Give their fuels the same "
+                "region_dispatch in FuelResolution."
+            )
             m.problems.error("no-meaning", "TechnologyToStorage", message)
     sites: dict[tuple[str, str], bool] = defaultdict(bool)
     for (r, s), may_grow in ({(r, s): True for r, _, s in linked} | capacity_without_process(m.scenario, "s")).items():
@@ -212,7 +215,10 @@ def _stores(
     plants = [plant for connections in linked.values() for plant, *_ in connections]
     steps = time.steps(max(plant.steps.level for plant in plants), y)
     if steps.level == 0:
-        message = f"Storage {s!r} needs slices, but its technologies run once a year. Give their fuels slices."
+        message = (
+            f"Storage {s!r} needs slices, but its technologies run once a year. Balance their fuels by slice with "
+            "FUEL.timesliced or FuelResolution."
+        )
         m.problems.error("no-meaning", "TechnologyToStorage", message)
     # It lies at the nodes where it has a share and can be both charged and discharged; the rest of it is regional.
     shares = resolution.node_shares("NodalDistributionStorageCapacity", r, s, y)
@@ -258,8 +264,9 @@ def _owners(m: Model, key: Key, plants: list[Plant]) -> dict[str, float]:
     )
     if given and any(each != shares[0] for each in shares):
         message = (
-            f"The model has one storage {s!r} for {r!r} as a whole, but other agents own it in each part, so its "
-            "inflow, starting level and minimum charge cannot be shared out. Set region_disaggregate in TechnologyType."
+            f"The model has one storage {s!r} for {r!r} as a whole, but different agents own it in each region, so "
+            "its inflow, starting level and minimum charge cannot be shared out. Set region_disaggregate to 1 in "
+            "TechnologyType for its technologies."
         )
         m.problems.error("no-meaning", "AgentQuantity", message)
     return {a: sum(each.get(a, 0.0) for each in shares) / len(shares) for each in shares for a in each}

@@ -62,7 +62,7 @@ class StoreYear:
         return linear([(1.0, m[q.INHERITED_LEVEL][*store.key, y - 1]), (charged, new), (charged, rise)])
 
     def end(self) -> tuple[Key, Expr]:
-        """The level at the end of the year. Unless NEMO's answer is due, its change repeats as the year does."""
+        """The level at the end of the year. The change counts for each year that y stands for, except in NEMO files."""
         store = self.store
         end = self.m.variables("year_end_level", "r n s a y")((*store.key, store.y))
         self.m[q.YEAR_END_LEVEL][*store.key, store.y] = end

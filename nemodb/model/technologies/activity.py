@@ -130,6 +130,6 @@ class _Connector:
         self._m.problems.warn(
             "output-without-node",
             "NodalDistributionTechnologyCapacity",
-            f"{f!r} is balanced at the nodes of {r!r}, but {plant.t!r} has no share at any, so its output of it "
-            "reaches no one. Give it shares in NodalDistributionTechnologyCapacity.",
+            f"{plant.t!r} produces {f!r} in {r!r} but is at no node, so its output reaches no one. Add a row to "
+            "NodalDistributionTechnologyCapacity.",
         )

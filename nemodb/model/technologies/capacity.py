@@ -36,7 +36,10 @@ def _decisions(m: Model, site: Site, a: str, resolution: Resolution) -> dict[int
     for period, members in periods.items():
         now = [y for y in members if y in m.years]
         if now and now != members:
-            message = f"{site.t!r} is invested in by period, but the groups of years split {period!r}. Keep it whole."
+            message = (
+                f"Investment in {site.t!r} is decided once per period, but the groups of years split {period!r}. Put "
+                "all years of that period into one group of --years."
+            )
             m.problems.error("no-meaning", "FuelResolution", message)
         if now:
             decision = variables((site.r, site.t, a, period))

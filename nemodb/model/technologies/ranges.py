@@ -65,11 +65,11 @@ class Ranges:
         self._estimated[key] = (quantity, top)
 
     def widen_reached_estimates(self) -> bool:
-        """A solution at the top of an estimated range may have wanted more."""
+        """Widen each estimated range whose top the solution reached, since the optimum may lie beyond it."""
         return self._widen([key for key, (x, top) in self._estimated.items() if number(x) >= 0.999 * top], _WIDENING)
 
     def widen_all_estimates(self) -> bool:
-        """Before a model is called infeasible, the estimates must be cleared of blame."""
+        """Widen every estimated range, so that none of them is the reason why the model is infeasible."""
         return self._widen([key for key in self._estimated if self._widening.get(key, 1.0) < _LAST_WIDENING], 100.0)
 
     def _widen(self, keys: list[Key], factor: float) -> bool:

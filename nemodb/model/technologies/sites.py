@@ -113,7 +113,7 @@ class Fleet:
         return self._vintages[site, y]
 
     def recipe(self, r: str, t: str, v: Member, y: int) -> Recipe:
-        """The modes that exist: those with a ratio other than 0."""
+        """The modes of a site that have an activity ratio other than 0, with those ratios."""
         if (r, t, v, y) not in self._recipes:
             recipe: Recipe = defaultdict(list)
             slices = self._scenario.tree("l").leaves

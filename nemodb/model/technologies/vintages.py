@@ -12,12 +12,18 @@ def check_vintages(m: Model, fleet: Fleet) -> None:
             covered = [leaf for node in m.scenario.named("t", key[1]) for leaf in technologies.leaves_below(node)]
             if emerging.isdisjoint(covered):
                 row = param.row(key)
-                message = f"{row} gives a vintage, but only an emerging technology has any. Say so in TechnologyType."
+                message = (
+                    f"{row} is for one build year, but only an emerging technology has values by build year. Set its "
+                    "type to 'emerging' in TechnologyType."
+                )
                 m.problems.error("not-emerging", param.name, message, [row.id])
     for table in ("InputActivityRatio", "OutputActivityRatio"):
         by_slice = set(m.scenario[table + "BySlice"].support("t", "f", "m"))
         for t, f, mode in by_slice.intersection(m.scenario[table + "ByVintage"].support("t", "f", "m")):
-            message = f"{table}BySlice and {table}ByVintage both override {f!r} in mode {mode!r} of {t!r}. Keep one."
+            message = (
+                f"{table}BySlice and {table}ByVintage both override {f!r} in mode {mode!r} of {t!r}. Delete its rows "
+                "in one of the two tables."
+            )
             m.problems.error("no-meaning", table + "BySlice", message)
     _check_inputs_of_every_vintage(m, fleet)
 
