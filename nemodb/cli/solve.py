@@ -48,7 +48,7 @@ def _listed(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ..
 @click.option(
     "--method",
     type=click.Choice(["auto", "direct", "decompose"]),
-    help="Solve all years at once (direct), or split the problem by year (decompose).",
+    help="`direct` hands the whole model to the solver, `decompose` uses nemodb's own methods, and `auto` chooses.",
 )
 @switch("reduce", "Make the model smaller in ways that keep its optimum, which is the default.")
 @click.option(
