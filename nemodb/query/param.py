@@ -203,7 +203,7 @@ class Param:
             stored = dict.fromkeys(given for match in found.keys for given in self.filled.get(match, (match,)))
             return Source(found.val, self._explain(key, found.keys), tuple(map(self.row, stored)))
         if self.default is not None and self._is_limit_on_parent(key):
-            return Source(None, "no row, and the default holds for leaves only")
+            return Source(None, "no row, and the default does not apply to a group")
         if self.default is not None:
             return Source(self._without_rows(key), "the default", (self.default,))
         if self.base is not None:
