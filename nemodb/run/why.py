@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from nemodb.checks.wording import listing
 from nemodb.collector import collector_paused
 from nemodb.database.access import reading
 from nemodb.database.connect import driver_of
@@ -17,6 +18,7 @@ from nemodb.explain.why.answer import answer
 from nemodb.explain.why.solved import NEEDED, TABLES, Solved
 from nemodb.problems import NemodbError
 from nemodb.progress import Progress
+from nemodb.query.scenario import Scenario
 from nemodb.query.tree import Key
 from nemodb.query.value import find_member
 from nemodb.run.configure import KNOWN_SOLVERS, NOT_IN_SETTING
@@ -51,7 +53,7 @@ def why(
     used = json.loads(run.get("options") or "{}")
     prepared = prepare(path, _repeatable(used), None, progress)
     scenario, horizon, notes = prepared.scenario, prepared.horizons[0], []
-    technology = find_member(scenario, "t", technology)
+    technology = _find_technology(scenario, technology)
     region = None if region is None else find_member(scenario, "r", region)
     years = horizon.modelled
     if year is not None:
@@ -79,6 +81,13 @@ def why(
             notes.append(f"{reason}, so this is about a new solve, which was not saved.")
     solved = Solved(scenario, prepared.options, prepared.horizons, tables)
     return "\n\n".join([*notes, *answer(solved, technology, region, years)])
+
+
+def _find_technology(scenario: Scenario, name: str) -> str:
+    users = dict.fromkeys(t for _, t, s, _ in scenario.processes.storage_links if s == name)
+    if users and name not in scenario.tree("t"):
+        raise NemodbError(f"{name!r} is a storage. Ask about a technology that uses it: {listing(list(users))}.")
+    return find_member(scenario, "t", name)
 
 
 def _saved(driver: sqlite3.Connection) -> Tables:

@@ -110,12 +110,18 @@ def test_types_that_are_never_built(kind, says, path):
     assert_says(nemodb.why(path, "coal"), "coal is not built in R.", "TechnologyType row 1", says)
 
 
+def test_a_year_that_needs_no_more_than_stands_already(path):
+    case = system(path, years=TWO_YEARS).add(OperationalLife=[(A, "coal", 2)], ResidualCapacity=[(A, "coal", 2021, 5)])
+    case.solve()
+    assert_says(nemodb.why(path, "coal", year=2021), "does not pay to build more", "no use for more than the 15 GW")
+
+
 def test_parents_regions_and_years(path):
     case = system(path, regions=("R", "S"), years=TWO_YEARS)
     case.add(SetTree=[*LAND, ("TECHNOLOGY", "coal", "fossil"), ("TECHNOLOGY", "gas", "fossil")])
     case.add(OutputActivityRatio=[("S", "coal", "power", "run", A, 0)], CapitalCost=[(A, "coal", 2021, 7)]).solve()
     text = nemodb.why(path, "fossil", region="land")
-    assert_says(text, "fossil stands for coal and gas", "coal is not built in S, because it has no process there")
+    assert_says(text, "fossil stands for coal and gas", "coal is not built in S, because it does not exist there")
     assert_says(text, "In 2020 it is built until", "In 2021 it does not pay", "gas is built in S")
     one = nemodb.why(path, "Coal", region="R", year=2021)
     assert_says(one, "coal is not built in R in 2021.", "7 M$ (CapitalCost row 2)")

@@ -52,10 +52,10 @@ def answer(solved: Solved, technology: str, region: str | None, years: list[int]
             paragraphs.append("\n".join(_SiteAnswer(solved, site, years).lines()))
         if lacking := [r for r, site in sites.items() if site is None and not scenario.processes.is_empty(r)]:
             paragraphs.append(
-                f"{t} is not built in {listing(lacking, quoted=False)}, because it has no process there. A technology "
-                "exists only where OutputActivityRatio or InputActivityRatio gives it a ratio."
+                f"{t} is not built in {listing(lacking, quoted=False)}, because it does not exist there: it has no "
+                "OutputActivityRatio or InputActivityRatio there, and so no process to run."
             )
-    return paragraphs or [f"{technology} is not built, because no technology has a process there."]
+    return paragraphs or [f"{technology} is not built, because no technology has an activity ratio there."]
 
 
 class _SiteAnswer:
@@ -116,7 +116,7 @@ class _SiteAnswer:
 
         ceilings, floors = limits(Acts.AS_BOUND, against=True), limits(Acts.AS_BOUND, against=False)
         off_margin = bool(built) and not at_the_margin
-        cases = (
+        cases: tuple[tuple[object, Verdict, list[Limit]], ...] = (
             (ceilings and gain > 0, Verdict.HELD_BACK, ceilings),
             (floors and built and (gain < 0 or off_margin), Verdict.FORCED, floors),
             (ceilings and off_margin, Verdict.HELD_BACK, ceilings),
@@ -143,7 +143,11 @@ class _SiteAnswer:
         """The figures are those of the year in which most is built, or else in which it comes nearest to paying."""
         solved, site = self._solved, self._site
         year = max(group, key=lambda each: (each.built, each.earns - each.cost))
-        yield f"In {solved.in_words(each.y for each in group)} {year.verdict.value}."
+        when, verdict = solved.in_words(each.y for each in group), year.verdict
+        standing = solved.value("vtotalcapacityannual", site.r, site.t, year.y)
+        has_enough = verdict is Verdict.DOES_NOT_PAY and standing > 0
+        finding = "it does not pay to build more" if has_enough else verdict.value
+        yield f"{'From' if ' to ' in when and ' and ' not in when else 'In'} {when} {finding}."
         earns, cost = (self._units.amount(amount, "cost") for amount in (year.earns, year.cost))
         by_rule = any(limit.acts is Acts.AS_RULE for limit in year.causes)
         yield (
@@ -151,10 +155,12 @@ class _SiteAnswer:
             f"over its life, net of running costs{' and of the effect of the rule below' if by_rule else ''}, and "
             f"costs {cost} ({year.cost_from})."
         )
-        if year.verdict is Verdict.DOES_NOT_PAY:
-            yield (
-                f"It would pay below {earns}." if year.earns > 0 else "It would not pay even if it were free to build."
-            )
+        if verdict is Verdict.DOES_NOT_PAY and year.earns > 0:
+            yield f"It would pay below {earns}."
+        elif has_enough:
+            yield f"The plan has no use for more than the {self._units.amount(standing, self._unit)} that it has then."
+        elif verdict is Verdict.DOES_NOT_PAY:
+            yield "It would not pay even if it were free to build."
         runs = solved.scenario.processes.runs
         if not any(runs(site.runs_in, site.t, None, y) for y in solved.life(site, year.y)):
             yield "It has no activity ratios in those years, so it cannot run."

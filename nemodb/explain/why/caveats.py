@@ -25,7 +25,7 @@ def why_no_choice(solved: Solved, site: Site) -> str | None:
     if site.type == "stock":
         return f"It cannot be built, as {record} makes it a stock: only its residual capacity runs."
     if not site.may_grow:
-        return "It has no process there, so only its residual capacity counts. Give it activity ratios."
+        return "It has no activity ratios there, so it cannot run or be built. Only its residual capacity counts."
     if links := [(member, row) for key, member, row in _cluster_links(solved) if key is site]:
         members = listing(list(dict.fromkeys(member.t for member, _ in links)), quoted=False)
         return (
