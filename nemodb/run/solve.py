@@ -15,6 +15,7 @@ from nemodb.model.base.model import Model
 from nemodb.options import FilePath
 from nemodb.problems import NemodbError
 from nemodb.progress import Progress
+from nemodb.results.economics.costly_limits import costly_limits
 from nemodb.results.plan import Plan
 from nemodb.run.capacity_from import with_capacity_from, with_verdict
 from nemodb.run.check import audit
@@ -93,15 +94,16 @@ def solve_with(
 def solve_prepared(
     prepared: Prepared, progress: Progress, began: float, make_optimizer: Callable[..., Optimizer] = Optimizer
 ) -> tuple[Run, list[Solution]]:
+    """Solve each group of years in turn. Nothing is saved."""
     """Solve without saving. The time limit counts from `began`, on the monotonic clock."""
     options = prepared.options
     require_solver(options)
     deadline = None if options.time_limit is None else began + options.time_limit
-    run, solutions = _solve_groups(prepared, progress, deadline, make_optimizer)
+    run, solutions = solve_groups(prepared, progress, deadline, make_optimizer)
     return with_verdict(run, prepared.scenario), solutions
 
 
-def _solve_groups(
+def solve_groups(
     prepared: Prepared, progress: Progress, deadline: float | None, make_optimizer: Callable[..., Optimizer]
 ) -> tuple[Run, list[Solution]]:
     scenario, options, groups = prepared.scenario, prepared.options, prepared.horizons
@@ -161,4 +163,5 @@ def _finish(prepared: Prepared, plan: Plan, solutions: list[Solution], curve_err
         " ".join(dict.fromkeys(solution.message for solution in solutions if solution.message)),
         problems=problems,
         tables=result_tables(plan, prepared.options),
+        costly_limits=costly_limits(prepared.scenario, plan.economics.sensitivities, objective),
     )

@@ -25,7 +25,7 @@ from nemodb.run.configure import KNOWN_SOLVERS, NOT_IN_SETTING
 from nemodb.run.optimize import Optimizer
 from nemodb.run.option_values import READERS
 from nemodb.run.prepare import Prepared, prepare
-from nemodb.run.solve import _solve_groups
+from nemodb.run.solve import solve_groups
 from nemodb.solvers.solve import require_solver
 from nemodb.tables import RESULTS
 
@@ -110,7 +110,7 @@ def _solve(prepared: Prepared, progress: Progress) -> tuple[float, Tables]:
     require_solver(options := prepared.options)
     deadline = None if options.time_limit is None else time.monotonic() + options.time_limit
     with collector_paused():
-        run, _ = _solve_groups(prepared, progress, deadline, Optimizer)
+        run, _ = solve_groups(prepared, progress, deadline, Optimizer)
     if run.objective is None:
         raise NemodbError(f"There is no plan to explain, as the run ended as {run.status}. {run.message}")
     if run.tables["vsensitivity"].empty and run.objective:

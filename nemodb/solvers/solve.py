@@ -80,7 +80,7 @@ def solve_model(
     if answer.x is not None:
         compiled.load(answer.x)
         solution.tolerance = scaling.money * objective_tolerance(scaling.problem, scaling.start(answer.x))
-        if duals and answer.duals is not None:
+        if answer.duals is not None:
             solution.duals = compiled.by_constraint(answer.duals)
         elif duals:
             progress.note(f"There are no prices, as {answer.solver} gave no duals for this solution.")
