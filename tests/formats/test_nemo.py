@@ -7,9 +7,11 @@ from pytest import approx
 import nemodb
 from nemodb.cli import main
 from nemodb.database.create import samples
-from nemodb.tables import INPUTS
+from nemodb.tables import INPUTS, PARAMETERS
 from tests.model.examples import EXAMPLES
-from tests.support import power_system, sql
+from tests.properties import rewrites
+from tests.properties.scenarios import features_of, scenario
+from tests.support import Case, power_system, sql
 
 A = "all"
 LAND = [("REGION", "R", "land"), ("REGION", "S", "land")]
@@ -56,6 +58,31 @@ def test_the_copy_has_the_optimum_of_a_sample(sample, path, copy):
     nemodb.export_scenario("nemo", nemodb.create(path, sample), copy)
     assert_spelled_out(copy)
     assert cost_of(copy) == approx(cost_of(path), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] if i % 50 else []) for i, name in enumerate(PARAMETERS)]
+)
+def test_the_copy_has_the_optimum_of_a_random_scenario_in_shorthand(name, path, copy):
+    system = scenario(name, features_of(name, 0), f"export {name}")
+    rewrites.abbreviate(system)
+    rows = {table: [(*key, val) for key, val in rows.items()] for table, rows in system.rows.items()}
+    Case(path).add(**system.records).add(**rows)
+    nemodb.export_scenario("nemo", path, copy)
+    assert_spelled_out(copy)
+    runs = [nemodb.solve(each, mip_gap=1e-9, threads=1, **system.options) for each in (path, copy)]
+    assert runs[1].status == "optimal" and runs[1].objective == approx(runs[0].objective, rel=1e-6)
+
+
+def test_a_row_on_a_pool_stays_only_if_its_parts_say_otherwise(path, copy):
+    power_system(path, regions=("R", "S"), plants=PLANTS).add(
+        SetTree=LAND,
+        FuelResolution=[(A, None, None, 1, 1)],
+        CapitalCost=[("land", "coal", A, 1), ("R", "coal", A, 9), ("land", "gas", A, 2)],
+    )
+    nemodb.export_scenario("nemo", path, copy)
+    assert sql(copy, "SELECT t FROM CapitalCost WHERE r = 'land'") == [("coal",)]
+    assert cost_of(copy) == approx(20 * (1 + 1))
 
 
 def test_trees_that_are_only_shorthand_go(path, copy):

@@ -46,25 +46,31 @@ def spell_out(param: Param, places: Places, coarse: Collection[str]) -> Values:
             values[key] = val
         elif all(row[i] == key[i] for i in parents):
             on_pools[key] = val
-    if on_pools and not _follow_from_leaves(param, values, on_pools):
-        values |= on_pools
+    values |= _needed_on_pools(param, values, on_pools, pooled)
     if table.kind is Kind.LIMIT and table.unit in ("share", "ratio") and named_parents(param, "y"):
         return _shares_by_year(param, values)
     return values
 
 
-def _follow_from_leaves(param: Param, on_leaves: Values, on_pools: Values) -> bool:
-    """Whether the pools would have these values without rows of their own."""
-    trees = dict(zip(param.table.index, param.trees, strict=True))
-    pooled = {name for key in on_pools for name, cell in zip(trees, key, strict=True) if not trees[name].is_leaf(cell)}
-    # A parent fuel is no pool. And for an exponent, say, it matters whether a row names the pool or its regions.
-    if "f" in pooled or ("r" in pooled and param.table.pooling is not Pooling.MEAN):
-        return False
-    spelled = Param(param.table, param.trees, Problems())
+def _needed_on_pools(param: Param, on_leaves: Values, on_pools: Values, pooled: list[int]) -> Values:
+    """Rows on pools that differ only in the pool are kept together, if one has a value that the leaves do not give."""
+    table, spelled = param.table, Param(param.table, param.trees, Problems())
     spelled.values, spelled.ids = on_leaves, list(range(len(on_leaves)))
     spelled.default, spelled.base, spelled.weigh_child = param.default, param.base, param.weigh_child
-    pairs = ((spelled.peek(*key), param.peek(*key)) for key in on_pools)
-    return all(one is not None and other is not None and math.isclose(one, other) for one, other in pairs)
+
+    def follows_from_leaves(key: Key) -> bool:
+        columns = {table.index[i] for i in pooled if not param.trees[i].is_leaf(key[i])}
+        # A parent fuel is no pool. And for an exponent, say, it matters whether a row names the pool or its regions.
+        if "f" in columns or ("r" in columns and table.pooling is not Pooling.MEAN):
+            return False
+        mean = spelled.peek(*key)
+        return mean is not None and math.isclose(mean, on_pools[key])
+
+    def without_pools(key: Key) -> Key:
+        return tuple(member for i, member in enumerate(key) if i not in pooled)
+
+    needed = {without_pools(key) for key in on_pools if not follows_from_leaves(key)}
+    return {key: val for key, val in on_pools.items() if without_pools(key) in needed}
 
 
 def _shares_by_year(param: Param, values: Values) -> Values:
