@@ -13,8 +13,8 @@ from nemodb.tables.declare import ALL
 from nemodb.tables.declare import Kind as TableKind
 
 _HINTS = {
-    "MinimumUtilization": "It needs a technology that runs by slice and has an AvailabilityFactor",
-    "RampRate": "It needs a technology that runs by slice and has an AvailabilityFactor",
+    "MinimumUtilization": "It applies only to a technology that runs by slice and has an AvailabilityFactor",
+    "RampRate": "It applies only to a technology that runs by slice and has an AvailabilityFactor",
     "EconomicLife": "It needs cost_convention 'annuity' in Setting",
     "EconomicLifeStorage": "It needs cost_convention 'annuity' in Setting",
     "EmissionsPenalty": "It needs a technology with an EmissionActivityRatio there",
@@ -25,7 +25,7 @@ _HINTS = {
     "TechnologyEfficiency": "It needs an agent that weighs efficiency in AgentObjective",
     "TechnologyComfort": "It needs an agent that weighs comfort in AgentObjective",
     "YearWeight": "It needs cost_convention 'annuity' in Setting, and a cost in that region",
-    "TradeRoute": "It needs two regions in which the fuel is balanced apart",
+    "TradeRoute": "It applies only between two regions that each have their own balance of the fuel",
 }
 _OTHER_HINT = "Check that what it names is used there, and that no other row overrides this one"
 _GENERAL_HINT = (
@@ -105,8 +105,8 @@ def _parent_with_amount(param: Param, key: Key) -> str | None:
 def _refuse_amount(m: Model, param: Param, key: Key, parent: str) -> None:
     row = param.row(key)
     message = (
-        f"{row} gives an amount for the group {parent!r}, but amounts never pass down to the members of a group. "
-        "Give each member its own part."
+        f"{row} gives an amount for the group {parent!r}, but the model cannot tell how to divide it among the "
+        "members of the group. Give each member its own part."
     )
     m.problems.error("amount-on-parent", param.name, message, [row.id])
 

@@ -66,9 +66,13 @@ ERRORS = {
     "demand on a parent": (
         "emissions of a parent region",
         {"SpecifiedAnnualDemand": [("land", "power", A, 1)]},
-        "never pass down",
+        "cannot tell how to divide",
     ),
-    "stock on a parent": ("a rate passes down", {"ResidualCapacity": [("R", "fossil", A, 1)]}, "never pass down"),
+    "stock on a parent": (
+        "a rate passes down",
+        {"ResidualCapacity": [("R", "fossil", A, 1)]},
+        "cannot tell how to divide",
+    ),
     "profile on a parent": (
         "time level 3",
         "UPDATE SpecifiedDemandProfile SET l = 'summer' WHERE l = 'q1'",
@@ -87,7 +91,7 @@ ERRORS = {
     "capacity of a period": (
         "a limit on a period",
         {"TotalAnnualMaxCapacity": [("R", "coal", "twenties", 1)]},
-        "have no sum",
+        "cannot be added up",
     ),
     "facts that differ in a pool": (
         "built for the whole land",
@@ -123,11 +127,19 @@ ERRORS = {
         },
         "Set TotalAnnualMaxCapacityInvestment",
     ),
-    "two curves on one cost": ("learning", {"CapitalCostExponent": [(A, "solar", A, 0.5)]}, "Keep one"),
+    "two curves on one cost": ("learning", {"CapitalCostExponent": [(A, "solar", A, 0.5)]}, "Delete either"),
     "weights without annuities": ("year weights", "DELETE FROM Setting", "needs annuity"),
-    "agents at nodes": ("pipeline", {"AGENT": ["a"], "AgentQuantity": [(A, "a", "power", 1)]}, "Agents have no nodes"),
+    "agents at nodes": (
+        "pipeline",
+        {"AGENT": ["a"], "AgentQuantity": [(A, "a", "power", 1)]},
+        "an agent cannot be placed at a node",
+    ),
     "yearly storage": ("storage between seasons", "UPDATE FuelResolution SET timestep_dispatch = 1", "slice"),
-    "capacity limit without capacity": ("unlimited", {"TotalAnnualMaxCapacity": [("R", "coal", A, 1)]}, "has none of"),
+    "capacity limit without capacity": (
+        "unlimited",
+        {"TotalAnnualMaxCapacity": [("R", "coal", A, 1)]},
+        "is unlimited, which needs no capacity",
+    ),
 }
 WARNINGS = {
     "free capacity without a process": (

@@ -48,8 +48,9 @@ def _profile(m: Model, r: str, f: str, steps: Steps) -> list[float]:
 def _refuse_parent(m: Model, table: str, r: str, f: str, y: int) -> None:
     row = m.scenario[table].source(r, f, y).rows[0]
     message = (
-        f"{row} is for a parent region, but {f!r} is balanced in the regions below it, and amounts never pass down. "
-        "Give it for those regions, or set a coarser region_dispatch in FuelResolution."
+        f"{row} is for a parent region, but {f!r} is balanced in the regions below it, and the model cannot tell how "
+        "to divide the demand among them. Give each of those regions its own demand, or set a coarser "
+        "region_dispatch in FuelResolution."
     )
     m.problems.error("amount-on-parent", table, message, [row.id])
 

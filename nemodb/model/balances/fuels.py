@@ -19,7 +19,7 @@ from nemodb.query.resolution import Resolution
 def add_balances(
     m: Model, resolution: Resolution, time: Time, flows: Flows, accounts: Accounts, annual: set[tuple[str, str, int]]
 ) -> list[Balance]:
-    """`annual` holds the (region, fuel, year) for which a yearly balance is known to be enough."""
+    """Balance every fuel. A (region, fuel, year) in `annual` is balanced only once a year, as a shortcut."""
     balances = []
     for f in m.scenario.tree("f").nodes:
         for y in m.years:
@@ -62,7 +62,8 @@ def _of_agents(m: Model, balance: Balance) -> Iterator[Balance]:
     for a in dict.fromkeys(a for _, shares in demands for a in shares):
         if balance.n != NONE:
             message = (
-                f"Agents serve {balance.f!r}, which is balanced at nodes. Agents have no nodes: drop one of the two."
+                f"Agents serve {balance.f!r}, which is balanced at nodes, but an agent cannot be placed at a node. "
+                "Delete the fuel's rows in either AgentQuantity or TransmissionModelingEnabled."
             )
             m.problems.error("no-meaning", "AgentQuantity", message)
         if any(flow.kind is Kind.TRADE and min(flow.ratios) > 0 for _, flow in balance.flows):

@@ -48,7 +48,10 @@ class TechnologyCosts:
             paid_on = self._scaled("CapitalCost", key, new, lambda: self._ranges.new_capacity(site, y)) if unit else new
             capital = unit * paid_on if unit else 0.0
         elif scenario["CapitalCostExponent"].get(*key) != 1:
-            message = f"{site.t!r} learns in {site.r!r}, so CapitalCostExponent cannot set its cost as well. Keep one."
+            message = (
+                f"{site.t!r} learns in {site.r!r}, so CapitalCostExponent cannot set its cost as well. Delete either "
+                "the exponent or the learning curve."
+            )
             self._m.problems.error("no-meaning", "CapitalCostExponent", message)
         subsidy = 0.0
         if (rate := scenario["TechnologySubsidy"](*key)) > 0:
@@ -124,7 +127,8 @@ class TechnologyCosts:
                 if exponents and any(exponents(r, t, mode, year) != 1 for year in ends):
                     if unit != self._scenario["VariableCost"](r, t, mode, priced_in):
                         message = (
-                            f"VariableCostExponent needs one unit cost, but that of {t!r} differs by vintage. Keep one."
+                            f"VariableCostExponent needs one unit cost, but that of {t!r} differs by vintage. Delete "
+                            "either the exponent or its rows in VariableCostByVintage."
                         )
                         self._m.problems.error("no-meaning", exponents.name, message)
                     if (r, t, mode, y) in curved:
@@ -154,7 +158,8 @@ class TechnologyCosts:
                     or self._scenario["VariableCostExponent"](r, t, mode, y) != 1
                 ):
                     message = (
-                        f"{table.name} cannot be joined with a cost by vintage or an exponent for {t!r}. Keep one."
+                        f"{table.name} cannot be combined with a cost by vintage or an exponent for {t!r}. Keep only "
+                        "one of them."
                     )
                     self._m.problems.error("no-meaning", table.name, message)
                 self._note_sign(table.name, (r, t, y), min(units, default=0), "variable")

@@ -92,7 +92,7 @@ class _Cover:
 
 @dataclass
 class Deferred:
-    """Upper limits on activity that are checked after the solve, as one of 99999 is a dense row for nothing."""
+    """Upper limits on activity that are left out and checked after the solve: a limit of 99999 only slows it."""
 
     wide: float = math.inf  # a yearly activity that looks out of reach
     enforced: Collection[str] = ()  # tables whose limits must be in the model all the same
@@ -153,7 +153,10 @@ def _cover(m: Model, limit: Limit, index: Index, key: Key) -> _Cover | None:
     param = m.scenario[limit.table]
     members = dict(zip(param.table.index, key, strict=True))
     if limit.bounded.nature == "stock" and not isinstance(members["y"], int):
-        reason = "is for a period, but capacities of several years have no sum. Give it for years, or for `all`."
+        reason = (
+            "is for a period, but the total capacities of several years cannot be added up. Give the limit for "
+            "single years, or for `all`."
+        )
         scope.refuse(m, param, key, reason)
         return None
     if not (
@@ -182,7 +185,13 @@ def _is_void(m: Model, limit: Limit, fleet: Fleet, key: Key, cover: _Cover) -> b
     param = m.scenario[limit.table]
     if limit.bounded.shared_by_agents and cover.parts and _without_capacity(fleet, cover.parts):
         if any(row.key.get("t") == cover.parts[0].item for row in param.source(*key).rows):
-            scope.refuse(m, param, key, "limits capacity, which an unlimited technology has none of. Delete it.")
+            scope.refuse(
+                m,
+                param,
+                key,
+                "limits the capacity of a technology whose TechnologyType is unlimited, which needs no capacity. "
+                "Delete the row, or change the type.",
+            )
         return True
     if cover.parts or not param.table.needs_capacity:
         return False
@@ -190,8 +199,8 @@ def _is_void(m: Model, limit: Limit, fleet: Fleet, key: Key, cover: _Cover) -> b
     if ALL not in (member for column, member in row.key.items() if column != "y"):
         return False  # the row names what does not exist, so it cannot be met
     message = (
-        f"{row} asks for no capacity of {key[1]!r} in {key[0]!r}, because that has no process there. Give it "
-        "activity ratios there, or name the regions and technologies that the row is meant for."
+        f"{row} does not make the model build {key[1]!r} in {key[0]!r}, because it cannot run there. Give it activity "
+        "ratios there, or name the regions and technologies that the row is meant for."
     )
     m.problems.warn("no-effect", param.name, message, [row.id])
     return True

@@ -50,7 +50,7 @@ class Plant:
 
 
 def find_plants(m: Model, fleet: Fleet, resolution: Resolution, time: Time) -> list[Plant]:
-    """A plant runs at the finest level of its fuels."""
+    """Find the plants of every technology. Each runs at the finest level of regions and time of its fuels."""
     pooled: dict[Key, dict[Site, Expr]] = defaultdict(dict)
     for (r, t, a, v, y), capacity in m[q.CAPACITY].items():
         site = fleet.sites[r, t]
@@ -85,7 +85,10 @@ def _placements(
         yield NONE, 1.0, recipe
         return
     if a != NONE:
-        message = f"Agents own {t!r}, which lies at nodes of {r!r}. Agents have no nodes: drop one or the other."
+        message = (
+            f"Agents own {t!r}, which lies at nodes of {r!r}, but an agent cannot be placed at a node. Delete either "
+            "its rows in NodalDistributionTechnologyCapacity or its fuel's rows in AgentQuantity."
+        )
         m.problems.error("no-meaning", "AgentQuantity", message)
     yield from ((n, share, recipe) for n, share in shares.items())
     if regional and (rest := 1 - sum(shares.values())) > 1e-9:
