@@ -13,7 +13,7 @@ _SECONDS_BEFORE_PROGRESS = 2.0
 
 
 def _pairs(ctx: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    pairs = {}
+    pairs: dict[str, str] = {}
     for text in given:
         key, equals, value = text.partition("=")
         if not equals or key.strip() in ("format", "source", "path", "destination", "replace", "update"):
