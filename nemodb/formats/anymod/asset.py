@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from nemodb.formats.anymod.builder import Builder
+from nemodb.formats.anymod.builder import Builder, without_zeros
 from nemodb.formats.anymod.hierarchy import ROOT
 from nemodb.formats.anymod.inheritance import Key
 from nemodb.formats.anymod.timeline import Mask, Series
@@ -50,7 +50,7 @@ class Asset:
     def put_new(self, builder: Builder, constraint: str, coefficients: Series) -> None:
         """Make new capacity a term of a user constraint, with a coefficient for each year of the order."""
         values = coefficients[self.ordered] * self.buildable
-        self.put(builder, "UserConstraintNewCapacity", np.where(values, values, np.nan), uc=constraint)
+        self.put(builder, "UserConstraintNewCapacity", without_zeros(values), uc=constraint)
 
     @property
     def ends(self) -> list[int]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nemodb.formats.anymod.builder import PER_MWH, Builder, Term
+from nemodb.formats.anymod.builder import PER_MWH, Builder, Term, without_zeros
 from nemodb.formats.anymod.definitions import SIDES
 from nemodb.formats.anymod.flow_limits import bound_activity
 from nemodb.formats.anymod.inheritance import Key
@@ -87,7 +87,7 @@ def _write_demand(builder: Builder, key: Key, demand: Series) -> None:
     time, level, fuel = builder.time, key.time, builder.carrier(key.carrier)
     if not (yearly := time.total(demand, level, time.year_level)).any():
         return
-    yearly = np.where(yearly, yearly, np.nan)
+    yearly = without_zeros(yearly)
     builder.put(
         "SpecifiedAnnualDemand" if level > time.year_level else "AccumulatedAnnualDemand", key.region, yearly, f=fuel
     )

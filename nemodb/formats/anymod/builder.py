@@ -114,22 +114,18 @@ class Builder:
         self._taken[kind].add(name)
         return name
 
-    def auxiliary(self, dimension: str, name: str, meaning: str, shown_as: str = "", capacity: bool = False) -> None:
-        """List a member that AnyMOD's files lack, so that trees, reports and explanations leave out its name."""
-        self.draft.add("Auxiliary", (dimension, name, shown_as or None, int(capacity), meaning))
-
     def fuel(self, name: str, levels: Levels, meaning: str, exact: bool = False) -> str:
         """Add an auxiliary fuel, whose balance stands for one of AnyMOD's constraints."""
         name = self.free_name(name, "fuel")
         self.fuels[name] = Fuel(levels, levels.region, exact, meaning)
-        self.auxiliary("FUEL", name, meaning)
+        self.draft.auxiliary("FUEL", name, meaning)
         return name
 
     def unit(self, name: str, meaning: str, shown_as: str = "", show_capacity: bool = False) -> Unit:
         """Add an auxiliary technology. It needs no capacity until it is given a type."""
         name = self.free_name(name, "technology")
         self.units[name] = Unit(name, meaning)
-        self.auxiliary("TECHNOLOGY", name, meaning, shown_as, show_capacity)
+        self.draft.auxiliary("TECHNOLOGY", name, meaning, shown_as, show_capacity)
         return self.units[name]
 
     def mode(self, unit: Unit, region: int, level: int, name: str = RUN) -> Mode:
@@ -182,12 +178,17 @@ class Builder:
         """Add a UserConstraint, and return its name."""
         name = self.free_name(name, "other")
         self.draft.add("UserConstraint", (name, meaning, sense, rhs, scope))
-        self.auxiliary("UserConstraint", name, meaning)
+        self.draft.auxiliary("UserConstraint", name, meaning)
         return name
 
     def availability(self, values: Series) -> Series:
         """AnyMOD takes an availability below its option avaMin as 0."""
         return np.where(values < self.system.options.least_availability, 0, values)
+
+
+def without_zeros(values: Series) -> Series:
+    """NaN in place of each 0, so that `Builder.put` writes no row for it."""
+    return np.where(values, values, np.nan)
 
 
 def inverse(values: Series) -> Series:

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from nemodb.formats.anymod.asset import Asset
-from nemodb.formats.anymod.builder import Builder, Unit
+from nemodb.formats.anymod.builder import Builder, Unit, without_zeros
 from nemodb.formats.anymod.definitions import SIDES
 from nemodb.formats.anymod.hierarchy import ROOT
 from nemodb.formats.anymod.inheritance import Key
@@ -37,9 +37,9 @@ class Assets:
     def add(self, asset: Asset) -> None:
         builder = self._builder
         self.by_kind[asset.kind].append(asset)
-        asset.put(builder, "ResidualCapacity", np.where(asset.residual, asset.residual, np.nan))
+        asset.put(builder, "ResidualCapacity", without_zeros(asset.residual))
         fixed = fixed_cost(builder, asset)
-        asset.put(builder, "FixedCost", np.where(fixed, fixed, np.nan))
+        asset.put(builder, "FixedCost", without_zeros(fixed))
         asset.retires = may_retire(builder, asset)
         if asset.retires:
             asset.put(

@@ -1,11 +1,12 @@
 """Limits on what is built (`exp`), on installed capacity (`capa`), and on the part of it not retired (`oprCapa`)."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from nemodb.formats.anymod.asset import Asset
-from nemodb.formats.anymod.builder import Builder
+from nemodb.formats.anymod.builder import Builder, without_zeros
 from nemodb.formats.anymod.capacity import Assets
 from nemodb.formats.anymod.definitions import CAPACITIES
 from nemodb.formats.anymod.limits import Limit, limits
@@ -75,7 +76,7 @@ def _parent(builder: Builder, limit: Limit[Asset], everything: list[Asset]) -> A
     ]
     if not key.region or not key.technology or set(below) != set(limit.items):
         return None
-    return Asset(**{**vars(limit.items[0]), "region": key.region, "name": tree.name(key.technology)})
+    return replace(limit.items[0], region=key.region, name=tree.name(key.technology))
 
 
 def _tighten(builder: Builder, asset: Asset, table: str, bounds: np.ndarray) -> None:
@@ -100,7 +101,7 @@ def _add_constraints(builder: Builder, limit: Limit[Asset]) -> None:
         for name, years in limit.constraints(builder, bounds - residual, each_year=False):
             for asset in limit.items:
                 counted = (asset.alive @ years.astype(float)) * asset.buildable
-                asset.put(builder, "UserConstraintNewCapacity", np.where(counted, counted, np.nan), uc=name)
+                asset.put(builder, "UserConstraintNewCapacity", without_zeros(counted), uc=name)
     else:
         for name, years in limit.constraints(builder, bounds, each_year=True):
             for asset in limit.items:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nemodb.formats.anymod.asset import Asset, technology_assets, years_with_capacity
-from nemodb.formats.anymod.builder import Builder, Mode, Unit, inverse
+from nemodb.formats.anymod.builder import Builder, Mode, Unit, inverse, without_zeros
 from nemodb.formats.anymod.capacity import Assets, fixed_cost, is_limited, may_retire
 from nemodb.formats.anymod.conversion import GEN, USE, Flow, capacity_as_fuel
 from nemodb.formats.anymod.definitions import SIDES
@@ -119,7 +119,7 @@ class Storage:
         self._builder.draft.add("STORAGE", name)
         self._builder.draft.add("StorageCyclic", ("all", name, 1))
         if name != self._variant.own_name:
-            self._builder.auxiliary("STORAGE", name, self._title, self._variant.own_name, capacity=True)
+            self._builder.draft.auxiliary("STORAGE", name, self._title, self._variant.own_name, capacity=True)
         return name
 
     def _size_in_storage_tables(self, all_assets: Assets, stores: dict[Content, str]) -> bool:
@@ -149,7 +149,7 @@ class Storage:
             return False
         for pool in pools:
             residual = np.sum([asset.residual for asset in assets if regions.covers(pool, asset.region)], axis=0)
-            builder.put("ResidualStorageCapacity", pool, np.where(residual, residual, np.nan), s=store)
+            builder.put("ResidualStorageCapacity", pool, without_zeros(residual), s=store)
             builder.put("TotalAnnualMaxCapacityInvestmentStorage", pool, 0, s=store)
         return True
 
@@ -229,7 +229,7 @@ class Storage:
         for region in self._regions(content.levels.region):
             key = self._variant.key(level, region, content.carrier, content.mode)
             loss = self._self_discharge(key)
-            self._builder.put("StorageSelfDischarge", region, np.where(loss, loss, np.nan), s=store)
+            self._builder.put("StorageSelfDischarge", region, without_zeros(loss), s=store)
             modes = []
             for kind, unit in units.items():
                 for name, fuel in self._fuels(kind, content).items():
