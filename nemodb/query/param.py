@@ -447,9 +447,9 @@ class Param:
         self._problems.error(
             "children-disagree",
             self.name,
-            f"The model treats {key[column]!r} as one, but {self.name} is not the same in all its parts, and it has "
-            f"no mean: see {' and '.join(map(str, rows))}. Give all parts the same value, put one row on "
-            f"{key[column]!r}, or model the parts separately with FuelResolution or TechnologyType.",
+            f"The model treats {key[column]!r} as one, but {self.name} is not the same in all its parts, and its "
+            f"values cannot be averaged: see {' and '.join(map(str, rows))}. Give all parts the same value, "
+            f"put one row on {key[column]!r}, or model the parts separately with FuelResolution or TechnologyType.",
             (row.id for row in rows),
         )
 

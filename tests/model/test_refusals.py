@@ -1,4 +1,4 @@
-"""What has no meaning is an error, and what has no effect is a warning. Neither passes in silence."""
+"""What cannot be averageding is an error, and what has no effect is a warning. Neither passes in silence."""
 
 import pytest
 
@@ -96,7 +96,7 @@ ERRORS = {
     "facts that differ in a pool": (
         "built for the whole land",
         {"EarlyRetirement": [("R", "coal", 1), ("S", "coal", 0)]},
-        "has no mean",
+        "cannot be averaged",
     ),
     "ambiguous rows": ("base load", {"FixedCost": [("R", A, 2020, 1), (A, "coal", 2020, 2)]}, "FixedCost row 1"),
     "vintage of a mature technology": ("cost by vintage", "DELETE FROM TechnologyType", "only an emerging"),
