@@ -1,4 +1,4 @@
-"""What cannot be averageding is an error, and what has no effect is a warning. Neither passes in silence."""
+"""What has no meaning is an error, and what has no effect is a warning. Neither passes in silence."""
 
 import pytest
 
