@@ -17,6 +17,7 @@ _SIMPLEX_PER_ROW_AND_NONZERO = 1.5
 _STEPS, _STEP_PER_OPERATION, _STEP_PER_NONZERO = 60, 0.15, 250.0
 # The estimates may be off by this factor.
 _DOUBT = 4.0
+_LONGEST_TRY_SECONDS = 30.0
 
 
 def line_up(solvers: Sequence[Configured], options: SolveOptions) -> list[Solver]:
@@ -103,7 +104,7 @@ class _InteriorOrSimplex:
 
         def short_try(request: Request) -> Answer:
             """Some large problems are easy for it. If this is not, it would only take memory and slow the other."""
-            return simplex(request.within(min(by_interior / _DOUBT, request.seconds_left)))
+            return simplex(request.within(min(by_interior / _DOUBT, _LONGEST_TRY_SECONDS, request.seconds_left)))
 
         return race(interior.solve, short_try, request, outlasts_failure=False)
 
