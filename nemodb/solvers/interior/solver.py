@@ -23,13 +23,11 @@ from nemodb.solvers.matrix.problem import Answer, Problem, Request, Vector
 _EXACT, _CLOSE = 1e-11, 1e-7  # errors at which it stops, and from which on an iterate may become the plan
 _MOST_STEPS = 500
 # Steps without progress. Once it is close, rounding is the cause; before, the problem probably has no optimum.
-_PATIENCE_WHEN_CLOSE, _PATIENCE = 4, 25
-_ITERATES_KEPT = 8
-_MIXED_PLAN = (
-    "The cost is the least possible, but the plan may mix choices that cost the same, and hold more than is needed of "
-    "what is free. --method direct avoids that."
-)
-_LARGE_PRICES = "Where more than one price is right, the saved one may be very large. --method direct avoids that."
+_PATIENCE_WHEN_CLOSE, _PATIENCE = 10, 25
+_ITERATES_KEPT, _SPACING = 6, 4.0
+_MIXED_PLAN = "The cost is the least, but the plan may mix choices that cost the same, or hold spare free capacity."
+_TRACES = f"{_MIXED_PLAN} It also holds traces of technologies that are not worth building."
+_LARGE_PRICES = "Where more than one price is right, the saved one may be very large."
 
 
 class Interior:
@@ -50,16 +48,14 @@ class Interior:
         # Without an optimum the numbers overflow, which shows in the error.
         with threadpool_limits(1), np.errstate(all="ignore"):
             path = self._follow_path(request)
-            is_wanted = not (request.called_off and request.called_off.is_set())
-            face = self._face(path) if is_wanted else None
-            if face and (answer := self._verified(face, path[-1], request)):
+            if _is_close(path) and not _is_called_off(request) and (answer := self._verified(path, request)):
                 return answer
         if not request.seconds_left:
             return Answer("stopped", path[-1].x if path else None, message=OUT_OF_TIME, method="decompose")
         return Answer("failed", message="The interior-point method found no optimum that passes verification.")
 
     def _follow_path(self, request: Request, start: Vector | None = None) -> list[Iterate]:
-        """The last few iterates that were each the best so far."""
+        """The best iterate, after a few that led to it, each with several times the error of the next."""
         path: deque[Iterate] = deque(maxlen=_ITERATES_KEPT)
         marks, marked_at = np.full(2, math.inf), 0
         iterates = InteriorPoint(self._problem, self._bounds, self._system).iterates(start)
@@ -68,10 +64,13 @@ class Interior:
                 if not math.isfinite(iterate.residual + iterate.duality_gap):
                     break
                 if not path or iterate.error < path[-1].error:
+                    if len(path) > 1 and path[-2].error < _SPACING * path[-1].error:
+                        path.pop()
                     path.append(iterate)
                     request.progress.update(_state(step, iterate))
                 # At first only the residual falls, and in the end only the gap.
-                if (falls := (misses := np.array([max(iterate.residual, _CLOSE), iterate.error])) < 0.9 * marks).any():
+                misses = np.array([max(iterate.residual, _CLOSE), iterate.error])
+                if (falls := misses < 0.9 * marks).any():
                     marks, marked_at = np.where(falls, misses, marks), step
                 is_stuck = step - marked_at >= (_PATIENCE_WHEN_CLOSE if path[-1].error <= _CLOSE else _PATIENCE)
                 if iterate.error <= _EXACT or is_stuck or not request.seconds_left:
@@ -79,42 +78,58 @@ class Interior:
         return list(path)
 
     def _face(self, path: list[Iterate]) -> OptimalFace | None:
-        if not path or (last := path[-1]).error > _CLOSE:
-            return None
+        last = path[-1]
         earlier = next((each for each in reversed(path) if each.duality_gap > 100 * last.duality_gap), path[0])
         with suppress(Singular):
             return OptimalFace(self._problem, self._bounds, self._system, earlier, last)
         return None
 
-    def _verified(self, face: OptimalFace, last: Iterate, request: Request) -> Answer | None:
-        """The cleanest plan and duals that pass. Ties that cannot be settled stay as they are, which costs no more."""
+    def _verified(self, path: list[Iterate], request: Request) -> Answer | None:
+        """The cleanest plan and duals that pass. Each comes with what the user must be told of it."""
         request.progress.update("choosing among the plans of least cost")
-        problem, x, duals = self._problem, face.x.copy(), face.duals()
-        columns, ties = face.primal_ties()
-        x[columns] = self._settled(ties, x[columns], request, _MIXED_PLAN)
-        if request.duals:
-            rows, signs, ties = face.dual_ties()
-            duals[rows] = signs * self._settled(ties, np.abs(duals[rows]), request, _LARGE_PRICES)
+        problem, last = self._problem, path[-1]
+        plans, prices = [(last.x, _TRACES)], [(last.duals, _LARGE_PRICES if request.duals else "")]
+        if face := self._face(path):
+            plans.insert(0, (face.x, _MIXED_PLAN))
+            x, (columns, ties) = face.x.copy(), face.primal_ties()
+            if (chosen := self._settled(ties, x[columns], request)) is not None:
+                x[columns] = chosen
+                plans[:0] = [(without_noise(problem, x), ""), (x, "")]
+        if face and request.duals:
+            duals, (rows, signs, ties) = face.duals(), face.dual_ties()
+            if (chosen := self._settled(ties, np.abs(duals[rows]), request)) is not None:
+                duals[rows] = signs * chosen
+                prices.insert(0, (duals, ""))
+        if _is_called_off(request):  # the answer that came first is a finished one
+            return None
         most = problem.objective(last.x) + objective_tolerance(problem, last.x)
-        for plan, its_duals in itertools.product((without_noise(problem, x), x, face.x), (duals, face.duals())):
-            answer = Answer("optimal", plan, problem.objective(plan), duals=its_duals, method="decompose")
-            if problem.objective(plan) <= most and fault(problem, answer) is None:
+        for (x, on_plan), (duals, on_prices) in itertools.product(plans, prices):
+            answer = Answer("optimal", x, problem.objective(x), duals=duals, method="decompose")
+            if problem.objective(x) <= most and fault(problem, answer) is None:
+                for warning in filter(None, (on_plan, on_prices)):
+                    request.progress.note(f"{warning} --method direct avoids that.")
                 return answer
         return None
 
-    def _settled(self, ties: Problem, start: Vector, request: Request, warning: str) -> Vector:
-        """The optimum of that problem, or else `start` with that warning."""
+    def _settled(self, ties: Problem, start: Vector, request: Request) -> Vector | None:
+        """The optimum of a problem of ties, in which `start` is feasible, or None if it is not found."""
         presolved = tighten(ties)
         near = presolved.start(start)
         if not presolved.problem.matrix.nnz:
             return presolved.values(near)
         second, quiet = Interior(presolved.problem, self._threads), replace(request, progress=Progress())
         for first_point in (near, None):
-            if corner := second._face(second._follow_path(quiet, first_point)):
+            if _is_close(path := second._follow_path(quiet, first_point)) and (corner := second._face(path)):
                 return presolved.values(corner.x)
-        if not (request.called_off and request.called_off.is_set()):
-            request.progress.note(warning)
-        return start
+        return None
+
+
+def _is_close(path: list[Iterate]) -> bool:
+    return bool(path) and path[-1].error <= _CLOSE
+
+
+def _is_called_off(request: Request) -> bool:
+    return request.called_off is not None and request.called_off.is_set()
 
 
 def _state(step: int, iterate: Iterate) -> str:

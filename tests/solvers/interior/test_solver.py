@@ -127,3 +127,22 @@ def test_a_step_from_a_factorisation_that_rounding_has_spoilt_is_not_taken(monke
 
     monkeypatch.setattr(ldl.Ldl, "factorise", spoilt_once)
     assert interior.solve(Request()).objective == approx(119)
+
+
+def test_if_the_traces_cannot_be_removed_the_plan_comes_with_a_warning(monkeypatch):
+    monkeypatch.setattr(Interior, "_face", lambda *_: None)
+    heard = Notes()
+    assert Interior(peak_and_base()).solve(Request(progress=heard)).objective == approx(119, rel=1e-9)
+    assert "traces" in heard.notes[0]
+
+
+def test_it_hands_in_no_unfinished_plan_after_losing_a_race():
+    called_off = threading.Event()
+
+    class Overtaken(Notes):
+        def update(self, text):
+            if text.startswith("choosing"):
+                called_off.set()
+
+    answer = Interior(problem([2, 2], [(3, [1, 1], INF)])).solve(Request(progress=Overtaken(), called_off=called_off))
+    assert answer.status == "stopped"
