@@ -368,8 +368,9 @@ class Param:
             return _NOTHING
         values, weights = [part.val or 0.0 for *_, part in parts], [weight for weight, *_ in parts]
         agree = len(set(values)) == 1
-        if name == "f" and table.kind is Kind.RATE and table.pooling is Pooling.SAME and not agree:
-            return _NOTHING  # what holds for one kind of a fuel says nothing of the fuel as such
+        is_coefficient = name == "f" and table.kind is Kind.RATE and table.pooling is Pooling.SAME
+        if is_coefficient and not (agree and all(row[column] == ALL for row in keys)):
+            return _NOTHING  # what holds for one kind of a fuel says nothing of the fuel itself; `all` covers both
         if query.strict and not self._can_pool(name, values, lacking):
             self._report_no_mean(key, column, keys)
         counted, total = [part for part in parts if part[2].keys or not query.own], sum(weights)

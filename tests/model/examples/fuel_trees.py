@@ -68,3 +68,11 @@ example(
     UserConstraintProduction=[("none", A, "coal", "grey", A, 1)],
 )
 example("a surplus pays once", 16 + 6 * 5, heat(1, 2), ANY_TIME, WASTE, MUST_RUN, CurtailmentCost=[(A, "heat", A, 3)])
+example(
+    "nor does one on its only child",
+    10,
+    tree("FUEL", power=("grey",)),
+    FUEL=["grey"],
+    UserConstraint=[("none", "", "<=", 0)],
+    UserConstraintProduction=[("none", A, "coal", "grey", A, 1)],
+)
