@@ -3,7 +3,9 @@
 import re
 import sqlite3
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
+
+from nemodb.database.connect import fetch_in_batches
 
 # Stands in the SQL of each view that we make, and tells it from a user's view of the same name.
 VIEW_MARK = "/* made by nemodb */"
@@ -42,7 +44,8 @@ class Entry:
 
 def entries(driver: sqlite3.Connection) -> dict[str, Entry]:
     """Tables, views and indexes, by lower-case name."""
-    rows = driver.execute("SELECT type, name, sql FROM sqlite_master WHERE type <> 'trigger' AND sql IS NOT NULL")
+    query = "SELECT type, name, sql FROM sqlite_master WHERE type <> 'trigger' AND sql IS NOT NULL"
+    rows = chain.from_iterable(fetch_in_batches(driver, query))
     return {name.lower(): Entry(kind, name, sql) for kind, name, sql in rows if not name.startswith("sqlite_")}
 
 

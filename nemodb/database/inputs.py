@@ -93,7 +93,7 @@ class InputReader:
         """The table that the file stores under this name. `more` are further columns, which are given as stored."""
         rows = self._fetch(name, more) if more or name not in SETS else self._structure(name)
         rows = Rows(rows.table, rows.numbers, dict(rows.columns), rows.respelt)
-        for column in rows.table.columns:
+        for column in rows.table.columns if rows.numbers else ():
             if column.dimension and column.name in rows.columns:
                 self._respell(rows, column.name, self.members(column.dimension.table).match)
         if name == "SetTree":
@@ -139,6 +139,8 @@ class InputReader:
             return rows
         if rows.lacking:
             self.problems.error("missing-column", name, _lacks_columns(rows, present))
+        if not catalog.has_rows(self.driver, name):  # as most tables of most files
+            return rows
         recoded: set[str] = set()
         caches = {column.name: _Cache(partial(_clean, column, table, self._keep_blanks)) for column in declared}
         number = "rowid" if catalog.has_rowid(self.driver, name) else "row_number() OVER ()"
@@ -158,7 +160,7 @@ class InputReader:
             self._warn_of_encoding(rows, recoded)
         rows = self._without_blanks_and_headers(rows, declared)
         for column in declared:
-            if names := _vocabulary(table, column):
+            if names := _vocabulary(table.name, column):
                 self._respell(rows, column.name, names.match)
         return self._without_replaced(rows) if name in ("DefaultParams", "Setting") else rows
 
@@ -289,11 +291,11 @@ def _clean(column: Column, table: Table, keep_blanks: bool, cell: Any) -> Any:
 
 
 @cache
-def _vocabulary(table: Table, column: Column) -> Names | None:
+def _vocabulary(table: str, column: Column) -> Names | None:
     """The names of a column that holds no members: its choices, parameters or settings."""
     if column.name == "tablename":
         return Names([*PARAMETERS, *former.TABLES, ALL])
-    if (table.name, column.name) == ("Setting", "name"):
+    if (table, column.name) == ("Setting", "name"):
         return Names([*SETTINGS, *(option.name for option in fields(SolveOptions))])
     return Names(column.choices) if column.choices else None
 
