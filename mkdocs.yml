@@ -40,6 +40,7 @@ nav:
   - How to:
       - import-export.md
       - from-nemo.md
+      - export-nemo.md
       - osemosys.md
       - muse.md
       - anymod.md
@@ -70,3 +71,4 @@ nav:
       - performance.md
   - Contributing:
       - architecture.md
+      - methods.md
