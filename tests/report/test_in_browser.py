@@ -54,7 +54,8 @@ def test_the_tiny_sample_shows_its_working(path):
     assert "electricity demand · 876" in first["Flow of energy, 2030"]["drawn"]
     assert values(gas["Production: gas"]) == {"gas_supply": [700.8, 876]}
     traces = [trace for view in (last, first) for chart in view.values() for trace in chart["traces"]]
-    assert len({trace["marker"]["color"] for trace in traces if trace.get("name") == "solar"}) == 1
+    solar = [trace.get("marker") or trace["line"] for trace in traces if trace.get("name") == "solar"]
+    assert len({style["color"] for style in solar}) == 1
 
 
 def test_names_stay_text_and_unsaved_tables_are_named(path):

@@ -15,7 +15,6 @@ from nemodb.query.tree import ROOT
 from nemodb.tables import PARAMETERS
 
 _EQUAL = 1e-4  # earnings within this share of the cost are the same
-_ROUNDING = 1e-7
 
 
 class Verdict(Enum):
@@ -104,10 +103,8 @@ class _SiteAnswer:
 
     def _judge(self, y: int, *, at_the_margin: bool) -> _Year:
         solved, site = self._solved, self._site
-        built, earns = solved.built(site, y), solved.value("vbreakevencapitalcost", site.r, site.t, y)
+        built, earns = solved.built(site, y), solved.break_even(site, y)
         cost, cost_from = self._cost(y)
-        largest = max(map(abs, solved.tables["vbreakevencapitalcost"].values()), default=0.0)
-        earns = earns if abs(earns) > _ROUNDING * largest else 0.0
         gain = earns - cost if abs(earns - cost) > _EQUAL * max(abs(earns), abs(cost)) else 0.0
 
         def limits(acts: Acts, *, against: bool) -> list[Limit]:

@@ -1,5 +1,6 @@
 """A solved scenario as `why` reads it: a few result tables, and the sites and years of its model."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
@@ -19,7 +20,7 @@ NEEDED = ("vsensitivity", "vbreakevencapitalcost", "vemissionprice")  # besides 
 TABLES = (
     *NEEDED,
     *("vnewcapacity", "vtotalcapacityannual", "vtotaltechnologyannualactivity"),
-    *("vcumulativecapacity", "vlearningunitcost"),
+    *("vcumulativecapacity", "vlearningunitcost", "vtotaldiscountedcost"),
 )
 _ROUNDING = 1e-7
 
@@ -50,6 +51,15 @@ class Solved:
         """New capacity, without the solver's rounding."""
         new = self.value("vnewcapacity", site.r, site.t, y)
         return new if new > _ROUNDING * self._largest_capacity else 0.0
+
+    def break_even(self, site: Site, y: int) -> float:
+        """The break-even capital cost, without the solver's rounding."""
+        earns = self.value("vbreakevencapitalcost", site.r, site.t, y)
+        return earns if abs(earns) > _ROUNDING * self._cost_per_capacity else 0.0
+
+    @cached_property
+    def _cost_per_capacity(self) -> float:
+        return sum(map(abs, self.tables["vtotaldiscountedcost"].values())) / (self._largest_capacity or math.inf)
 
     @cached_property
     def _largest_capacity(self) -> float:

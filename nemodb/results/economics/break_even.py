@@ -5,6 +5,7 @@ The solver's duals cannot say that of a plant that is not built, as any that are
 
 from collections import defaultdict
 from collections.abc import Iterator
+from copy import copy
 from itertools import accumulate
 
 import numpy as np
@@ -20,28 +21,33 @@ from nemodb.model.technologies.operation import minimum_shares, ramp_limits
 from nemodb.model.technologies.plants import Plant
 from nemodb.model.technologies.sites import Site
 from nemodb.query.tree import Key
-from nemodb.results.economics.valuation import Array, Valuation, terms, worth, worths
+from nemodb.results.economics.valuation import Array, Valuation, Worth, merged, terms, worth, worths
 
 _MARKET = (Role.TARGET, Role.PRICE)
 _ROUNDING = 1e-12  # as a share of the largest cost
 
 
 class Earnings:
-    """Of one unit of capacity. With `after_limits`, less what the technology's own limits take as rent."""
+    """Of one unit of capacity."""
 
-    def __init__(self, system: System, valuation: Valuation, *, after_limits: bool = False) -> None:
+    def __init__(self, system: System, valuation: Valuation) -> None:
         self._system, self._m, self._valuation = system, system.model, valuation
-        roles = (*_MARKET, Role.LIMIT) if after_limits else _MARKET
-        self._of_running = valuation.accounts(*roles, Role.CURVE)
-        self._of_building = [valuation.of_role(role) for role in roles]
+        self._market = merged(valuation.accounts(*_MARKET, Role.CURVE))
+        self._rents = Worth(float)
         self._runs: dict[int, list[tuple[Plant, Plant, Site]]] = defaultdict(list)  # by the capacity's variable
         for run in system.reduced.plants:
             for plant in run.members or [system.reduced.idle.get(run, run)]:
                 for site, capacity in zip(plant.sites, plant.capacity, strict=True):
                     self._runs[id(capacity)].append((run, plant, site))
-        self._margins: dict[tuple[Plant, str], Array] = {}
+        self._best: dict[tuple[Plant, Site], float] = {}  # without rents
         self._yearly: dict[int, float] = {}
         self._keys = _unbuilt_keys(system)
+
+    def after_limits(self) -> "Earnings":
+        """Less what the technology's own limits take as rent. What no limit touches is worked out only once."""
+        net = copy(self)
+        net._rents, net._yearly = self._valuation.of_role(Role.LIMIT), {}
+        return net
 
     def runs_on(self, capacity: Expr) -> bool:
         return id(capacity) in self._runs
@@ -52,7 +58,7 @@ class Earnings:
             running = sum(
                 plant.share * self._at_best(run, plant, site) for run, plant, site in self._runs[id(capacity)]
             )
-            self._yearly[id(capacity)] = running + worth(self._of_running, capacity)
+            self._yearly[id(capacity)] = running + worth([self._market, self._rents], capacity)
         return self._yearly[id(capacity)]
 
     def capacities(self, site: Site, a: str, built: int) -> dict[int, Expr]:
@@ -83,8 +89,9 @@ class Earnings:
             earned = sum(max(each, 0.0) for each in yearly)
         else:
             earned = max(accumulate(yearly, initial=0.0)) if retirement else sum(yearly)
-        subsidy = max(worth(self._of_running, m[q.SUBSIDY][key]), 0.0) * m.scenario["TechnologySubsidy"](*key)
-        return earned + worth(self._of_building, _decision(m, site, a, built)) + subsidy
+        subsidy = max(worth([self._market], m[q.SUBSIDY][key]), 0.0) * m.scenario["TechnologySubsidy"](*key)
+        on_building = [*map(self._valuation.of_role, _MARKET), self._rents]
+        return earned + worth(on_building, _decision(m, site, a, built)) + subsidy
 
     def _at_best(self, run: Plant, plant: Plant, site: Site) -> float:
         m = self._m
@@ -94,11 +101,26 @@ class Earnings:
         ]
         if not modes or all(each is None for each in plant.potential):
             return 0.0
-        widths, most = np.array(run.steps.widths), np.array([each or 0.0 for each in plant.potential])
-        margins = np.array([self._margin(run, mode) for mode in modes])
+        widths = np.array(run.steps.widths)
+        rents = self._by_step(self._rents, run, plant, modes, widths) if self._rents else None
+        if rents is not None and rents.any():
+            return self._optimum(plant, self._by_step(self._market, run, plant, modes, widths) + rents, widths)
+        if (plant, site) not in self._best:
+            self._best[plant, site] = self._optimum(
+                plant, self._by_step(self._market, run, plant, modes, widths), widths
+            )
+        return self._best[plant, site]
+
+    def _by_step(self, account: Worth, run: Plant, plant: Plant, modes: list[str], widths: Array) -> Array:
+        """The worth of each mode's rate in each step."""
+        margins = np.array([worths(account, run.variables[mode]) for mode in modes])
         if run.members:  # their costs are on the yearly activity of each
-            yearly = [worth(self._of_running, m[q.ACTIVITY][*plant.key, mode, plant.y]) for mode in modes]
-            margins = margins + np.outer(yearly, widths)
+            yearly = [worth([account], self._m[q.ACTIVITY][*plant.key, mode, plant.y]) for mode in modes]
+            margins += np.outer(yearly, widths)
+        return margins
+
+    def _optimum(self, plant: Plant, margins: Array, widths: Array) -> float:
+        m, most = self._m, np.array([each or 0.0 for each in plant.potential])
         least = most * minimum_shares(m, plant)
         floor, ceiling = (
             m.scenario[table].peek(plant.r, plant.t, plant.y)
@@ -107,12 +129,10 @@ class Earnings:
         energy = (most @ widths) * np.array([floor or 0.0, 1.0 if ceiling is None else ceiling])
         if ramps := list(ramp_limits(m, plant, self._system.time)):
             return _best_with_ramps(margins, widths, least, most, energy, ramps)
-        return _best_in_merit_order(margins.max(axis=0), widths, least, most, energy)
-
-    def _margin(self, run: Plant, mode: str) -> Array:
-        if (run, mode) not in self._margins:
-            self._margins[run, mode] = worths(self._of_running, run.variables[mode])
-        return self._margins[run, mode]
+        best = margins.max(axis=0)
+        if not floor and ceiling in (None, 1):
+            return float(best @ np.where(best > 0, most, least))
+        return _best_in_merit_order(best, widths, least, most, energy)
 
 
 def _decision(m: Model, site: Site, a: str, y: int) -> Var:
@@ -172,9 +192,9 @@ def buildable(system: System) -> Iterator[tuple[Site, str, int]]:
             yield system.fleet.sites[r, t], a, y
 
 
-def break_even_costs(system: System, valuation: Valuation) -> dict[Key, float]:
+def break_even_costs(system: System, earnings: Earnings) -> dict[Key, float]:
     """By (r, t, y), for the owner that would pay most."""
-    earnings, costs = Earnings(system, valuation), dict[Key, float]()
+    costs: dict[Key, float] = {}
     for site, a, y in buildable(system):
         if weight := system.model[q.CAPITAL_WEIGHT][key := (site.r, site.t, y)]:
             costs[key] = max(earnings.over_life(site, a, y) / weight, costs.get(key, -np.inf))

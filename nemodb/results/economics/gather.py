@@ -6,7 +6,7 @@ from typing import Any
 
 from nemodb.model.build import System
 from nemodb.query.tree import Key
-from nemodb.results.economics.break_even import break_even_costs
+from nemodb.results.economics.break_even import Earnings, break_even_costs
 from nemodb.results.economics.emission_prices import emission_prices
 from nemodb.results.economics.plants import PlantFigures
 from nemodb.results.economics.sensitivity import Sensitivities
@@ -27,9 +27,10 @@ class Economics:
             self.plants.add_utilization(system)
         if duals and options.wants_economics:
             valuation = Valuation(system.model, duals)
-            self.sensitivities.add_group(system, valuation)
+            earnings = Earnings(system, valuation)
+            self.sensitivities.add_group(system, valuation, earnings)
             self.plants.add_money(system, valuation)
             self.emission_prices |= emission_prices(system, valuation)
-            self.break_even_costs |= break_even_costs(system, valuation)
+            self.break_even_costs |= break_even_costs(system, earnings)
         elif duals:
             self.sensitivities.add_limits(system.model, duals)

@@ -14,7 +14,7 @@ from nemodb.model.base.rules import Role
 from nemodb.model.build import System
 from nemodb.model.technologies.plants import Plant
 from nemodb.query.tree import Key
-from nemodb.results.economics.valuation import Valuation, worth, worths
+from nemodb.results.economics.valuation import Valuation, merged, worth, worths
 
 _INVESTMENT = ("capital", "subsidy", "finance", "salvage")
 _ROUNDING = 1e-9  # as a share of what is available
@@ -54,14 +54,14 @@ class PlantFigures:
 
     def add_money(self, system: System, valuation: Valuation) -> None:
         m, accounts = system.model, system.accounts
-        earning = [valuation.output, valuation.of_role(Role.TARGET)]
+        earning = merged([valuation.output, valuation.of_role(Role.TARGET)])
 
         def undiscounted(amount: float, r: str, t: str, y: int) -> float:
             return amount / accounts.weight_of_year(accounts.place(r, "technology", t), y)
 
         for run in system.reduced.plants:
             for mode, variables in () if run.idle else run.variables.items():
-                earned, paid = worths(earning, variables), -worths([valuation.fuel], variables)
+                earned, paid = worths(earning, variables), -worths(valuation.fuel, variables)
                 for plant in run.members or [run]:
                     rates = plant.modes[mode].solved() if run.members else [each.value for each in variables]
                     key = (plant.r, plant.t, plant.y)
@@ -69,7 +69,7 @@ class PlantFigures:
                     self.cost[key] += undiscounted(float(paid @ rates), *key)
         for (r, t, _, _, y), capacity in m[q.CAPACITY].items():
             if y in m.years:
-                payment = worth(earning, capacity) * number(capacity)
+                payment = worth([earning], capacity) * number(capacity)
                 self.revenue[system.fleet.sites[r, t].runs_in, t, y] += undiscounted(payment, r, t, y)
         for (r, t, y), amount in _own_costs(system):
             site = system.fleet.sites.get((r, t))

@@ -29,8 +29,8 @@ class Sensitivities:
 
     by_value: dict[Lookup, float] = field(default_factory=lambda: defaultdict(float))
 
-    def add_group(self, system: System, valuation: Valuation) -> None:
-        for dependence, price in _priced(system, valuation):
+    def add_group(self, system: System, valuation: Valuation, earnings: Earnings) -> None:
+        for dependence, price in _priced(system, valuation, earnings.after_limits()):
             self._add(dependence, price)
 
     def add_limits(self, m: Model, duals: Mapping[Any, float]) -> None:
@@ -70,10 +70,9 @@ def is_limit(table: str) -> bool:
     return any(rule.role is Role.LIMIT and rule.inputs[0] == table for rule in RULES.values())
 
 
-def _priced(system: System, valuation: Valuation) -> Iterator[tuple[Dependence, float]]:
+def _priced(system: System, valuation: Valuation, earnings: Earnings) -> Iterator[tuple[Dependence, float]]:
     """Each dependence of the model, with what a unit of the thing that it moves adds to the objective."""
     m, everything = system.model, valuation.accounts(*Role)
-    earnings = Earnings(system, valuation, after_limits=True)
     of_bans = duals_of_bans(system, valuation, earnings)
     bans = [Binding(m.rules[name], key, dual) for (name, key), dual in of_bans.items()]
     for binding in (*valuation.binding, *bans):

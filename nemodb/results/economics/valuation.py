@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,9 +78,18 @@ def worth(accounts: Iterable[Worth], variable: Var) -> float:
     return sum(account.get(id(variable), 0.0) for account in accounts)
 
 
-def worths(accounts: Iterable[Worth], variables: list[Var]) -> Array:
-    identities = list(map(id, variables))
-    return np.sum([[account.get(each, 0.0) for each in identities] for account in accounts], axis=0)
+def worths(account: Worth, variables: list[Var]) -> Array:
+    return np.fromiter(map(account.get, map(id, variables), repeat(0.0)), float, len(variables))
+
+
+def merged(accounts: Iterable[Worth]) -> Worth:
+    """Their sum, for many lookups."""
+    largest, *others = sorted(accounts, key=len, reverse=True)
+    total = largest.copy()
+    for account in others:
+        for variable, amount in account.items():
+            total[variable] += amount
+    return total
 
 
 def terms(expr: Expr) -> Iterator[Term]:
