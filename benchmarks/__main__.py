@@ -1,7 +1,7 @@
 """Times whole processes side by side.
 
 \b
-    python -m benchmarks help medium learning
+    python -m benchmarks help medium small
     python -m benchmarks sweden kenya --reference FOLDER --peer osemosys_fast.txt
     python -m benchmarks regions=4,years=15,budget=1 -v "--method direct" -v "--method decompose"
 

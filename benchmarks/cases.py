@@ -71,11 +71,6 @@ CASES = {
     "medium": Case(Shape(regions=3, years=20, slices=48), _METHODS),
     "budget": Case(Shape(regions=3, years=20, slices=48, budget=True), _METHODS),
     "large": Case(Shape(regions=6, years=25, slices=96), _METHODS),
-    "learning": Case(
-        Shape(regions=3, years=20, slices=48, learners=3, segments=6),
-        ("--no-learning", ""),
-        "--mip-gap 0.005",
-    ),
     "overhead-1": Case(_ISLANDS, ("--method direct",)),
     "overhead-10": Case(replace(_ISLANDS, regions=20), ("--method direct",)),
 }
