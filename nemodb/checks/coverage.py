@@ -10,7 +10,7 @@ from typing import NamedTuple
 from nemodb.checks.inspection import Inspection
 from nemodb.checks.modes import INPUT, OUTPUT
 from nemodb.checks.wording import by_subject, in_years, likewise, listing
-from nemodb.query.param import Param, describe_key
+from nemodb.query.param import Param, Source, describe_key
 from nemodb.query.tree import Key, Member
 from nemodb.tables.declare import ALL, DIMENSIONS, Coverage, Kind
 
@@ -195,8 +195,8 @@ def _report(table: _Table, column: str, gaps: list[_Gap]) -> None:
         f"{param.name} has rows for {describe_key(gap.series)}, but none for {where}, so {effect} there. "
         f"To mend it, {', or '.join(cures)}.{likewise((f'({name})' for name in names), quoted=False)}"
     )
-    rows = dict.fromkeys(param.row(param.filled.get(each.example, (each.example,))[0]).id for each in gaps)
-    table.data.problems.warn("partial-rows", param.name, message, rows)
+    rows = tuple(param.row(param.filled.get(each.example, (each.example,))[0]) for each in gaps)
+    table.data.report("warning", "partial-rows", rows[0].table, message, Source(None, "", rows))
 
 
 def partial_rows(data: Inspection) -> None:

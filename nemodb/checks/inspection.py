@@ -29,7 +29,7 @@ def _working_copy(scenario: Scenario) -> Scenario:
     for name, param in scenario.params.items():
         own = copy.params[name] = Param(param.table, param.trees, Problems())
         own.values, own.ids, own.filled, own.default = param.values, param.ids, param.filled, param.default
-        own.weigh_child = copy.weigh_child
+        own.former_keys, own.weigh_child = param.former_keys, copy.weigh_child
     for name, param in scenario.params.items():
         copy[name].base = None if param.base is None else copy[param.base.name]
     return copy

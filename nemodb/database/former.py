@@ -35,8 +35,8 @@ def present_name_with_warning(name: str) -> str:
 
 def advice(old: str) -> str:
     return (
-        f"{old} is now called {_NEW_NAMES[old]}. Its rows still count, and messages give them the new name. But a "
-        f"run in NEMO or LEAP drops a table of the old name. To move them, run: {'; '.join(_moving(old))};"
+        f"{old} is now called {_NEW_NAMES[old]}. Its rows still count, but a run in NEMO or LEAP drops a table of the "
+        f"old name. To move them, run: {'; '.join(_moving(old))};"
     )
 
 

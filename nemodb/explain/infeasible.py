@@ -51,7 +51,7 @@ class Cause:
     @property
     def table(self) -> str:
         """That of the value, which for a default is not that of the row."""
-        return str(self.row.key["tablename"]) if self.row.table == "DefaultParams" else self.row.table
+        return self.row.parameter
 
 
 @dataclass

@@ -156,7 +156,7 @@ class Provenance:
         for key in product(*choices) if param else ():
             source, index = param.source(*key), dict(zip(param.table.index, key, strict=True))
             for row in source.rows:
-                declared = PARAMETERS[str(row.key["tablename"]) if row.table == "DefaultParams" else row.table]
+                declared = PARAMETERS[row.parameter]
                 if row.table != "DefaultParams" or row.val not in (declared.absent, declared.initial):
                     yield row, _weight(row, source.rows, source.how, index), index
 
@@ -187,7 +187,7 @@ class Provenance:
 
     def perturbation(self, row: Row, rows: Indices) -> Perturbation | None:
         """How those constraints depend on an input row, or None if that is not known for one of them."""
-        table = str(row.key["tablename"]) if row.table == "DefaultParams" else row.table
+        table = row.parameter
         constants, lapses = np.zeros(len(self.rules)), np.full(len(self.rules), -np.inf)
         terms = sparse.dok_array(self._by_row.shape)
         for i in rows.tolist():

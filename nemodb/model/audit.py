@@ -85,7 +85,7 @@ def _idle_rows(m: Model, param: Param) -> Iterator[Row]:
             _refuse_amount(m, param, key, parent)
         elif (val or param.table.absent is None) and series not in asked:
             asked.add(series)
-            if not m.problems.has_no_effect(param.name, (row := param.row(key)).id):
+            if not m.problems.has_no_effect((row := param.row(key)).table, row.id):
                 yield row
 
 

@@ -28,7 +28,7 @@ def interpolate(param: Param, column: str, years: Sequence[int], method: str, pr
                 f"{row} has no effect: Interpolation fills every year from the rows that name one. Give it as a year "
                 f"too, or leave {param.name} out of Interpolation."
             )
-            problems.warn("no-effect", param.name, message, [row.id])
+            problems.warn("no-effect", row.table, message, [row.id])
     for (head, tail), given in series.items():
         given.sort()
         for year in years:

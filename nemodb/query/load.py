@@ -145,6 +145,8 @@ def _read_rows(param: Param, rows: Rows, problems: Problems, interpolated: list[
         else:
             values[key] = val
             param.ids.append(row)
+    if name != table.name:
+        param.former_keys = values.keys() - earlier
     ids = dict(zip(values, param.ids, strict=True)) if duplicates else {}
     for key, row, val in duplicates:
         if val != values[key]:

@@ -1,7 +1,7 @@
 """A parameter: its rows, and the rules that give a value to an index that has no row."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, product
 from math import prod
@@ -21,6 +21,12 @@ class Row:
     id: int
     key: Mapping[str, Member]
     val: float
+    renamed_to: str = ""  # the present name, if `table` is a former one
+
+    @property
+    def parameter(self) -> str:
+        """The table that it gives a value to. That differs from `table` for a default, and under a former name."""
+        return str(self.key.get("tablename", self.renamed_to or self.table))
 
     def __str__(self) -> str:
         return f"{self.table} row {self.id} ({describe_key(self.key)})"
@@ -75,6 +81,7 @@ class Param:
         self.trees = tuple(trees)
         self.values: dict[Key, float] = {}  # stored rows first, in the order of `ids`; then interpolated ones
         self.ids: list[int] = []
+        self.former_keys: set[Key] = set()  # of the rows that are stored under the table's former name
         self.filled: dict[Key, tuple[Key, ...]] = {}  # interpolated key -> the stored keys that it comes from
         self.shares: dict[Key, tuple[float, ...]] = {}  # and the weight of each of them in it
         self.default: Row | None = None
@@ -232,7 +239,8 @@ class Param:
             yield from ((row, factor * slope) for row, slope in self.base.slopes(*self._base_key(key)))
 
     def row(self, key: Key) -> Row:
-        return Row(self.name, self._id_of[key], dict(zip(self.table.index, key, strict=True)), self.values[key])
+        row = Row(self.name, self._id_of[key], dict(zip(self.table.index, key, strict=True)), self.values[key])
+        return replace(row, table=self.table.formerly, renamed_to=self.name) if key in self.former_keys else row
 
     def stored(self) -> Iterator[tuple[Key, float]]:
         """The rows as written, with `all` and parents as they are."""

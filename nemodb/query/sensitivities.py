@@ -40,7 +40,7 @@ def with_rows(scenario: Scenario, results: Iterable[Key]) -> Iterator[Sensitivit
         if table not in by_key:
             by_key[table] = {describe_key(row.key): row for row in _rows(scenario, table)}
         if row := by_key[table].get(key):
-            yield Sensitivity(row, row.key.get("tablename", table), val)
+            yield Sensitivity(row, row.parameter, val)
 
 
 def _rows(scenario: Scenario, table: str) -> list[Row]:
@@ -48,4 +48,5 @@ def _rows(scenario: Scenario, table: str) -> list[Row]:
         return [param.default for param in scenario.params.values() if param.default]
     if table == "UserConstraint":
         return [right_hand_side(scenario, record["val"]) for record in scenario.records[table]]
-    return [scenario[table].row(key) for key, _ in scenario[table].stored()] if table in scenario.params else []
+    params = (param for param in scenario.params.values() if table in (param.name, param.table.formerly))
+    return [param.row(key) for param in params for key, _ in param.stored()]

@@ -74,6 +74,19 @@ def test_the_warning_has_sql_that_moves_the_rows(case):
     assert (rows(case.path, OLD), rows(case.path, NEW, "val")) == ([], [(0.6,)])
 
 
+def test_messages_name_the_table_in_which_a_row_is_stored(case):
+    case.sql(f"INSERT INTO {OLD} {ROW}")
+    case.add(MinimumAnnualUtilization=[("R", "coal", 2020, 0.9)])
+    (clash,) = (problem for problem in case.problems() if problem.code == "minimum-above-maximum")
+    assert f"{OLD} row 1" in clash.message and f"{NEW} row" not in clash.message
+
+
+def test_sensitivities_name_that_table_too(case):
+    case.sql(f"INSERT INTO {OLD} {ROW}")
+    case.solve(save=["vsensitivity"])
+    assert case.sql("SELECT tablename, row FROM vsensitivity WHERE tablename IN (?, ?)", OLD, NEW) == [(OLD, 1)]
+
+
 def test_rows_under_both_names_must_agree(case):
     script(case.path, f"INSERT INTO {OLD} {ROW}; INSERT INTO {NEW} {ROW}")
     assert case.problems("error") == []

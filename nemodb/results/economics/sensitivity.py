@@ -60,7 +60,7 @@ class Sensitivities:
                 for row, slope in slopes:
                     rows[row.table, row.id] = row
                     sums[row.table, row.id] += slope * change
-        return [Sensitivity(row, row.key.get("tablename", row.table), sums[name]) for name, row in rows.items()]
+        return [Sensitivity(row, row.parameter, sums[name]) for name, row in rows.items()]
 
 
 def is_limit(table: str) -> bool:
