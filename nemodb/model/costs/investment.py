@@ -27,8 +27,7 @@ def book_investment(m: Model, accounts: Accounts, investment: Investment) -> Non
         return
     r, y, place = investment.r, investment.y, accounts.place(investment.r, investment.kind, investment.asset)
     years = m.horizon.interval(y) if investment.gradual else range(y, y + 1)
-    terms = _annuity_terms if accounts.by_annuity else _salvage_terms
-    weight, finance, salvage = terms(m, accounts, place, investment, years)
+    weight, finance, salvage = _terms(m, accounts, place, investment, years)
     principal = investment.capital - investment.subsidy
     for component, factor, amount, discount in (
         ("capital", 1.0, investment.capital, weight),
@@ -47,15 +46,29 @@ def cost_per_unit(m: Model, accounts: Accounts, investment: Investment) -> float
     years = m.horizon.interval(investment.y)
     if not (accounts.by_annuity or m.scenario["DepreciationMethod"]):
         investment = replace(investment, life=min(investment.life, m.horizon.last - investment.y + 1))
-    weight, finance, salvage = (_annuity_terms if accounts.by_annuity else _salvage_terms)(
-        m, accounts, place, investment, years
-    )
+    weight, finance, salvage = _terms(m, accounts, place, investment, years)
     return (1 + finance) * (weight - salvage * accounts.discount(place, m.horizon.last + 1))
 
 
 def recovery_factor(interest: float, years: float) -> float:
     """The equal yearly payment that repays one unit."""
     return interest / (1 - (1 + interest) ** -years) if interest else 1 / years
+
+
+def _terms(
+    m: Model, accounts: Accounts, place: Place, investment: Investment, years: range
+) -> tuple[float, float, float]:
+    try:
+        return (_annuity_terms if accounts.by_annuity else _salvage_terms)(m, accounts, place, investment, years)
+    except OverflowError:
+        life, rate = investment.economic_life or investment.life, min(accounts.rate(place), investment.interest or 0)
+        message = (
+            f"The cost of {investment.asset!r} in {investment.r!r} is too large to compute, because a negative rate of "
+            f"{rate:g} is compounded over a life of {life:g} years. Shorten its life, or correct DiscountRate or its "
+            "interest rate."
+        )
+        m.problems.error("out-of-range", "DiscountRate", message)
+        return 1.0, 0.0, 0.0
 
 
 def _salvage_terms(
