@@ -19,9 +19,6 @@ from nemodb.query.sets import build_tree
 from nemodb.tables import INPUTS, PARAMETERS
 from nemodb.tables.declare import ALL, ROW_ID, Column, Kind, Parameter
 
-# Their rows describe one thing each, so they take no `all`.
-_WITHOUT_ALL = ("LTsGroup", "NODE", "TransmissionLine", "TechnologyLink")
-
 
 def load_scenario(connection: Connection, parameters: Collection[str] | None = None) -> Scenario:
     """Read the input tables, or of the parameters only those named. What is wrong with them is in `problems`."""
@@ -100,7 +97,7 @@ def _names_members(record: Record, scenario: Scenario) -> bool:
     for column in INPUTS[record.table].columns:
         if column.dimension is not None:
             name, tree = record[column.name], scenario.trees[column.dimension.table]
-            if name not in tree and (name != ALL or record.table in _WITHOUT_ALL):
+            if name not in tree and (name != ALL or not INPUTS[record.table].takes_all):
                 report_unknown(name, column, tree, record.table, record.row, scenario.problems)
                 return False
     return True

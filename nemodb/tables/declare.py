@@ -134,6 +134,7 @@ class Table:
     primary: str | None = None
     nemo: bool = False  # NEMO has it too
     shortcuts: Shortcut | None = field(default=None, kw_only=True)  # if None, any row switches all of them off
+    takes_all: bool = field(default=True, kw_only=True)  # if not, each row describes one thing and cannot say `all`
 
     @property
     def column_names(self) -> tuple[str, ...]:
@@ -142,14 +143,12 @@ class Table:
 
 def set_table(name: str, description: str, *more: Column, key: str = "val", nemo: bool = False) -> Table:
     columns = (Column(key, "TEXT", "Name.", required=True), Column("desc", "TEXT", "Description."), *more)
-    return Table(name, description, columns, (key,), key, nemo, shortcuts=HARMLESS)
+    return Table(name, description, columns, (key,), key, nemo, shortcuts=HARMLESS, takes_all=False)
 
 
-def record_table(
-    name: str, description: str, key: str, *columns: Column, nemo: bool = False, shortcuts: Shortcut | None = None
-) -> Table:
+def record_table(name: str, description: str, key: str, *columns: Column, **traits: Any) -> Table:
     """A table of numbered rows that is no parameter: it has no default, and may have several values a row."""
-    return Table(name, description, (ROW_ID, *columns), tuple(key.split()), "id", nemo, shortcuts=shortcuts)
+    return Table(name, description, (ROW_ID, *columns), tuple(key.split()), "id", **traits)
 
 
 class Kind(Enum):

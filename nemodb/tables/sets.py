@@ -44,6 +44,7 @@ TABLES = (
         Column("lorder", "INTEGER", "Place within its group 2: 1, 2, 3 and so on.", required=True),
         member("tg2"),
         member("tg1"),
+        takes_all=False,
         nemo=True,
         shortcuts=HARMLESS,
     ),

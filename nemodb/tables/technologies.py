@@ -131,6 +131,7 @@ TABLES = (
         member("m"),
         member("source", "The region that supplies the mode's inputs."),
         member("target", "The region that receives the mode's outputs."),
+        takes_all=False,
         shortcuts=OWN_TIMING,
     ),
 )

@@ -41,6 +41,7 @@ TABLES = (
             Column("interestrate", "REAL", "Interest on the loan that pays for it.", range=RATE_OF_INTEREST),
         ),
         key=("id",),
+        takes_all=False,
         nemo=True,
         shortcuts=HARMLESS,
     ),
