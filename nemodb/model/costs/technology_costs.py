@@ -95,7 +95,7 @@ class TechnologyCosts:
         if len(horizon.interval(y)) == 1:
             before = 0.0
         elif (previous := horizon.previous(y)) is not None:
-            before = scaled(previous)
+            before = scaled(previous) * self._repricing("FixedCost", (r, t), previous, y)
         else:
             first = (r, t, horizon.first)
             residual = self._m.given(
@@ -135,6 +135,7 @@ class TechnologyCosts:
                         continue  # the curve is on the sum over vintages, which is booked already
                     curved.add((r, t, mode, y))
                     now, before = (self._scaled_activity((r, t, mode, year), by_mode) for year in ends)
+                    before = before * self._repricing("VariableCost", (r, t, mode), ends[1], y)
                 self._accounts.book_running(account, unit, now, before)
                 self._accounts.note_price(table, key, account, now, before)
 
@@ -191,6 +192,13 @@ class TechnologyCosts:
             x = max(number(quantity), 0.0)
             return factor * (x**exponent + (exponent * x ** (exponent - 1) * (quantity - x) if x else 0.0))
         return factor * self._curves.power(table + "Exponent", key, quantity, exponent, find_range)
+
+    def _repricing(self, table: str, key: Key, previous: int, y: int) -> float:
+        """Under another exponent, a year's unit cost has another unit. The previous year then keeps its own."""
+        exponents, units = self._scenario[table + "Exponent"], self._scenario[table]
+        if exponents(*key, previous) == exponents(*key, y) or not units(*key, y):
+            return 1.0
+        return units(*key, previous) / units(*key, y)
 
     def _parts(self, table: str, key: Key) -> int:
         """An exponent that is given for the parts of a pool holds in each, with an equal share of the quantity."""

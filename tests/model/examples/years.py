@@ -159,3 +159,14 @@ for groups in ([2020, 2022], [[2020], [2022]]):
         VariableCost=[("R", "wind", "run", 2020, 2)],
         TotalAnnualMaxCapacity=[("R", "gas", 2020, 0), ("R", "wind", A, 100)],
     )
+example(
+    "between years with other exponents, the costs themselves are interpolated",
+    100 + (100 + 30) / 2 + 30,
+    years=range(2020, 2023),
+    plants=(("coal", 0),),
+    options={"years": [2020, 2022]},
+    TechnologyType=[("coal", "stock")],
+    ResidualCapacity=[(A, "coal", A, 10)],
+    FixedCost=[(A, "coal", 2020, 1), (A, "coal", 2022, 3)],
+    FixedCostExponent=[(A, "coal", 2020, 2)],
+)
