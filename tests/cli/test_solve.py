@@ -71,7 +71,8 @@ def test_every_flag_reaches_the_run(case, monkeypatch):
     flags = (
         "--solver cbc --years 2020,2021 --years 2022 --save a,b --report-zeros --continuous-transmission --no-learning "
         "--curve-tolerance 0.1 --mip-gap 0.2 --time-limit 3 --threads 4 --method direct --solver-option a=1,2 "
-        "--write-model m.lp --constraints c.py --config c.toml --def-views --warm-start w --no-reduce"
+        "--write-model m.lp --constraints c.py --config c.toml --def-views --warm-start w --no-reduce "
+        "--capacity-from p"
     )
     assert run("solve", case.path, *flags.split()).exit_code == 0
     assert None not in given.values()

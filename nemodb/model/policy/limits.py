@@ -127,7 +127,7 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Def
     param = m.scenario[limit.table]
     on_parts: dict[Key, dict[Key, float]] = defaultdict(dict)  # by the key of the pool that they are parts of
     for key, val in param.limits(scope.years_and_periods(m)):
-        if (val <= 0 and not limit.upper) or (cover := _cover(m, limit, index, key)) is None:
+        if (val <= 0 and not limit.upper) or (cover := _cover(m, limit, index, key, val)) is None:
             continue
         if cover.pool is not None and (cover.parts or "r" not in cover.members):
             scope.refuse_too_fine(m, param, key, cover.pool)
@@ -136,7 +136,7 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Def
         elif not _is_void(m, limit, fleet, key, cover):
             yield from _constraints(m, limit, fleet, deferred, [key], cover, val)
     for pooled_key, rows in on_parts.items():
-        pool, first, cover = pooled_key[0], next(iter(rows)), _cover(m, limit, index, pooled_key)
+        pool, first, cover = pooled_key[0], next(iter(rows)), _cover(m, limit, index, pooled_key, max(rows.values()))
         assert cover is not None
         leaves = m.scenario.tree("r").leaves_below(pool) if limit.upper else []
         needed = [leaf for leaf in leaves if _exists(m, limit, [leaf], cover)]
@@ -148,7 +148,7 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Def
             yield from _constraints(m, limit, fleet, deferred, list(rows), cover, summed)
 
 
-def _cover(m: Model, limit: Limit, index: Index, key: Key) -> _Cover | None:
+def _cover(m: Model, limit: Limit, index: Index, key: Key, val: float) -> _Cover | None:
     """None if the limit cannot be judged in this group of years."""
     param = m.scenario[limit.table]
     members = dict(zip(param.table.index, key, strict=True))
@@ -159,9 +159,9 @@ def _cover(m: Model, limit: Limit, index: Index, key: Key) -> _Cover | None:
         )
         scope.refuse(m, param, key, reason)
         return None
-    if not (
-        weights := scope.year_weights(m, members.get("y"), is_flow=limit.bounded.nature == "flow", upper=limit.upper)
-    ):
+    # A ceiling below 0 asks for removals, so like a minimum it falls due in its last year.
+    is_flow, from_the_start = limit.bounded.nature == "flow", limit.upper and val >= 0
+    if not (weights := scope.year_weights(m, members.get("y"), is_flow=is_flow, upper=from_the_start)):
         return None
     regions, items = scope.covered(m, "r", members), scope.covered(m, limit.bounded.item, members)
     pooled = next(_parts(index, scope.above(m, regions), items, weights), None)

@@ -170,3 +170,12 @@ example(
     FixedCost=[(A, "coal", 2020, 1), (A, "coal", 2022, 3)],
     FixedCostExponent=[(A, "coal", 2020, 2)],
 )
+example(
+    "a budget below 0 falls due at the end",
+    10 + 10 * 2,
+    WIND,
+    options=YEAR_BY_YEAR,
+    EMISSION=["co2"],
+    EmissionActivityRatio=[("R", "wind", "co2", "run", A, -1)],
+    ModelPeriodEmissionLimit=[("R", "co2", -10)],
+)
