@@ -35,6 +35,7 @@ APART = (
     {"MinShareProduction", "user_constraints"},
     # Several plans are then equally good for the first years, and each leaves the later ones something else.
     {"foresight", "twin"},
+    {"foresight", "TotalAnnualMinCapacityRG"},
     {"foresight", "the_well"},
 )
 
@@ -83,6 +84,8 @@ def rows_for(**members):
 # What a table needs to take effect, by the start of its name. A recipe may return the members that its rows are for.
 RECIPES = {
     "EconomicLife": annuities,
+    "SpecifiedAnnualDemand": fill("SpecifiedDemandProfile"),
+    "TotalAnnualMaxCapacityTG": fill("ResidualCapacity", 0.2, 0.5),  # on a parent, it covers the stock of two regions
     "YearWeight": annuities,
     "TechnologySubsidy": fill("CapitalCost"),
     "MaxSubsidy": subsidies,
