@@ -112,8 +112,10 @@ class Model:
         """A number from the inputs. To explain a run it is a fixed variable, whose worth can be read from its rows."""
         if not self.dependences.wanted:
             return value
-        variable = self._given((len(self.pyomo.given),), lower=None)
-        variable.fix(value)
+        variable = self._given((len(self.pyomo.given),), lower=None if value < 0 else 0)
+        variable.fixed = True
+        if value:  # it starts at 0
+            variable.set_value(value, skip_validation=True)
         self.dependences.of_variables += [(variable, each) for each in inputs]
         return variable
 
