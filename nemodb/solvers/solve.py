@@ -80,7 +80,8 @@ def solve_model(
     if answer.x is not None:
         compiled.load(answer.x)
         solution.tolerance = scaling.money * objective_tolerance(scaling.problem, scaling.start(answer.x))
-        if answer.duals is not None:
+        # Unless asked, an interior point leaves the duals of a floor and a ceiling that meet at any size.
+        if answer.duals is not None and (duals or answer.method == "direct"):
             solution.duals = compiled.by_constraint(answer.duals)
         elif duals:
             progress.note(f"There are no prices, as {answer.solver} gave no duals for this solution.")

@@ -23,6 +23,7 @@ TABLES = (
     *("vcumulativecapacity", "vlearningunitcost", "vtotaldiscountedcost"),
 )
 _ROUNDING = 1e-7
+_TRACE = 1e-12  # a row that is worth a smaller share of the cost does not bind
 
 
 class Solved:
@@ -44,8 +45,9 @@ class Solved:
         return self.tables.get(table, {}).get(key, 0.0)
 
     def worth(self, row: Row) -> float:
-        """Its entry in vsensitivity."""
-        return self._worth.get(str(row), 0.0)
+        """Its entry in vsensitivity, without the solver's rounding."""
+        worth = self._worth.get(str(row), 0.0)
+        return worth if not row.val or abs(worth * row.val) > _TRACE * self._cost else 0.0
 
     def built(self, site: Site, y: int) -> float:
         """New capacity, without the solver's rounding."""
@@ -55,11 +57,11 @@ class Solved:
     def break_even(self, site: Site, y: int) -> float:
         """The break-even capital cost, without the solver's rounding."""
         earns = self.value("vbreakevencapitalcost", site.r, site.t, y)
-        return earns if abs(earns) > _ROUNDING * self._cost_per_capacity else 0.0
+        return earns if abs(earns) > _ROUNDING * self._cost / (self._largest_capacity or math.inf) else 0.0
 
     @cached_property
-    def _cost_per_capacity(self) -> float:
-        return sum(map(abs, self.tables["vtotaldiscountedcost"].values())) / (self._largest_capacity or math.inf)
+    def _cost(self) -> float:
+        return sum(map(abs, self.tables["vtotaldiscountedcost"].values()))
 
     @cached_property
     def _largest_capacity(self) -> float:
