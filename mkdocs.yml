@@ -72,3 +72,5 @@ nav:
   - Contributing:
       - architecture.md
       - methods.md
+      - solver-methods.md
+      - testing.md
