@@ -19,10 +19,10 @@ validation:
 nav:
   - Contents: index.md
   - Getting started:
-      - install.md
-      - tutorial.md
-      - samples.md
-      - learning-tutorial.md
+      - getting-started/install.md
+      - getting-started/tutorial.md
+      - getting-started/samples.md
+      - getting-started/learning-tutorial.md
   - Recipes:
       - recipes/two-regions.md
       - recipes/load-csv.md
@@ -38,39 +38,39 @@ nav:
       - recipes/why.md
       - recipes/all-together.md
   - How to:
-      - import-export.md
-      - from-nemo.md
-      - export-nemo.md
-      - osemosys.md
-      - muse.md
-      - anymod.md
-      - hourly-data.md
-      - infeasibility.md
-      - economics.md
-      - report.md
-      - sweeps.md
-      - custom-constraints.md
-      - python.md
+      - how-to/import-export.md
+      - how-to/from-nemo.md
+      - how-to/export-nemo.md
+      - how-to/osemosys.md
+      - how-to/muse.md
+      - how-to/anymod.md
+      - how-to/hourly-data.md
+      - how-to/infeasibility.md
+      - how-to/economics.md
+      - how-to/report.md
+      - how-to/sweeps.md
+      - how-to/custom-constraints.md
+      - how-to/python.md
   - The model:
-      - model.md
-      - trees.md
-      - years.md
-      - storage.md
-      - transmission.md
-      - learning.md
-      - agents.md
+      - model/model.md
+      - model/trees.md
+      - model/years.md
+      - model/storage.md
+      - model/transmission.md
+      - model/learning.md
+      - model/agents.md
   - Reference:
-      - commands.md
-      - tables.md
-      - results.md
-      - equations.md
-      - checks.md
-      - file.md
-      - solvers.md
-      - decomposition.md
-      - performance.md
+      - reference/commands.md
+      - reference/tables.md
+      - reference/results.md
+      - reference/equations.md
+      - reference/checks.md
+      - reference/file.md
+      - reference/solvers.md
+      - reference/decomposition.md
+      - reference/performance.md
   - Contributing:
-      - architecture.md
-      - methods.md
-      - solver-methods.md
-      - testing.md
+      - contributing/architecture.md
+      - contributing/methods.md
+      - contributing/solver-methods.md
+      - contributing/testing.md

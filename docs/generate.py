@@ -39,10 +39,10 @@ word.
 | `e` | emission | `ls`, `ld`, `lh` | season, day type, daily bracket |"""
 
 _KINDS = """\
-You can put regions, technologies and fuels into groups, as [Trees and shorthand](trees.md) explains. The *kind* of
-a parameter says what a row for such a group means. If several regions are [modelled as
-one](trees.md#regions-and-slices-that-are-modelled-as-one), the column *Pooled regions* says what becomes of their
-values."""
+You can put regions, technologies and fuels into groups, as [Trees and shorthand](../model/trees.md) explains. The
+*kind* of a parameter says what a row for such a group means. If several regions are
+[modelled as one](../model/trees.md#regions-and-slices-that-are-modelled-as-one), the column *Pooled regions* says what
+becomes of their values."""
 
 _RESULTS = """\
 A result table has its index columns as text, then `val` and `solvedtm`. Zeros are left out unless you give
@@ -50,12 +50,13 @@ A result table has its index columns as text, then `val` and `solvedtm`. Zeros a
 makes the model larger.
 
 Tables by slice have no rows for a fuel that is balanced once a year, or a technology that runs once a year. If a
-fuel is balanced for a [group](trees.md) of slices or regions, `l` and `r` hold the name of the group, such as
+fuel is balanced for a [group](../model/trees.md) of slices or regions, `l` and `r` hold the name of the group, such as
 `winter`. Tables whose names end in `nn` (non-nodal) leave out what is balanced at the nodes of a network. Tables in
 **bold** are nemodb's own; the others are NEMO's."""
 
 _EQUATIONS = """\
-This page lists every constraint, under its name in `--write-model` files. [The model](model.md) has the objective.
+This page lists every constraint, under its name in `--write-model` files.
+[The model](../model/model.md) has the objective.
 Activity is a rate per year, and CAU is `CapacityToActivityUnit`. An index column that does not apply, such as the
 node of a regional technology, is empty."""
 
@@ -124,7 +125,11 @@ def _equations() -> Iterator[str]:
 
 
 def pages() -> dict[str, str]:
-    parts = {"tables.md": _tables(), "results.md": _results(), "equations.md": _equations()}
+    parts = {
+        "reference/tables.md": _tables(),
+        "reference/results.md": _results(),
+        "reference/equations.md": _equations(),
+    }
     return {name: "\n\n".join(blocks) + "\n" for name, blocks in parts.items()}
 
 

@@ -19,7 +19,7 @@ def solved(path, sample, **options):
 def test_a_sample_has_no_warning_and_is_documented(path, sample):
     assert nemodb.check(nemodb.create(path, sample=sample)) == []
     assert {"title", "energy_unit", "power_unit", "cost_unit", "emission_unit"} <= nemodb.info(path).settings.keys()
-    assert f"| `{sample}` |" in (ROOT / "docs" / "samples.md").read_text("utf-8")
+    assert f"| `{sample}` |" in (ROOT / "docs" / "getting-started" / "samples.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("sample", ["tiny", "national"])

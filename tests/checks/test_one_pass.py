@@ -65,6 +65,6 @@ def test_an_error_cannot_be_silenced(town):
 
 
 def test_every_code_of_the_checks_is_documented():
-    page = (ROOT / "docs" / "checks.md").read_text("utf-8")
+    page = (ROOT / "docs" / "reference" / "checks.md").read_text("utf-8")
     source = "".join(file.read_text("utf-8") for file in (ROOT / "nemodb" / "checks").glob("*.py"))
     assert {code for code in re.findall(r'"([a-z]+(?:-[a-z]+)+)",', source) if f"`{code}`" not in page} == set()

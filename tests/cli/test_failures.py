@@ -106,7 +106,7 @@ def test_help_loads_nothing_heavy():
 def test_every_command_has_an_example_and_all_its_flags_are_in_the_manual(name):
     command = main.get_command(None, name)
     assert f"nemodb {name}" in command.help
-    manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "commands.md").read_text(encoding="utf-8")
     section = manual.partition(f"\n## {name}\n")[2].partition("\n## ")[0]
     assert section
     flags = [flag for parameter in command.params for flag in parameter.opts + parameter.secondary_opts]

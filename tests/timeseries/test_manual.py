@@ -21,7 +21,7 @@ def test_init_puts_the_samples_hours_beside_it_but_over_no_file():
 
 @pytest.mark.slow
 def test_the_sample_goes_from_hours_to_a_plan_that_holds():
-    commands = (ROOT / "docs" / "hourly-data.md").read_text("utf-8").split("```sh\n")[1].split("```")[0]
+    commands = (ROOT / "docs" / "how-to" / "hourly-data.md").read_text("utf-8").split("```sh\n")[1].split("```")[0]
     for command in commands.splitlines():
         printed = CliRunner().invoke(main, shlex.split(command)[1:])
         assert (printed.exit_code, "warning" in printed.output) == (0, False), printed.output

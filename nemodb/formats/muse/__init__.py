@@ -36,7 +36,7 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Draft:
-    """A `settings.toml` or its folder, or a technodata table. The options are in docs/muse.md."""
+    """A `settings.toml` or its folder, or a technodata table. The options are in docs/how-to/muse.md."""
     amounts = {
         "discount_rate": discount_rate,
         "unmet_demand_cost": unmet_demand_cost,

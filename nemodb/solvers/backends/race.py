@@ -11,7 +11,7 @@ from nemodb.solvers.backends.highs import Highs
 from nemodb.solvers.matrix.problem import Answer, Problem, Request, Solver
 
 # Below this the simplex method usually wins, and above it the interior-point method.
-# See docs/solver-methods.md.
+# See docs/contributing/solver-methods.md.
 LARGE_NONZEROS = 250_000
 # So that a quick problem always gets the same one of several plans that cost the same.
 _HEAD_START_SECONDS = 5.0
