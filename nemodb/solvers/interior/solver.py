@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import time
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
@@ -11,6 +12,7 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 from nemodb.progress import Progress
+from nemodb.solvers.backends.highs import Highs
 from nemodb.solvers.backends.process import OUT_OF_TIME
 from nemodb.solvers.interior.crossover import OptimalFace, without_noise
 from nemodb.solvers.interior.iterations import Bounds, InteriorPoint, Iterate
@@ -25,6 +27,9 @@ _MOST_STEPS = 500
 # Steps without progress. Once it is close, rounding is the cause; before, the problem probably has no optimum.
 _PATIENCE_WHEN_CLOSE, _PATIENCE = 10, 25
 _ITERATES_KEPT, _SPACING = 6, 4.0
+_ABSURD_DUAL = 1e6  # in the scaled problem, where a typical cost is 1
+_LEAST_SECONDS_FOR_DUALS = 10.0
+
 _MIXED_PLAN = "The cost is the least, but the plan may mix choices that cost the same, or hold spare free capacity."
 _TRACES = f"{_MIXED_PLAN} It also holds traces of technologies that are not worth building."
 _LARGE_PRICES = "Where more than one price is right, the saved one may be very large."
@@ -35,7 +40,7 @@ class Interior:
 
     def __init__(self, problem: Problem, threads: int = 1) -> None:
         self._problem, self._threads, self._bounds = problem, threads, Bounds(problem)
-        self._system = NewtonSystem(problem.matrix, threads)
+        self._system, self._began = NewtonSystem(problem.matrix, threads), time.monotonic()
 
     @property
     def operations(self) -> int:
@@ -89,6 +94,8 @@ class Interior:
         request.progress.update("choosing among the plans of least cost")
         problem, last = self._problem, path[-1]
         plans, prices = [(last.x, _TRACES)], [(last.duals, _LARGE_PRICES if request.duals else "")]
+        if request.duals and np.abs(last.duals).max(initial=0.0) > _ABSURD_DUAL:
+            prices = []  # better a direct solve than figures that nobody should quote
         if face := self._face(path):
             plans.insert(0, (face.x, _MIXED_PLAN))
             x, (columns, ties) = face.x.copy(), face.primal_ties()
@@ -97,7 +104,7 @@ class Interior:
                 plans[:0] = [(without_noise(problem, x), ""), (x, "")]
         if face and request.duals:
             duals, (rows, signs, ties) = face.duals(), face.dual_ties()
-            if (chosen := self._settled(ties, np.abs(duals[rows]), request)) is not None:
+            if (chosen := self._least_duals(ties, np.abs(duals[rows]), request)) is not None:
                 duals[rows] = signs * chosen
                 prices.insert(0, (duals, ""))
         if _is_called_off(request):  # the answer that came first is a finished one
@@ -110,6 +117,16 @@ class Interior:
                     request.progress.note(f"{warning} --method direct avoids that.")
                 return answer
         return None
+
+    def _least_duals(self, ties: Problem, start: Vector, request: Request) -> Vector | None:
+        """HiGHS goes first: duals that are far too large make a poor start, and most of this problem presolves away."""
+        presolved, seconds = tighten(ties), max(time.monotonic() - self._began, _LEAST_SECONDS_FOR_DUALS)
+        if presolved.problem.matrix.nnz:
+            plain = Request(request.deadline, threads=1, called_off=request.called_off)
+            answer = Highs().solve(presolved.problem, plain.within(min(seconds, request.seconds_left)))
+            if answer.status == "optimal" and answer.x is not None:
+                return presolved.values(answer.x)
+        return self._settled(ties, start, request)
 
     def _settled(self, ties: Problem, start: Vector, request: Request) -> Vector | None:
         """The optimum of a problem of ties, in which `start` is feasible, or None if it is not found."""

@@ -146,3 +146,10 @@ def test_it_hands_in_no_unfinished_plan_after_losing_a_race():
 
     answer = Interior(problem([2, 2], [(3, [1, 1], INF)])).solve(Request(progress=Overtaken(), called_off=called_off))
     assert answer.status == "stopped"
+
+
+@pytest.mark.parametrize(("absurd", "status"), [(1e6, "optimal"), (1, "failed")])
+def test_duals_that_cannot_be_settled_are_given_only_if_they_are_of_a_sane_size(absurd, status, monkeypatch):
+    monkeypatch.setattr(Interior, "_least_duals", lambda *arguments: None)
+    monkeypatch.setattr(solver, "_ABSURD_DUAL", absurd)
+    assert Interior(peak_and_base()).solve(Request(duals=True)).status == status
