@@ -33,7 +33,7 @@ def year_split(data: Inspection) -> None:
 
 
 def _length(data: Inspection, y: int) -> float:
-    """Only the leaves count: a share on a parent does not pass down."""
+    """Only the leaves count: a share for a group of slices is not divided among them."""
     return sum(data["YearSplit"](l, y) for l in data.scenario.tree("l").leaves)
 
 
@@ -85,8 +85,8 @@ def _check_coarser(data: Inspection, r: Member, f: Member, coarser: list[Member]
         below = sum(profile(r, f, child, y) for child in slices.children[l])
         if not isclose(profile(r, f, l, y), below, abs_tol=1e-9):
             message = (
-                f"{profile.name} gives a share of {f!r} in {r!r} to the group of slices {l!r}, but shares never "
-                "pass down to its slices. Give each slice its share, or set a coarser level in FuelResolution."
+                f"{profile.name} gives a share of {f!r} in {r!r} to the group of slices {l!r}, but it cannot be "
+                "divided among them. Give each slice its share, or set a coarser level in FuelResolution."
             )
             data.report("error", "amount-on-parent", profile.name, message)
 

@@ -70,14 +70,45 @@ def _idle_rows(data: Inspection, param: Param, done: set[Key], columns: tuple[st
             yield key
 
 
+def _empty_regions(data: Inspection) -> set[Member]:
+    """The regions without demand that only limits name, as when a country is listed beside its own parts."""
+    tree = data.scenario.tree("r")
+    empty = {r for r in tree.leaves if r not in tree.parent} - {r for _, r, _ in data.demands}
+    if not data.demands or not data.intact(*data.scenario.params, "NODE", "RRGroup"):
+        return set()
+    for param in data.scenario.params.values():
+        places = [at for at, column in enumerate(param.table.index) if column in ("r", "rr", "reg")]
+        if empty and param.table.kind is not Kind.LIMIT:
+            empty -= {key[at] for key in param.values for at in places}
+    empty -= {r for route in data["TradeRoute"].support("r", "rr") for r in route} if empty else set()
+    records = data.scenario.records
+    empty -= {link[column] for link in records["TechnologyLink"] for column in ("r", "source", "target")}
+    return empty - {record["r"] for table in ("NODE", "RRGroup") for record in records[table]}
+
+
+def _warn_of_empty_regions(data: Inspection, param: Param, empty: set[Member]) -> None:
+    rows = [param.row(key) for key, _ in param.stored() if key[0] in empty and _is_worth_naming(data, param, key)]
+    if rows:
+        r = rows[0].key["r"]
+        message = (
+            f"{rows[0]} holds only for the region {r!r} itself, which has no demand and no connection to another "
+            f"region. To limit the sum of several regions, give each of them the parent {r!r} in SetTree."
+            f"{likewise(row.key['r'] for row in rows)}"
+        )
+        data.problems.warn("idle-limit", param.name, message, [row.id for row in rows])
+
+
 def idle_limits(data: Inspection) -> None:
     if not data.knows_processes or not data.intact(*EMISSION_RATIOS, "TechnologySubsidy", "RRGroup", "TTGroup"):
         return
     done: dict[tuple[str, ...], set[Key]] = {}
+    empty = _empty_regions(data)
     for param in data.scenario.params.values():
         index = param.table.index
         if param.table.kind is not Kind.LIMIT or not param.values or index[0] not in ("r", "rg"):
             continue
+        if empty and index[0] == "r":
+            _warn_of_empty_regions(data, param, empty)
         columns = tuple(column[0] for column in index[1:] if column != "y")
         if param.table.unit == "cost":
             columns, lack, doers = ("t",), _NO_SUBSIDY, set(data["TechnologySubsidy"].support("r", "t"))
@@ -87,7 +118,8 @@ def idle_limits(data: Inspection) -> None:
             lack, doers = _LACKS[columns], done[columns]
         else:
             continue
-        rows = [param.row(key) for key in _idle_rows(data, param, doers, columns) if _is_worth_naming(data, param, key)]
+        idle = (key for key in _idle_rows(data, param, doers, columns) if key[0] not in empty)
+        rows = [param.row(key) for key in idle if _is_worth_naming(data, param, key)]
         if rows:
             names = (row.key[index[-2 if "y" in index else -1]] for row in rows)
             message = (

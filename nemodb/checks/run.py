@@ -14,6 +14,7 @@ from nemodb.checks import (
     idle_limits,
     learning,
     limits,
+    links,
     lives,
     magnitudes,
     minimums,
@@ -34,7 +35,7 @@ from nemodb.query.scenario import Scenario
 _ESSENTIAL_SETS = ("REGION", "YEAR", "TIMESLICE", "FUEL", "TECHNOLOGY", "MODE_OF_OPERATION")
 TOPICS = (
     *(demand, chronology, limits, fuels, subsidies, transmission, learning, agents, user_constraints, magnitudes),
-    *(coverage, free_energy, storage, lives, free_capacity, emissions, units, idle_limits),
+    *(coverage, free_energy, links, storage, lives, free_capacity, emissions, units, idle_limits),
     *(shortfalls, minimums),
 )
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from nemodb.checks.inspection import Inspection
+from nemodb.checks.links import misplaced_ratios
 from nemodb.checks.modes import Mode
 from nemodb.checks.vocabulary import ELECTRICITY, words
 from nemodb.checks.wording import by_subject, likewise, listing
@@ -57,7 +58,8 @@ def _has_price(data: Inspection, mode: Mode, y: int) -> bool:
 def links(data: Inspection) -> None:
     if not data.knows_processes:
         return
-    outlets = _unlinked_outlets(data)
+    lines = {key[1] for _, key, _ in misplaced_ratios(data)}  # they look like a store, and have a warning of their own
+    outlets = [(inlet, outlet, f) for inlet, outlet, f in _unlinked_outlets(data) if outlet.t not in lines]
     if outlets:
         inlet, outlet, f = outlets[0]
         remedy = f"add a row for mode {outlet.m!r} to TechnologyFromStorage"

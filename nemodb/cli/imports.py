@@ -72,7 +72,12 @@ def _progress_if_slow() -> Iterator[None]:
 )
 @click.argument("source", type=click.Path(path_type=Path))
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
-@click.option("--replace", is_flag=True, help="Overwrite FILE with a new scenario.")
+@click.option(
+    "--replace",
+    is_flag=True,
+    help="Overwrite FILE if SOURCE is a whole scenario. With profiles, replace only the time slices. "
+    "With single tables, do as --update does.",
+)
 @click.option("--update", is_flag=True, help="When adding to FILE, change the values that it already has.")
 @format_options
 def command(format: str, source: Path, file: Path, replace: bool, update: bool, options: dict[str, str]) -> None:
@@ -86,7 +91,8 @@ def command(format: str, source: Path, file: Path, replace: bool, update: bool, 
       nemodb import osemosys utopia.txt utopia.sqlite
       nemodb import muse model/ model.sqlite --option discount_rate=0.08
       nemodb import csv new_costs/ scenario.sqlite --update
-      nemodb import profiles hourly.csv scenario.sqlite --option demand=power=load --option availability=solar,wind
+      nemodb import csv costs.csv scenario.sqlite --option table=FixedCost
+      nemodb import profiles hourly.csv scenario.sqlite --option demand=load:power --option availability=solar,wind
     """
     with _progress_if_slow():
         report = nemodb.import_scenario(format, source, file, replace=replace, update=update, **options)

@@ -24,7 +24,7 @@ _BUILT = (
 )
 _SHOWN = 10
 _NOISE = 1e-7
-_QUERY = "SELECT t, y, sum(val) FROM vtotalcapacityannual GROUP BY t, y"
+_QUERY = "SELECT * FROM CapacityByYear"
 
 
 def as_json(run: "Run", file: Path) -> dict[str, Any]:
@@ -63,7 +63,7 @@ def show(run: "Run", file: Path) -> None:
     if (nodal := run.tables.get("vfuelpricenodal")) is not None and not nodal.empty:
         fuels = ", ".join(map(repr, nodal["f"].unique()[:_SHOWN]))
         echo(f"\nThe prices of {fuels} on the network are in vfuelpricenodal, by node, and not in vfuelprice.")
-    echo(f'\nThe results are in {file}. Try:\n  sqlite3 {_for_shell(file)} "{_QUERY}"')
+    echo(f'\nThe results are in {file}. Try:\n  sqlite3 -header -column {_for_shell(file)} "{_QUERY}"')
 
 
 def _settings(file: Path) -> dict[str, str]:
@@ -79,7 +79,9 @@ def _headline(run: "Run", cost_unit: str) -> Iterator[tuple[str, str]]:
     if not math.isclose(run.objective, run.cost, rel_tol=1e-6, abs_tol=1e-9):
         yield "Objective", figure(run.objective, 7)
     yield "Gap", "unknown" if run.gap is None or not math.isfinite(run.gap) else f"{_per_cent(run.gap):.3g} %"
-    if run.curve_error is not None:
+    if run.curve_error is not None and not _per_cent(run.curve_error):
+        yield "Curve error", "0 %"
+    elif run.curve_error is not None:
         change = f"{abs(_per_cent(run.curve_error)):.3g} % {'less' if run.curve_error < 0 else 'more'}"
         yield "Curve error", f"Cost curves are approximated; this plan really costs {change}. See --curve-tolerance."
 

@@ -34,7 +34,8 @@ EVERYDAY_VIEWS = {
   GROUP BY 1, 2, 3 ORDER BY 1, 2, 3""",
     ),
     "GenerationMix": View(
-        "What each technology produces of each fuel, storage discharge included, and its share of the total.",
+        "What each technology produces of each fuel, and its share of the total. That includes what a storage gives "
+        "back and what a link delivers.",
         {
             **_PLACE,
             "fuel": "Fuel.",

@@ -6,7 +6,8 @@ from typing import Any
 from nemodb.database.cells import as_number
 from nemodb.problems import Problems, suggest
 from nemodb.query.tree import Member, Tree
-from nemodb.tables.declare import ALL, Column
+from nemodb.tables import PARAMETERS
+from nemodb.tables.declare import ALL, Column, Kind
 
 
 def read_number(cell: Any, column: Column, table: str, row: int, problems: Problems) -> float | None:
@@ -24,7 +25,9 @@ def read_number(cell: Any, column: Column, table: str, row: int, problems: Probl
         return None
     if number not in column.range:
         must = "must" if column.range.strict else "should"
-        message = f"{where} has {number:g} in {column.name}, which {must} be {column.range}. Correct the value."
+        is_per_cent = column.range.high == 1 and not column.range.whole and 2 <= number <= 100
+        remedy = f"For {number:g} %, write {number / 100:g}." if is_per_cent else "Correct the value."
+        message = f"{where} has {number:g} in {column.name}, which {must} be {column.range}. {remedy}"
         (problems.error if column.range.strict else problems.warn)("out-of-range", table, message, [row])
         if column.range.strict:
             return None
@@ -44,7 +47,10 @@ def report_unknown(name: Member, column: Column, tree: Tree, table: str, row: in
             [row],
         )
     else:
-        hint = suggest(name, [*tree.nodes, ALL], f"Add it to {home}, or delete the row.")
+        remedy = f"Add it to {home}, or delete the row."
+        if column.name == "r" and table in PARAMETERS and PARAMETERS[table].kind is Kind.LIMIT:
+            remedy = "If it stands for several regions, make it their parent in SetTree. If not, add it to REGION."
+        hint = suggest(name, [*tree.nodes, ALL], remedy)
         if name == ALL:
             hint = f" This table takes no `all`: name one {noun}."
         message = f"{table} row {row} names {noun} {name!r}, which is not in {home}.{hint}"

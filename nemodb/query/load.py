@@ -78,7 +78,8 @@ def _records(rows: Rows, problems: Problems) -> Iterator[Record]:
 def _cell(cell: Any, column: Column, table: str, row: int, problems: Problems) -> Any:
     if cell in (None, ""):
         if column.required and column.default is None:
-            message = f"{table} row {row} has nothing in {column.name}. Fill it in, or delete the row."
+            remedy = f"Write one of: {', '.join(column.choices)}" if column.choices else "Fill it in, or delete the row"
+            message = f"{table} row {row} has nothing in {column.name}. {remedy}."
             problems.error("empty-cell", table, message, [row])
         return column.default
     if column.type != "TEXT":

@@ -48,7 +48,7 @@ def values_of(param: Param, chosen: Mapping[str, set[Member]]) -> "pd.Series[flo
     """The value of each leaf, and each parent's own limit or amount. Rows that contradict each other are reported."""
     axes: list[list[Member]] = []
     for column, tree in zip(param.table.index, param.trees, strict=True):
-        # A parent fuel is more than its children, so even a value that it passes down is also its own.
+        # A parent fuel is more than its children, so even a value that they inherit is also its own.
         has_own_values = column == "f" or not passes_down(param.table, column)
         members = [*tree.leaves, *(named_parents(param, column) if has_own_values else ())]
         axes.append([member for member in members if column not in chosen or member in chosen[column]])

@@ -135,7 +135,7 @@ def _facts(table: Table) -> Iterator[tuple[str, str]]:
         exact = [f"A row for a parent {DIMENSIONS[name].noun} is for that parent alone." for name in table.exact]
         yield "In trees", " ".join([IN_TREES[table.kind], *adding, *exact])
         if pooled := when_pooled(table):
-            yield "Pooled regions", f"{pooled} This applies where several regions are modelled as one."
+            yield "Pooled regions", f"If several regions are modelled as one: {pooled[0].lower()}{pooled[1:]}"
     if isinstance(table, Result):
         yield "Saved", _SAVED[table.saved].format(table.name) + " Zeros are left out."
     if old := former.former_name(table.name):

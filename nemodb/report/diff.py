@@ -177,7 +177,7 @@ def _result_lines(old: _File, new: _File, results: dict[str, Any]) -> Iterator[s
         if rows:
             yield f"\n{heading}, {when}"
         elif table in old.tables and table in new.tables:
-            finding = "the same, but it differs in single years or regions" if results[name] else "no change"
+            finding = "the total is the same, but some years or regions differ" if results[name] else "no change"
             yield f"\n{heading}, {when}: {finding}."
         for key, before, after in rows[:_SHOWN]:
             yield f"  {', '.join(key)}: {_from_to(before, after, units, RESULTS[table].unit)}"

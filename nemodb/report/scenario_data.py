@@ -73,6 +73,7 @@ def scenario_data(driver: sqlite3.Connection, scenario: Scenario) -> dict[str, A
         "nodalFuels": [f for (f,) in scenario["TransmissionModelingEnabled"].support("f")],
         "producers": list(inputs.producers(scenario).items()),
         "stores": inputs.stores(scenario),
+        "links": list(dict.fromkeys(link["t"] for link in scenario.records["TechnologyLink"])),
         "activityUnits": list(inputs.activity_units(scenario).items()),
         "demand": inputs.demand(scenario, years),
         "limits": limits,
@@ -107,7 +108,7 @@ def _hide_auxiliary(data: dict[str, Any], auxiliary: Auxiliary) -> None:
         row["t"] = auxiliary.shown_as("t", row["t"])
     data["demand"] = [row for row in data["demand"] if not auxiliary.has("f", row["f"])]
     data["producers"] = [(f, shown(makers)) for f, makers in data["producers"] if not auxiliary.has("f", f)]
-    data["stores"] = shown(data["stores"])
+    data["stores"], data["links"] = shown(data["stores"]), shown(data["links"])
     data["activityUnits"] = [(auxiliary.shown_as("t", t), factor) for t, factor in data["activityUnits"]]
 
 

@@ -42,6 +42,8 @@ function production(run) {
   const demand = run.demand.filter(inRegion).filter(ofFuel(fuel));
   const [series, notes] = [seriesBy("t", found.filter(inRegion)), pooledNotes(found)];
   if (series.some((one) => isStore(run, one))) notes.push("What storage gives back counts as production.");
+  if (series.some((one) => run.links.some((t) => shownAs(t) === one.id)))
+    notes.push("What a line delivers counts as production too, so the bars can exceed what was generated.");
   const over =
     demand.length && series.length
       ? [line({ name: "Final demand", colour: INK, values: added(demand) }, run.years, energy)]

@@ -92,7 +92,8 @@ def _setting_entries(settings: Mapping[str, str], problems: Problems) -> Iterato
         elif meant := nearest(name, [*SETTINGS, *READERS], cutoff=0.8):
             problems.error("unknown-option", "Setting", f"{where} is unknown. Did you mean {meant!r}?")
         else:
-            problems.warn("unknown-option", "Setting", f"{where} is unknown, so it has no effect.")
+            message = f"{where} is unknown, so it has no effect. `nemodb describe Setting` lists the names."
+            problems.warn("unknown-option", "Setting", message)
 
 
 def _configured(scenario_path: Path, named: Path | None, problems: Problems) -> dict[str, Any]:

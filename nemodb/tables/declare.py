@@ -68,6 +68,8 @@ class Range:
 
     def __str__(self) -> str:
         parts = ["a whole number"] if self.whole else []
+        if self.low > -math.inf and self.high < math.inf and not self.above_low:
+            return " ".join([*parts, f"from {self.low:g} to {self.high:g}"])
         if self.low > -math.inf:
             parts.append(f"{'above' if self.above_low else 'at least'} {self.low:g}")
         if self.high < math.inf:

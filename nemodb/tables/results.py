@@ -119,7 +119,8 @@ TABLES = (
     nemo("vsubsidybyregion", "r y", "cost", "Subsidy paid in a region."),
 
     nemo("vfuelprice", "r l f y", "cost/energy",
-         "Undiscounted marginal cost of a fuel in a slice. A fuel on a network has its prices in vfuelpricenodal."),
+         "Undiscounted marginal cost of a fuel in a slice. A price of 0 has no row, so take yearly means from "
+         "vfuelpriceannualpaid. A fuel on a network has its prices in vfuelpricenodal."),
     nemo("vfuelpricenodal", "n l f y", "cost/energy", "Undiscounted marginal cost of a fuel at a node."),
     nemo("vfuelpriceannualpaid", "r f y", "cost/energy", "Mean price, weighted by demand and use."),
     nemo("vfuelpriceannualreceived", "r f y", "cost/energy", "Mean price, weighted by production."),
@@ -146,7 +147,7 @@ TABLES = (
     if_filled("vcumulativecost", "r t y", "cost", "The height of the segmented curve at that cumulative capacity."),
     if_filled("vlearninginvestment", "r t y", "cost", "The rise in cumulative cost, before subsidy and finance."),
     if_filled("vlearningsegment", "r t y", "count", "The segment that cumulative capacity is on, from 1."),
-    if_filled("vlearningunitcost", "r t y", "cost/power", "The slope of that segment."),
+    if_filled("vlearningunitcost", "r t y", "cost/power", "The cost of one more unit, on the curve's straight segment."),
 
     if_filled("vnewcapacitybyagent", "r t a y", "power", "Capacity built by an agent."),
     if_filled("vtotalcapacitybyagent", "r t a y", "power", "Capacity that an agent has in service."),

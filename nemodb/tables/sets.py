@@ -35,13 +35,14 @@ TABLES = (
     set_table("YEAR", "Years. With gaps, each stands for the years since the one before.", nemo=True),
     set_table("TIMESLICE", "Parts of the year, each with its own balance of supply and demand.", nemo=True),
     _slice_group("TSGROUP1", "The coarser grouping of slices, such as seasons."),
-    _slice_group("TSGROUP2", "The finer grouping of slices, such as weekdays and weekends."),
+    _slice_group("TSGROUP2", "The finer grouping of slices, such as weekdays and weekends, or day and night."),
     record_table(
         "LTsGroup",
-        "The place of each slice in time, which storage and ramping follow. A slice stands for one hour of its group.",
+        "The place of each slice in time, which storage and ramping follow. A slice counts as one hour, so for a night "
+        "of 12 hours, put it alone in a TSGROUP2 with a multiplier of 12.",
         "l",
         member("l"),
-        Column("lorder", "INTEGER", "Place within its group 2: 1, 2, 3 and so on.", required=True),
+        Column("lorder", "INTEGER", "Place within its TSGROUP2: 1, 2, 3 and so on.", required=True),
         member("tg2"),
         member("tg1"),
         takes_all=False,
@@ -84,15 +85,23 @@ TABLES = (
     ),
     record_table(
         "Interpolation",
-        "Fills a parameter's years between the given ones, and holds the end values outside them.",
+        "Fills a parameter's years between the given ones. The first value also holds in all earlier years, and the "
+        "last in all later ones.",
         "tablename",
         Column("tablename", "TEXT", "The parameter's table, or `all`.", required=True),
-        Column("method", "TEXT", "How to fill.", required=True, choices=("linear", "previous")),
+        Column(
+            "method",
+            "TEXT",
+            "Whether values change in a straight line, or stay until the next given year.",
+            required=True,
+            choices=("linear", "previous"),
+        ),
         shortcuts=HARMLESS,
     ),
     record_table(
         "SetTree",
-        "Makes a set a tree. A parent may, but need not, have a row in the set's own table.",
+        "Puts members of a set under a parent, such as regions under a country for a national limit. The parent needs "
+        "no row in the set's own table.",
         "dimension node parent",
         Column("dimension", "TEXT", "The set.", required=True, choices=TREE_SETS),
         Column("node", "TEXT", "A member, or a parent of members.", required=True),

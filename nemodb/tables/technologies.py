@@ -59,7 +59,7 @@ OUTPUT = p("OutputActivityRatio", "r t f m y", Kind.RATE, "energy/energy",
            shortcuts=HARMLESS)
 AVAILABILITY = p("AvailabilityFactor", "r t l y", Kind.RATE, "share",
                  "The share of capacity that can run in a slice (the capacity factor), such as 0 for solar at night. "
-                 "With no row and no default, the technology can run without any capacity.",
+                 "Keep its row in DefaultParams: without any value, a technology needs no capacity to run.",
                  range=USUALLY_FRACTION, initial=1, nemo=True, coverage=Coverage.EVERYWHERE, shortcuts=HARMLESS)
 
 MINIMUM = p("MinimumUtilization", "r t l y", Kind.RATE, "share",
@@ -124,7 +124,8 @@ TABLES = (
     by_slice(OUTPUT),
     record_table(
         "TechnologyLink",
-        "Makes a mode a link between regions: it takes its inputs in `source` and delivers its outputs in `target`.",
+        "Makes a mode a link between regions: it takes its inputs in `source` and delivers its outputs in `target`. "
+        "Write its ratios and costs for the owner `r`, in both directions.",
         "r t m",
         member("r", "The region that owns the capacity and pays for it."),
         member("t"),

@@ -132,6 +132,60 @@ def test_a_limit_on_a_parent_or_on_all_needs_only_one_that_does_it(town):
     assert "AnnualEmissionLimit row 1" in said(town, "idle-limit")
 
 
+@pytest.fixture
+def nation(town):
+    town.sql("UPDATE SpecifiedAnnualDemand SET r = 'R'")
+    return town.add(AnnualEmissionLimit=[("nation", "co2", A, 500)])
+
+
+def test_a_national_cap_leads_to_the_tree(nation):
+    only(nation, "error", "unknown-member", "'nation'", "SetTree")
+    only(nation.add(REGION=["nation"]), "warning", "idle-limit", "AnnualEmissionLimit row 1", "SetTree")
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        {"SetTree": [("REGION", "R", "nation")]},
+        {"AccumulatedAnnualDemand": [("nation", "gas", A, 1)]},
+        {"TradeRoute": [(A, "R", "power", A, 1)]},
+        {"ResidualCapacity": [("nation", "turbine", A, 1)]},
+    ],
+)
+def test_a_cap_on_a_region_that_is_in_use(nation, use):
+    assert said(nation.add(REGION=["nation"], **use), "idle-limit") == ""
+
+
+def test_the_ratios_of_a_link_name_its_owner(town):
+    town.add(
+        REGION=["S"],
+        TECHNOLOGY=["line"],
+        TechnologyLink=[("R", "line", "run", "R", "S"), ("R", "line", "fill", "S", "R")],
+        InputActivityRatio=[("R", "line", "power", "run", A, 1), ("S", "line", "power", "fill", A, 1)],
+        OutputActivityRatio=[("S", "line", "power", "run", A, 0.9), ("R", "line", "power", "fill", A, 0.9)],
+    )
+    message = said(town, "misplaced-ratio")
+    assert all(words in message for words in ("delivers for free", "delivers nothing", "write 'R' in r"))
+    assert said(town, "one-way-storage") == ""
+    for table in ("InputActivityRatio", "OutputActivityRatio"):
+        town.sql(f"UPDATE {table} SET r = 'R' WHERE t = 'line'")
+    assert findings(town) == []
+
+
+@pytest.mark.parametrize(
+    ("edit", "code", "remedy"),
+    [
+        ("UPDATE AvailabilityFactor SET val = 35 WHERE l = 'day'", "out-of-range", "from 0 to 1. For 35 %, write 0.35"),
+        ("UPDATE AvailabilityFactor SET val = 1.1 WHERE l = 'day'", "out-of-range", "Correct the value"),
+        ("INSERT INTO Interpolation (tablename) VALUES ('CapitalCost')", "empty-cell", "one of: linear, previous"),
+        ("INSERT INTO Setting (name, val) VALUES ('currency', 'USD')", "unknown-option", "nemodb describe Setting"),
+    ],
+)
+def test_a_slip_is_told_with_its_remedy(town, edit, code, remedy):
+    town.sql(edit)
+    assert any(problem.code == code and remedy in problem.message for problem in town.problems())
+
+
 def test_a_cost_that_learning_overrides_is_named_once(town):
     learning(town.add(REGION=["S"]), "solar")
     assert [problem.code for problem in town.problems()] == ["overridden-cost"]

@@ -76,7 +76,7 @@ ERRORS = {
     "profile on a parent": (
         "time level 3",
         "UPDATE SpecifiedDemandProfile SET l = 'summer' WHERE l = 'q1'",
-        "never pass down",
+        "cannot be divided among them",
     ),
     "limit on a part of a pool": (
         "pooled at the mean",

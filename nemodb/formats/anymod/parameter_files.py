@@ -89,7 +89,7 @@ class Parameters:
                 if "Exc" in name:
                     message += " Links join only the regions in which their carrier is balanced."
                 elif _known_name(name) == "dem":
-                    message += " Demand does not pass down: give it for the steps and regions of the carrier's balance."
+                    message += " Demand is never divided: give it for each step and region of the carrier's balance."
                 self._draft.not_used(f"{name} in {places(entries)}", message)
 
     def _read(self, sheet: Sheet) -> None:

@@ -88,7 +88,10 @@ class System:
         self.technologies = [self._technology(sheet, rows[node], node) for node in leaves]
         for row in sorted(set(rows.values()) - {rows[node] for node in leaves}):
             if filled := [name for name in _TECHNOLOGY_COLUMNS if self._cell(sheet, row, name)]:
-                message = f"describes a parent, whose {', '.join(filled)} does not pass down. Fill it in for each leaf."
+                message = (
+                    f"describes a group of technologies, whose members do not inherit its {', '.join(filled)}. "
+                    "Fill that in for each of them."
+                )
                 draft.not_used(sheet.where(row), message)
 
         trees = {**{name: tree for name, (tree, _) in read.items()}, "mode": self.modes}

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from nemodb.formats.sheet import Sheet, fold
+from nemodb.problems import NemodbError
 from nemodb.query.scenario import Scenario
 from nemodb.tables.declare import ALL
 
@@ -53,7 +54,10 @@ def by_heading(scenario: Scenario | None) -> dict[str, list[Assignment]]:
 def assigned_columns(
     sheet: Sheet, given: list[Assignment], meanings: Mapping[str, list[Assignment]]
 ) -> list[tuple[int, Assignment]]:
-    found = [(find_column(sheet, each.heading), each) for each in given]
+    try:
+        found = [(find_column(sheet, each.heading), each) for each in given]
+    except NemodbError as error:
+        raise NemodbError(f"{error} The column comes first, as in {_EXAMPLE}.") from None
     for at, heading in enumerate(sheet.header) if not given else ():
         options = meanings.get(fold(heading)) or meanings.get(_without_unit(heading), [])
         if options[1:]:
@@ -63,6 +67,7 @@ def assigned_columns(
     if not found:
         columns = f"has the columns {', '.join(sheet.header)}, and none is named like a fuel or technology"
         raise sheet.error(None, f"{columns} of the scenario. Say what they are, with {_EXAMPLE}.")
+    sheet.why_unused = f"no option says what this is. To use it, name it as in {_EXAMPLE}."
     first: dict[tuple[str, ...], int] = {}
     for at, each in found:
         if (other := first.setdefault((each.option, fold(each.member), fold(each.region)), at)) != at:
