@@ -94,7 +94,6 @@ def solve_with(
 def solve_prepared(
     prepared: Prepared, progress: Progress, began: float, make_optimizer: Callable[..., Optimizer] = Optimizer
 ) -> tuple[Run, list[Solution]]:
-    """Solve each group of years in turn. Nothing is saved."""
     """Solve without saving. The time limit counts from `began`, on the monotonic clock."""
     options = prepared.options
     require_solver(options)
@@ -106,6 +105,7 @@ def solve_prepared(
 def solve_groups(
     prepared: Prepared, progress: Progress, deadline: float | None, make_optimizer: Callable[..., Optimizer]
 ) -> tuple[Run, list[Solution]]:
+    """Solve each group of years in turn."""
     scenario, options, groups = prepared.scenario, prepared.options, prepared.horizons
 
     def on_built(model: Model) -> None:
