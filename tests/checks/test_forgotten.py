@@ -31,6 +31,30 @@ def test_a_priced_plant_without_a_life(town, cure):
     assert findings(town.add(**cure)) == []
 
 
+@pytest.mark.parametrize(
+    "cure",
+    [
+        {"OutputActivityRatio": [(A, "pipeline", "gas", "run", A, 1)]},
+        {"AccumulatedAnnualDemand": [(A, "gas", A, -5)]},
+        {"OutputActivityRatio": [(A, "turbine", "power", "fill", A, 1)]},
+        {
+            "FUEL": [("biogas", "", 0)],
+            "SetTree": [("FUEL", "biogas", "gas")],
+            "OutputActivityRatio": [(A, "pipeline", "biogas", "run", A, 1)],
+        },
+    ],
+)
+def test_a_plant_whose_fuel_nothing_produces(town, cure):
+    town.sql("DELETE FROM OutputActivityRatio WHERE f = 'gas'")
+    only(town, "warning", "missing-supply", "'turbine'", "'gas'")
+    assert said(town.add(**cure), "missing-supply") == ""
+
+
+def test_a_missing_fuel_that_leaves_demand_unserved_is_reported_once(town):
+    town.sql("DELETE FROM OutputActivityRatio WHERE t <> 'turbine'")
+    assert [problem.code for problem in town.problems() if "'gas'" in problem.message] == ["no-supply"]
+
+
 def test_a_storage_without_a_life(battery):
     battery.sql("DELETE FROM OperationalLifeStorage")
     only(battery, "warning", "missing-life", "'cells'", "OperationalLifeStorage")
