@@ -85,7 +85,8 @@ def _check_hours(data: Inspection, places: Sequence[Record]) -> None:
     if not isclose(total := sum(hours.values()), _HOURS, rel_tol=1e-3):
         message = (
             f"The multipliers of TSGROUP1 and TSGROUP2 make a year of {total:,.6g} hours, not {_HOURS:,}, so storage "
-            "levels will not match the energy charged. Each slice counts as one hour: correct the multipliers."
+            "levels will not match the energy charged. A slice lasts one hour times the multipliers of its two groups. "
+            "For 12 hours of day and 12 of night, write 12 in TSGROUP2 and the number of days in TSGROUP1."
         )
         data.report("warning", "wrong-hours", "TSGROUP1", message)
     elif data.intact("YearSplit"):

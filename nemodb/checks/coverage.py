@@ -183,9 +183,11 @@ def _report(table: _Table, column: str, gaps: list[_Gap]) -> None:
         effect = "there is no limit" if param.table.kind is Kind.LIMIT else "it does not apply"
     else:
         effect = f"the {'value' if table.default is None else 'default of'} {table.fallback:g} applies"
-    cures = [f"write 'all' in {column}", *([f"list {param.name} in Interpolation"] if column in ("y", "v") else [])]
+    cures = [f"add ({param.name!r}, 'linear') to Interpolation"] if column in ("y", "v") else []
+    cures.append(f"add a row with 'all' in {column} for the other {noun}s")
     cures.append(
-        "add the rows" + (f", with {table.fallback:g} where you mean that" if table.fallback is not None else "")
+        "add the missing rows"
+        + (f", with {table.fallback:g} where you mean that" if table.fallback is not None else "")
     )
     names = (
         describe_key({c: m for c, m in each.series.items() if c not in ("m", "r") or c == table.columns[-1] == "r"})

@@ -15,12 +15,15 @@ def year_split(data: Inspection) -> None:
     split = data["YearSplit"]
     totals = {y: _length(data, y) for y in data.years}
     if empty := [y for y, total in totals.items() if not total]:
-        message = f"YearSplit gives no slice any share of the year {in_years(empty)}. Add a row for each slice."
+        remedy = "Add a row for each slice."
+        if split.values and not any(split.values.values()):
+            remedy = "All its rows are 0. SQLite rounds down when it divides whole numbers, so write 1.0 / 4 for 1 / 4."
+        message = f"YearSplit gives no slice any share of the year {in_years(empty)}. {remedy}"
         data.report("error", "missing-year-split", "YearSplit", message)
     if off := [y for y, total in totals.items() if total and not sums_to_one(total)]:
         message = (
             f"YearSplit sums to {totals[off[0]]:.6g} {in_years(off)}, not to 1, so the slices do not fill the year "
-            "exactly. They are used as they are: correct the slices' shares."
+            f"exactly. They are used as they are. {_how_to_mend(totals[off[0]])}"
         )
         data.report("warning", "shares-not-one", "YearSplit", message, split.source(ROOT, off[0]))
     timeless = ((tuple(slices), y) for y in data.years if totals[y] and (slices := _timeless_slices(data, y)))
@@ -30,6 +33,13 @@ def year_split(data: Inspection) -> None:
             "Add the missing rows."
         )
         data.report("warning", "missing-year-split", "YearSplit", message)
+
+
+def _how_to_mend(total: float) -> str:
+    for whole, unit in ((100, "per cent"), (8760, "hours"), (8784, "hours")):
+        if isclose(total, whole, rel_tol=1e-3):
+            return f"If the values are in {unit}, divide them by {whole}."
+    return "Correct the slices' shares."
 
 
 def _length(data: Inspection, y: int) -> float:
@@ -66,7 +76,7 @@ def profiles(data: Inspection) -> None:
         if off := [y for y, total in totals.items() if total and not sums_to_one(total)]:
             message = (
                 f"SpecifiedDemandProfile for {f!r} in {r!r} sums to {totals[off[0]]:.6g} {in_years(off)}, not to 1, so "
-                f"the model serves {100 * totals[off[0]]:.6g} % of the demand. Correct the slices' shares."
+                f"the model serves {100 * totals[off[0]]:.6g} % of the demand. {_how_to_mend(totals[off[0]])}"
             )
             data.report("warning", "shares-not-one", profile.name, message, profile.source(r, f, ROOT, off[0]))
         if stranded := [(l, y) for y in totals for l in timeless[y] if profile(r, f, l, y)]:

@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from nemodb.checks.inspection import Inspection, is_default
-from nemodb.checks.wording import by_subject, cite, likewise
+from nemodb.checks.wording import by_subject, cite, likewise, listing
 from nemodb.query.param import Source
 from nemodb.query.tree import Key, Member
 from nemodb.tables.declare import ALL
@@ -15,6 +15,13 @@ from nemodb.tables.learning import CURVE
 _LOWEST_LIKELY_RATIO = 0.5
 # Each segment is half of the next, so further ones would be shorter than a billionth of the curve.
 _MOST_SEGMENTS = 30
+_MEANINGS = {
+    "TL_SC0": "today's cost per unit",
+    "TL_CCAP0": "the capacity built until today",
+    "TL_CCAPM": "the most that can ever be built",
+    "TL_PRAT": "the share of the cost that is left after a doubling (such as 0.85)",
+    "TL_SEG": "the number of straight segments (such as 6)",
+}
 
 
 def _sites(data: Inspection) -> dict[Key, dict[str, Source]]:
@@ -46,7 +53,7 @@ def incomplete_curves(data: Inspection) -> None:
             table, source = next(iter(named.items()))
             message = (
                 f"{cite(source)} starts a learning curve for {t!r} in {r!r}, which has no {', '.join(missing)}. "
-                "Give all five parameters, or none."
+                f"Add {listing([f'{_MEANINGS[name]} to {name}' for name in missing], quoted=False)}."
             )
             data.report("error", "incomplete-learning", table, message, source)
 

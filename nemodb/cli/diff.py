@@ -11,7 +11,7 @@ from nemodb.cli.terminal import echo, echo_json
 @click.argument("after", type=click.Path(readable=False, path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print every difference as JSON.")
 def command(before: Path, after: Path, as_json: bool) -> None:
-    """Show the inputs that differ between two scenarios, and their effect.
+    """Compare two scenarios' inputs and results.
 
     Inputs are compared by what they mean, so a row with `all` equals the same rows spelled out. If both files are
     solved, it also shows the change in cost, capacity, production and emissions.

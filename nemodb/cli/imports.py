@@ -81,7 +81,7 @@ def _progress_if_slow() -> Iterator[None]:
 @click.option("--update", is_flag=True, help="When adding to FILE, change the values that it already has.")
 @format_options
 def command(format: str, source: Path, file: Path, replace: bool, update: bool, options: dict[str, str]) -> None:
-    """Make a scenario from another tool's files, or add tables to one.
+    """Read CSV files, a workbook or another tool's model.
 
     FORMAT is csv, xlsx, osemosys, muse, anymod, times or profiles. If FILE exists, csv, xlsx, times, profiles and a
     MUSE technodata table add their rows to it.

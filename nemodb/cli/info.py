@@ -21,7 +21,9 @@ _MOST_RESULTS = 25  # beyond these, only the usual ones that have rows are liste
 @click.argument("file", type=click.Path(readable=False, path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print it as JSON, and nothing else.")
 def command(file: Path, as_json: bool) -> None:
-    """Show a scenario's tables, its last run, and whether its inputs have changed since.
+    """Show a scenario's tables and its last run.
+
+    It also says whether the inputs have changed since that run.
 
     \b
     Example:

@@ -23,7 +23,7 @@ def _list_samples(ctx: click.Context, parameter: click.Parameter, wanted: bool) 
     "--list-samples", is_flag=True, is_eager=True, expose_value=False, callback=_list_samples, help="List the samples."
 )
 def command(file: Path, sample: str | None, replace: bool) -> None:
-    """Make a new scenario file, either empty or filled with a sample.
+    """Make a scenario file, empty or from a sample.
 
     \b
     Examples:

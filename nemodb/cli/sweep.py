@@ -46,7 +46,7 @@ def _write_sample(ctx: click.Context, parameter: click.Parameter, target: Path |
     help="Write a sample plan to this new file, and do nothing else.",
 )
 def command(file: Path, plan: Path, output: Path, as_json: bool, quiet: bool, **options: Any) -> None:
-    """Solve many variants of a scenario, on this machine or a cluster.
+    """Solve many variants of a scenario.
 
     The results go to DIR/summary.sqlite, and FILE is never changed. Run the same command again to resume.
 

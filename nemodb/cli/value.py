@@ -34,7 +34,7 @@ def _key(ctx: click.Context, parameter: click.Parameter, pairs: tuple[str, ...])
 @click.option("--json", "as_json", is_flag=True, help="Print the value and its rows, or the list, as JSON.")
 @click.option("--csv", "as_csv", is_flag=True, help="List all values that fit as CSV.")
 def command(file: Path, table: str, key: dict[str, str], as_json: bool, as_csv: bool) -> None:
-    """Show a value as the model sees it, and the rows it comes from.
+    """Show a value and the rows that it comes from.
 
     It follows `all`, trees, interpolation and defaults. A column whose set has one member may be left out. If you
     leave out others, all values that fit are listed.

@@ -9,7 +9,7 @@ nemo = partial(result, nemo=True)
 usual = partial(result, saved="always", nemo=True)
 if_filled = partial(result, saved="if filled")
 
-_PLACES = (("nn", "r", "outside nodes"), ("nodal", "n", "at a node"))
+_PLACES = (("nn", "r", "off the network"), ("nodal", "n", "at a node"))
 _RATE = "energy/year"
 
 
@@ -19,8 +19,10 @@ def _flows() -> Iterator[Result]:
         yield usual(f"v{word}bytechnologyannual", "r t f y", "energy", f"{noun} by a technology in a year.")
         yield nemo(f"v{word}bytechnology", "r l t f y", "energy", f"{noun} by a technology in a slice.")
         yield nemo(f"vrateof{word}", "r l f y", _RATE, f"Rate of {word} in a slice.")
-        yield nemo(f"vrateof{word}bytechnologybymodenn", "r l t m f y", _RATE, f"Rate of {word} by mode outside nodes.")
-        yield usual(f"v{word}nn", "r l f y", "energy", f"{noun} in a slice outside nodes.")
+        yield nemo(
+            f"vrateof{word}bytechnologybymodenn", "r l t m f y", _RATE, f"Rate of {word} by mode off the network."
+        )
+        yield usual(f"v{word}nn", "r l f y", "energy", f"{noun} in a slice off the network.")
         yield nemo(f"v{word}nodal", "n l f y", "energy", f"{noun} in a slice at a node.")
         for suffix, at, where in _PLACES:
             yield nemo(f"v{word}annual{suffix}", f"{at} f y", "energy", f"{noun} in a year {where}.")
@@ -29,28 +31,34 @@ def _flows() -> Iterator[Result]:
                 f"vrateof{word}bytechnology{suffix}", f"{at} l t f y", _RATE, f"Rate of {word} by technology {where}."
             )
     for suffix, at, where in _PLACES:
-        yield nemo(f"vgenerationannual{suffix}", f"{at} f y", "energy", f"Production without discharge {where}.")
+        yield nemo(
+            f"vgenerationannual{suffix}", f"{at} f y", "energy", f"Production {where}, less what storage gives back."
+        )
         yield nemo(f"vregenerationannual{suffix}", f"{at} f y", "energy", f"Renewable generation {where}.")
-        yield nemo(f"vdemandannual{suffix}", f"{at} f y", "energy", f"Sliced demand in a year {where}.")
+        yield nemo(f"vdemandannual{suffix}", f"{at} f y", "energy", f"Yearly demand {where}, for fuels with slices.")
 
 
 def _storage_levels() -> Iterator[Result]:
     for suffix, at, where in _PLACES:
         for word in ("charge", "discharge"):
-            yield nemo(f"vrateofstorage{word}{suffix}", f"{at} s l y", _RATE, f"Rate of {word} {where}.")
-        yield nemo(f"vstorageleveltsend{suffix}", f"{at} s l y", "energy", f"Level after a slice's first hour {where}.")
-        yield nemo(f"vstoragelevelyearend{suffix}", f"{at} s y", "energy", f"Level at the end of a year {where}.")
+            yield nemo(f"vrateofstorage{word}{suffix}", f"{at} s l y", _RATE, f"Rate of storage {word} {where}.")
+        yield nemo(
+            f"vstorageleveltsend{suffix}", f"{at} s l y", "energy", f"Stored energy {where} after a slice's first hour."
+        )
+        yield nemo(
+            f"vstoragelevelyearend{suffix}", f"{at} s y", "energy", f"Stored energy {where} at the end of a year."
+        )
         for group, index in ((1, "tg1"), (2, "tg1 tg2")):
             for edge in ("start", "end"):
-                description = f"Level at the {edge} of a group {group} {where}."
+                description = f"Stored energy {where} at the {edge} of a TSGROUP{group}."
                 yield nemo(f"vstorageleveltsgroup{group}{edge}{suffix}", f"{at} s {index} y", "energy", description)
 
 
 def _investments() -> Iterator[Result]:
     kinds = (("", "r t y", "capacity"), ("storage", "r s y", "storage"), ("transmission", "tr y", "lines"))
     for suffix, index, what in kinds:
-        investment = f"investment in new {what}, with finance and net of subsidy."
-        salvage = f"value that new {what} will keep at the end of the horizon."
+        investment = f"investment in new {what}, with interest{'' if suffix else ' and less subsidy'}."
+        salvage = f"value that new {what} will keep after the last year."
         yield nemo(f"vcapitalinvestment{suffix}", index, "cost", f"Undiscounted {investment}")
         yield nemo(f"vdiscountedcapitalinvestment{suffix}", index, "cost", f"Discounted {investment}")
         yield nemo(f"vfinancecost{suffix}", index, "cost", f"Interest on new {what}, discounted to the year built.")
@@ -82,9 +90,9 @@ TABLES = (
     nemo("vtotaltechnologyannualactivity", "r t y", "energy", "Activity in a year."),
     nemo("vtotaltechnologymodelperiodactivity", "r t", "energy", "Activity over all years."),
     *_flows(),
-    usual("vdemandnn", "r l f y", "energy", "Demand in a slice outside nodes."),
+    usual("vdemandnn", "r l f y", "energy", "Demand in a slice off the network."),
     nemo("vdemandnodal", "n l f y", "energy", "Demand in a slice at a node."),
-    nemo("vrateofdemandnn", "r l f y", _RATE, "Rate of demand outside nodes."),
+    nemo("vrateofdemandnn", "r l f y", _RATE, "Rate of demand off the network."),
     if_filled("vunmetdemand", "r f y", "energy", "Demand that is not met."),
     if_filled("vunmetdemandbyslice", "r l f y", "energy", "Demand that is not met, by slice."),
     if_filled("vcurtailment", "r f y", "energy", "Surplus of a fuel: what is produced and then thrown away."),
@@ -130,7 +138,7 @@ TABLES = (
     if_filled("vnewstoragecapacity", "r s y", "energy", "Storage capacity built in a year.", nemo=True),
     nemo("vaccumulatednewstoragecapacity", "r s y", "energy", "Storage built by the model and within its life."),
     nemo("vstorageupperlimit", "r s y", "energy", "Storage capacity in service."),
-    nemo("vstoragelowerlimit", "r s y", "energy", "The lowest level allowed."),
+    nemo("vstoragelowerlimit", "r s y", "energy", "The least energy that a storage must hold."),
     *_storage_levels(),
 
     if_filled("vtransmissionbuilt", "tr y", "share", "The share of a candidate line built in a year.", nemo=True),
@@ -142,16 +150,16 @@ TABLES = (
     nemo("vtransmissionlosses", "n tr l f y", "energy", "Energy lost on the way to a node, as a negative number."),
     nemo("vvoltageangle", "n l y", "radians", "Voltage angle at a node."),
 
-    if_filled("vlearningcurve", "r t k", "", "The kinks of a learning curve.", values=_KINK),
+    if_filled("vlearningcurve", "r t k", "", "The points where a learning curve's segments meet.", values=_KINK),
     if_filled("vcumulativecapacity", "r t y", "power", "TL_CCAP0 plus all new capacity so far, retired or not."),
-    if_filled("vcumulativecost", "r t y", "cost", "The height of the segmented curve at that cumulative capacity."),
+    if_filled("vcumulativecost", "r t y", "cost", "The cumulative cost of all capacity built so far."),
     if_filled("vlearninginvestment", "r t y", "cost", "The rise in cumulative cost, before subsidy and finance."),
     if_filled("vlearningsegment", "r t y", "count", "The segment that cumulative capacity is on, from 1."),
-    if_filled("vlearningunitcost", "r t y", "cost/power", "The cost of one more unit, on the curve's straight segment."),
+    if_filled("vlearningunitcost", "r t y", "cost/power", "The cost of one more unit on the current segment."),
 
     if_filled("vnewcapacitybyagent", "r t a y", "power", "Capacity built by an agent."),
     if_filled("vtotalcapacitybyagent", "r t a y", "power", "Capacity that an agent has in service."),
-    if_filled("vagentpreference", "r t a y", "cost", "Discounted weight of an agent's preferences. It is no cost."),
+    if_filled("vagentpreference", "r t a y", "cost", "What preferences add to the objective. Nobody pays it."),
     if_filled("vtotalcapacitybyvintage", "r t v y", "power", "Capacity of an emerging technology by build year."),
     if_filled("vactivitybyvintage", "r t m v y", "energy", "Yearly activity of an emerging technology by build year."),
     if_filled("vproductionbyvintage", "r t f v y", "energy", "Yearly production by build year."),

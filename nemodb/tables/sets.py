@@ -20,7 +20,14 @@ def _slice_group(name: str, description: str) -> Table:
         name,
         description,
         Column("order", "INTEGER", "Place in time: 1, 2, 3 and so on.", required=True),
-        Column("multiplier", "REAL", "How often it repeats in its parent.", required=True, default=1, range=POSITIVE),
+        Column(
+            "multiplier",
+            "REAL",
+            "How often it repeats: a TSGROUP1 in the year, and a TSGROUP2 in each TSGROUP1.",
+            required=True,
+            default=1,
+            range=POSITIVE,
+        ),
         key="name",
         nemo=True,
     )
@@ -52,7 +59,13 @@ TABLES = (
     set_table(
         "FUEL",
         "Energy carriers, and anything else that is produced, used or demanded.",
-        Column("timesliced", "INTEGER", "1: balanced in every slice. 0: once a year.", default=1, range=USUALLY_SWITCH),
+        Column(
+            "timesliced",
+            "INTEGER",
+            "With 1, supply must meet demand in every slice. With 0, it must do so once a year.",
+            default=1,
+            range=USUALLY_SWITCH,
+        ),
         nemo=True,
     ),
     set_table("TECHNOLOGY", "Whatever has capacity and turns fuels into other fuels.", nemo=True),
@@ -92,7 +105,7 @@ TABLES = (
         Column(
             "method",
             "TEXT",
-            "Whether values change in a straight line, or stay until the next given year.",
+            "With `linear`, values change in a straight line. With `previous`, they stay until the next given year.",
             required=True,
             choices=("linear", "previous"),
         ),
@@ -104,8 +117,10 @@ TABLES = (
         "no row in the set's own table.",
         "dimension node parent",
         Column("dimension", "TEXT", "The set.", required=True, choices=TREE_SETS),
-        Column("node", "TEXT", "A member, or a parent of members.", required=True),
-        Column("parent", "TEXT", "The node above it; empty for a node at the top."),
+        Column(
+            "node", "TEXT", "The member that goes into a group, such as north. It may itself be a group.", required=True
+        ),
+        Column("parent", "TEXT", "The group that it goes into, such as country. Empty means none."),
         shortcuts=HARMLESS,
     ),
     record_table(
@@ -126,10 +141,10 @@ TABLES = (
         "The tree levels at which a fuel is balanced and invested in. Level 1 is the top; empty means the usual level.",
         "f",
         member("f"),
-        _level("timestep_dispatch", "Level in time of its balance."),
-        _level("timestep_invest", "Level in time of investment: the year, or a period above it."),
-        _level("region_dispatch", "Level in space of its balance."),
-        _level("region_invest", "Level in space of investment."),
+        _level("timestep_dispatch", "How often it is balanced, as a level of the tree of time."),
+        _level("timestep_invest", "How often investment is decided: the level of years or of periods."),
+        _level("region_dispatch", "Where it is balanced, as a level of the tree of regions."),
+        _level("region_invest", "Where investment is decided, as a level of the tree of regions."),
         shortcuts=HARMLESS,
     ),
     record_table(
@@ -144,8 +159,17 @@ TABLES = (
             default="mature",
             choices=("stock", "mature", "emerging", "unlimited"),
         ),
-        Column("region_disaggregate", "INTEGER", "1: it runs where it is built.", default=0, range=SWITCH),
-        _level("region_invest", "Level in space at which it is built; empty for the finest of its fuels."),
+        Column(
+            "region_disaggregate",
+            "INTEGER",
+            "With 1, it runs in each region where it is built, even if its fuels are balanced for a group of regions.",
+            default=0,
+            range=SWITCH,
+        ),
+        _level(
+            "region_invest",
+            "The level of the tree of regions at which it is built. If empty, it is the finest level of its fuels.",
+        ),
         shortcuts=HARMLESS,
     ),
 )

@@ -16,7 +16,7 @@ def test_a_sound_curve(case, ratio):
 
 @pytest.mark.parametrize("table", CURVE)
 def test_an_incomplete_set_names_what_is_missing(case, table):
-    only(learning(case, **{table: None}), "error", "incomplete-learning", f"has no {table}.")
+    only(learning(case, **{table: None}), "error", "incomplete-learning", f"has no {table}.", f"to {table}.")
 
 
 def test_a_value_for_all_technologies_makes_none_learn(case):

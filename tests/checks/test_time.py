@@ -11,6 +11,17 @@ def test_a_year_split_that_is_slightly_off_is_one_warning(case):
     only(case, "warning", "shares-not-one", "0.998", "2020 (and 2 more years)")
 
 
+@pytest.mark.parametrize(("table", "whole"), [("YearSplit", 8760), ("SpecifiedDemandProfile", 100)])
+def test_shares_in_hours_or_per_cent_get_their_divisor(case, table, whole):
+    case.sql(f"UPDATE {table} SET val = val * {whole}")
+    only(case, "warning", "shares-not-one", f"divide them by {whole}.")
+
+
+def test_a_year_split_that_sqlite_rounded_down(case):
+    case.sql("UPDATE YearSplit SET val = 4380 / 8760")
+    only(case, "error", "missing-year-split", "divides whole numbers")
+
+
 def test_rounding_is_no_problem(case):
     case.sql("UPDATE YearSplit SET val = 0.49995")
     assert findings(case) == []

@@ -113,6 +113,10 @@ def test_every_command_has_an_example_and_all_its_flags_are_in_the_manual(name):
     assert [flag for flag in flags if flag.startswith("--") and flag not in section] == []
 
 
+def test_the_list_of_commands_cuts_no_sentence_short():
+    assert "..." not in run("--help", env={"COLUMNS": "80"}).stdout.partition("Commands:")[2]
+
+
 def test_ctrl_c_after_the_save_lets_the_command_finish(path, monkeypatch):
     power_system(path)
     shown = summary.show

@@ -9,6 +9,8 @@ from nemodb.tables.glossary import GLOSSARY
 
 TABLES = {**INPUTS, **BOOKKEEPING, **RESULTS}
 
+POOLED = "If several regions are modelled as one: "
+
 
 def test_every_table_and_view_is_listed_and_described_with_its_columns():
     listed = {name for rows in nemodb.describe().details.values() for name in rows}
@@ -30,15 +32,15 @@ def test_every_table_and_view_is_listed_and_described_with_its_columns():
         ("AvailabilityFactorByVintage", "Default", "The value of AvailabilityFactor."),
         ("TL_PRAT", "Values", "Above 0, at most 1"),
         ("ResidualCapacity", "In trees", "An amount"),
-        ("ResidualCapacity", "Pooled regions", "Their values are added up."),
-        ("StorageInflow", "Pooled regions", "Their values are added up."),
-        ("TL_CCAP0", "Pooled regions", "Their values are added up."),
-        ("AnnualEmissionLimit", "Pooled regions", "Their limits are added up."),
-        ("ReserveMargin", "Pooled regions", "They must all have the same value."),
-        ("CapitalCostExponent", "Pooled regions", "They must all have the same value."),
-        ("CapitalCost", "Pooled regions", "Their values are averaged. This"),
-        ("AgentShare", "Pooled regions", "Their values are averaged, weighted by ResidualCapacity."),
-        ("MaxCapacityGrowth", "Pooled regions", "Their values are averaged. All or none"),
+        ("ResidualCapacity", "Pooled regions", f"{POOLED}their values are added up."),
+        ("StorageInflow", "Pooled regions", f"{POOLED}their values are added up."),
+        ("TL_CCAP0", "Pooled regions", f"{POOLED}their values are added up."),
+        ("AnnualEmissionLimit", "Pooled regions", f"{POOLED}their limits are added up."),
+        ("ReserveMargin", "Pooled regions", f"{POOLED}they must all have the same value."),
+        ("CapitalCostExponent", "Pooled regions", f"{POOLED}they must all have the same value."),
+        ("CapitalCost", "Pooled regions", f"{POOLED}their values are averaged."),
+        ("AgentShare", "Pooled regions", f"{POOLED}their values are averaged, weighted by ResidualCapacity."),
+        ("MaxCapacityGrowth", "Pooled regions", f"{POOLED}their values are averaged. All or none"),
         ("vfuelprice", "Saved", "With `--save vfuelprice`"),
     ],
 )
@@ -65,6 +67,8 @@ def test_an_unknown_table_gets_a_hint(name, hint):
         ("Life time", "OperationalLife"),
         ("carbon tax", "EmissionsPenalty"),
         ("CO₂ cap", "AnnualEmissionLimit"),
+        ("discount", "DiscountRate"),
+        ("results", "CapacityByYear"),
         ("batteries", "STORAGE"),
         ("eficiency", "InputActivityRatio"),
     ],

@@ -71,6 +71,14 @@ def test_a_bad_output_changes_nothing(tiny, tmp_path, name):
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
 
 
+def test_the_command_says_if_the_page_is_out_of_date_or_misnamed(tiny):
+    assert CliRunner().invoke(main, ["report", str(tiny)]).stderr == ""
+    sql(tiny, "UPDATE CapitalCost SET val = 2 * val")
+    said = CliRunner().invoke(main, ["report", str(tiny), "-o", "plan.pdf"]).stderr
+    assert "shows the earlier plan" in said
+    assert "end in .html" in said
+
+
 def test_the_command_names_its_page_and_leaves_the_scenario_alone(tiny):
     before = tiny.read_bytes()
     assert "scenario.html" in CliRunner().invoke(main, ["report", str(tiny)]).stdout
