@@ -26,6 +26,7 @@ nav:
   - Recipes:
       - recipes/two-regions.md
       - recipes/load-csv.md
+      - recipes/growth.md
       - recipes/plant.md
       - recipes/battery.md
       - recipes/line.md

@@ -8,7 +8,6 @@ import nemodb.model.build  # noqa: F401 (importing the topics declares their rul
 from nemodb.model.base.rules import RULES, Rule
 from nemodb.report.describe import describe_column
 from nemodb.tables import BOOKKEEPING, RESULTS, TOPICS
-from nemodb.tables.combining import IN_TREES, when_pooled
 from nemodb.tables.declare import ROW_ID, Parameter, Table
 from nemodb.tables.settings import SETTINGS
 
@@ -39,10 +38,8 @@ word.
 | `e` | emission | `ls`, `ld`, `lh` | season, day type, daily bracket |"""
 
 _KINDS = """\
-You can put regions, technologies and fuels into groups, as [Trees and shorthand](../model/trees.md) explains. The
-*kind* of a parameter says what a row for such a group means. If several regions are
-[modelled as one](../model/trees.md#regions-and-slices-that-are-modelled-as-one), the column *Pooled regions* says what
-becomes of their values."""
+The *kind* of a parameter says what a row for a [group](../model/trees.md#trees) means. For example, a *rate* for a
+country applies to each of its regions, while a *limit* holds for all of them together."""
 
 _RESULTS = """\
 A result table has its index columns as text, then `val` and `solvedtm`. Zeros are left out unless you give
@@ -51,8 +48,11 @@ makes the model larger.
 
 Tables by slice have no rows for a fuel that is balanced once a year, or a technology that runs once a year. If a
 fuel is balanced for a [group](../model/trees.md) of slices or regions, `l` and `r` hold the name of the group, such as
-`winter`. Tables whose names end in `nn` (non-nodal) leave out what is balanced at the nodes of a network. Tables in
-**bold** are nemodb's own; the others are NEMO's."""
+`winter`. Tables in **bold** are nemodb's own; the others are NEMO's.
+
+Tables whose names end in `nn` (non-nodal) hold what is *off the network*, and leave out what is balanced at
+[nodes](../model/transmission.md). If your scenario has no nodes, they hold everything. Four
+[views](file.md#views), such as `CapacityByYear`, answer the usual questions."""
 
 _EQUATIONS = """\
 This page lists every constraint, under its name in `--write-model` files.
@@ -79,19 +79,18 @@ def _parameter(table: Parameter) -> tuple[str, ...]:
     default = table.absent if table.initial is None else table.initial
     shown = "none" if default is None else f"{default:g}"
     index = " ".join(table.index)
-    return _name(table), index, table.unit, table.kind.value, shown, table.description, when_pooled(table)
+    return _name(table), index, table.unit, table.kind.value, shown, table.description
 
 
 def _tables() -> Iterator[str]:
     yield from ("# Input tables", _MADE, _TABLES, _KINDS)
-    yield _grid("Kind", "Meaning", rows=((kind.value, meaning) for kind, meaning in IN_TREES.items()))
     for topic, tables in TOPICS.items():
         yield f"## {topic}"
         plain = [table for table in tables if table.column_names == ("val", "desc")]
         if plain:
             yield _grid("Set (`val`, `desc`)", "Meaning", rows=((_name(table), table.description) for table in plain))
         if parameters := [table for table in tables if isinstance(table, Parameter)]:
-            header = "Parameter", "Index", "Unit", "Kind", "Default", "Meaning", "Pooled regions"
+            header = "Parameter", "Index", "Unit", "Kind", "Default", "Meaning"
             yield _grid(*header, rows=map(_parameter, parameters))
         yield from (_record(table) for table in tables if table not in plain and not isinstance(table, Parameter))
     yield "## Settings"

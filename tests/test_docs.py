@@ -9,7 +9,7 @@ import pytest
 import nemodb
 from nemodb.explain import failure
 from nemodb.model.policy.custom import QUANTITIES
-from tests.manual import follow, steps
+from tests.manual import Step, follow, steps
 from tests.support import ROOT
 
 DOCS = ROOT / "docs"
@@ -64,6 +64,54 @@ def test_a_recipe_prints_what_it_shows(name):
 @pytest.mark.parametrize("name", ["README.md", "tutorial.md", "learning-tutorial.md", "python.md"])
 def test_a_page_prints_what_it_shows(name):
     assert_prints_what_it_shows(steps(read(name)), "island.sqlite")
+
+
+# What the examples of a page take for granted, beyond the two regions and the gas plant.
+HEAT = """
+INSERT INTO FUEL (val) VALUES ('heat');
+INSERT INTO TECHNOLOGY (val) VALUES ('heat_pump'), ('stove');
+INSERT INTO AccumulatedAnnualDemand (r, f, y, val) VALUES ('all', 'heat', 'all', 10);
+"""
+GIVEN = {
+    "model.md": "",
+    "trees.md": HEAT
+    + """
+    INSERT INTO FUEL (val) VALUES ('district_heat'), ('local_heat');
+    INSERT INTO TECHNOLOGY (val) VALUES ('electrolyser');
+    INSERT INTO OutputActivityRatio (r, t, f, m, y, val) VALUES
+        ('all', 'stove', 'local_heat', 'run', 'all', 1), ('all', 'electrolyser', 'gas', 'run', 'all', 1);
+    INSERT INTO InputActivityRatio (r, t, f, m, y, val) VALUES ('all', 'electrolyser', 'power', 'run', 'all', 1.5);
+    """,
+    "storage.md": """
+    INSERT INTO STORAGE (val) VALUES ('cells'), ('reservoir');
+    DELETE FROM TIMESLICE; DELETE FROM AvailabilityFactor;
+    DELETE FROM SpecifiedDemandProfile;
+    INSERT INTO TIMESLICE (val) VALUES ('winter_day'), ('winter_night'), ('summer_day'), ('summer_night');
+    UPDATE YearSplit SET val = 0.25;
+    INSERT INTO SpecifiedDemandProfile (r, f, l, y, val) VALUES ('all', 'power', 'all', 'all', 0.25);
+    INSERT INTO TechnologyFromStorage (r, t, s, m, val) VALUES ('north', 'wind', 'cells', 'run', 1);
+    """,
+    "agents.md": HEAT
+    + """
+    INSERT INTO OutputActivityRatio (r, t, f, m, y, val) VALUES
+        ('all', 'stove', 'heat', 'run', 'all', 1), ('all', 'heat_pump', 'heat', 'run', 'all', 1);
+    """,
+    "custom-constraints.md": "",
+}
+
+
+@pytest.mark.parametrize(
+    "name",
+    [page.name for page in PAGES if page.parent.name == "model" and "```sql" in read(page.name)]
+    + ["custom-constraints.md"],
+)
+def test_the_sql_of_a_page_gives_a_scenario_that_solves(name):
+    examples = [step for step in steps(read(name)) if step.language == "sql"]
+    start = [*up_to_the_solve("two-regions.md"), *up_to_the_solve("plant.md"), Step("sql", GIVEN[name])]
+    assert_prints_what_it_shows(start + examples, "plan.sqlite")
+    run = nemodb.solve("plan.sqlite")
+    assert run.status == "optimal"
+    assert not {"wrong-hours", "assumed-chronology", "misspelt-name"} & {problem.code for problem in run.problems}
 
 
 def test_reference_pages_are_current():
