@@ -315,7 +315,7 @@ def _is_heading(column: Column, table: Table, cell: Any) -> bool:
 
 
 def _place(rows: Rows, numbers: Sequence[int]) -> str:
-    others = f" (like {len(numbers) - 1:,} more)" if len(numbers) > 1 else ""
+    others = f" (and {len(numbers) - 1:,} more like it)" if len(numbers) > 1 else ""
     return f"{rows.table.name} row {numbers[0]}{others}"
 
 

@@ -90,8 +90,8 @@ def _warnings(
     if run.get("status") == "stopped":
         yield f"The run stopped before it had proved this plan the cheapest. {run['message'] or ''}"
     if abs(run.get("curve_error") or 0) > _NOTABLE_CURVE_ERROR:
-        change = _percent(run["curve_error"], "+")
-        yield f"On the smooth curves, this plan's cost would change by {change}. --curve-tolerance narrows that."
+        change = f"{_percent(abs(run['curve_error']))} {'more' if run['curve_error'] > 0 else 'less'}"
+        yield f"Cost curves are approximated; this plan really costs {change}. See --curve-tolerance."
     if any(any(row["values"]) for row in tables.get("vunmetdemand", ())):
         yield "Some demand is not met. The chart of unmet demand shows how much."
 

@@ -40,7 +40,7 @@ def test_the_head_has_status_cost_gap_and_freshness(tiny):
 def test_a_stopped_run_and_a_large_curve_error_are_flagged(tiny):
     sql(tiny, "UPDATE SolveRun SET status = 'stopped', gap = 0.034, curve_error = 0.02")
     found = head(tiny)
-    assert all(words in found for words in ("Status stopped", "Gap 3.4%", "stopped before", "change by +2.0%"))
+    assert all(words in found for words in ("Status stopped", "Gap 3.4%", "stopped before", "costs 2.0% more"))
 
 
 def test_results_that_outlive_a_failed_run_say_so(tiny):
