@@ -42,7 +42,8 @@ The *kind* of a parameter says what a row for a [group](../model/trees.md#trees)
 country applies to each of its regions, while a *limit* holds for all of them together."""
 
 _RESULTS = """\
-A result table has its index columns as text, then `val` and `solvedtm`. Zeros are left out unless you give
+A result table has [index columns](tables.md) such as `r` for the region, then the figure in `val`, and the time of the
+run in `solvedtm`. Index columns are text, and so are years. Zeros are left out unless you give
 `--report-zeros`. To get a table that is saved *on request*, solve with `--save NAME` or `--save all`. That never
 makes the model larger.
 
@@ -50,8 +51,8 @@ Tables by slice have no rows for a fuel that is balanced once a year, or a techn
 fuel is balanced for a [group](../model/trees.md) of slices or regions, `l` and `r` hold the name of the group, such as
 `winter`. Tables in **bold** are nemodb's own; the others are NEMO's.
 
-Tables whose names end in `nn` (non-nodal) hold what is *off the network*, and leave out what is balanced at
-[nodes](../model/transmission.md). If your scenario has no nodes, they hold everything. Four
+Tables whose names end in `nn` (non-nodal) leave out what is balanced at the
+[nodes of a network](../model/transmission.md). If your scenario has no nodes, they hold everything. Four
 [views](file.md#views), such as `CapacityByYear`, answer the usual questions."""
 
 _EQUATIONS = """\

@@ -9,7 +9,7 @@ nemo = partial(result, nemo=True)
 usual = partial(result, saved="always", nemo=True)
 if_filled = partial(result, saved="if filled")
 
-_PLACES = (("nn", "r", "off the network"), ("nodal", "n", "at a node"))
+_PLACES = (("nn", "r", "(not at nodes)"), ("nodal", "n", "at a node"))
 _RATE = "energy/year"
 
 
@@ -20,9 +20,9 @@ def _flows() -> Iterator[Result]:
         yield nemo(f"v{word}bytechnology", "r l t f y", "energy", f"{noun} by a technology in a slice.")
         yield nemo(f"vrateof{word}", "r l f y", _RATE, f"Rate of {word} in a slice.")
         yield nemo(
-            f"vrateof{word}bytechnologybymodenn", "r l t m f y", _RATE, f"Rate of {word} by mode off the network."
+            f"vrateof{word}bytechnologybymodenn", "r l t m f y", _RATE, f"Rate of {word} by mode (not at nodes)."
         )
-        yield usual(f"v{word}nn", "r l f y", "energy", f"{noun} in a slice off the network.")
+        yield usual(f"v{word}nn", "r l f y", "energy", f"{noun} in a slice (not at nodes).")
         yield nemo(f"v{word}nodal", "n l f y", "energy", f"{noun} in a slice at a node.")
         for suffix, at, where in _PLACES:
             yield nemo(f"v{word}annual{suffix}", f"{at} f y", "energy", f"{noun} in a year {where}.")
@@ -90,9 +90,9 @@ TABLES = (
     nemo("vtotaltechnologyannualactivity", "r t y", "energy", "Activity in a year."),
     nemo("vtotaltechnologymodelperiodactivity", "r t", "energy", "Activity over all years."),
     *_flows(),
-    usual("vdemandnn", "r l f y", "energy", "Demand in a slice off the network."),
+    usual("vdemandnn", "r l f y", "energy", "Demand in a slice (not at nodes)."),
     nemo("vdemandnodal", "n l f y", "energy", "Demand in a slice at a node."),
-    nemo("vrateofdemandnn", "r l f y", _RATE, "Rate of demand off the network."),
+    nemo("vrateofdemandnn", "r l f y", _RATE, "Rate of demand (not at nodes)."),
     if_filled("vunmetdemand", "r f y", "energy", "Demand that is not met."),
     if_filled("vunmetdemandbyslice", "r l f y", "energy", "Demand that is not met, by slice."),
     if_filled("vcurtailment", "r f y", "energy", "Surplus of a fuel: what is produced and then thrown away."),

@@ -23,7 +23,7 @@ SOLVE_RUN = record_table(
     Column("bound", "REAL", "No solution has a lower objective."),
     Column("gap", "REAL", "(objective - bound) / objective."),
     Column("cost", "REAL", "Total discounted cost."),
-    Column("curve_error", "REAL", "(the plan's objective on the smooth curves - objective) / objective."),
+    Column("curve_error", "REAL", "How much more the plan really costs than on the approximated curves: 0.01 is 1 %."),
     Column("solver", "TEXT", "The solver."),
     Column("method", "TEXT", "`direct` or `decompose`."),
     Column("options", "TEXT", "The run's options, as JSON."),
