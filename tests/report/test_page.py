@@ -40,7 +40,7 @@ def test_the_head_has_status_cost_gap_and_freshness(tiny):
 def test_a_stopped_run_and_a_large_curve_error_are_flagged(tiny):
     sql(tiny, "UPDATE SolveRun SET status = 'stopped', gap = 0.034, curve_error = 0.02")
     found = head(tiny)
-    assert all(words in found for words in ("Status stopped", "Gap 3.4%", "stopped before", "change by +2.0%"))
+    assert all(words in found for words in ("Status stopped", "Gap 3.4%", "stopped before", "costs 2.0% more"))
 
 
 def test_results_that_outlive_a_failed_run_say_so(tiny):
@@ -69,6 +69,14 @@ def test_a_bad_output_changes_nothing(tiny, tmp_path, name):
     before = {file: file.read_bytes() for file in tmp_path.iterdir()}
     assert CliRunner().invoke(main, ["report", str(tiny), "-o", name]).exit_code == 1
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_the_command_says_if_the_page_is_out_of_date_or_misnamed(tiny):
+    assert CliRunner().invoke(main, ["report", str(tiny)]).stderr == ""
+    sql(tiny, "UPDATE CapitalCost SET val = 2 * val")
+    said = CliRunner().invoke(main, ["report", str(tiny), "-o", "plan.pdf"]).stderr
+    assert "shows the earlier plan" in said
+    assert "end in .html" in said
 
 
 def test_the_command_names_its_page_and_leaves_the_scenario_alone(tiny):
