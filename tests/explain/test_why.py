@@ -99,6 +99,27 @@ def test_a_row_that_binds_only_for_another_technology_is_not_blamed(path):
     assert "TotalAnnualMaxCapacity row" not in text
 
 
+@pytest.mark.parametrize(
+    ("technology", "rows", "says"),
+    [
+        ("coal", {"AnnualEmissionLimit": [("R", "co2", A, 8)]}, "mine in the supply of ore (co2 costs 0.5 M$ per Mt"),
+        ("gas", {"AnnualEmissionLimit": [("R", "co2", A, 8)]}, "mine in the supply of power (co2 costs 0.5 M$ per Mt"),
+        ("coal", {"TotalTechnologyAnnualActivityUpperLimit": [(A, "mine", A, 4)]}, "mine in the supply of ore."),
+    ],
+)
+def test_it_names_a_cap_that_acts_through_the_price_of_a_fuel(technology, rows, says, path):
+    system(path).add(
+        FUEL=["ore"],
+        TECHNOLOGY=["mine"],
+        EMISSION=["co2"],
+        OutputActivityRatio=[(A, "mine", "ore", A, A, 1)],
+        InputActivityRatio=[(A, "coal", "ore", A, A, 1)],
+        EmissionActivityRatio=[(A, "mine", "co2", A, A, 2)],
+        **rows,
+    )
+    assert_says(nemodb.why(path, technology), f"{next(iter(rows))} row 1 (", f"holds back {says}")
+
+
 def test_a_ban_on_what_would_not_pay_anyway_is_told_too(path):
     system(path, cost=5).add(TotalAnnualMaxCapacity=[(A, "coal", A, 0)])
     assert_says(nemodb.why(path, "coal"), "It would pay below 3 M$.", "bans it")

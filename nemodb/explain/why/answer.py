@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
+from itertools import islice
 
 from nemodb.checks.wording import listing
 from nemodb.explain.why.caveats import cite, other_remarks, why_no_choice, why_not_at_the_margin
-from nemodb.explain.why.limits import Acts, Limit, binding_limits
+from nemodb.explain.why.limits import Acts, Limit, binding_limits, limits_behind_prices
 from nemodb.explain.why.solved import Solved
 from nemodb.model.costs.learning import experience_of
 from nemodb.model.technologies.sites import Site
@@ -15,6 +16,7 @@ from nemodb.query.tree import ROOT
 from nemodb.tables import PARAMETERS
 
 _EQUAL = 1e-4  # earnings within this share of the cost are the same
+_BEHIND_PRICES = 3  # the most limits on other technologies that an answer names
 
 
 class Verdict(Enum):
@@ -81,6 +83,8 @@ class _SiteAnswer:
         priced = [limit for y in years for limit in self._in_life(y) if limit.acts is not Acts.AS_BOUND]
         if sentences := list(self._name([limit for limit in priced if limit.table not in named])):
             yield " ".join(["Its earnings include what limits and targets pay or charge it.", *sentences])
+        if sentences := self._behind_prices():
+            yield " ".join(["Limits on other technologies bear on the prices of its fuels.", *sentences])
         if remarks := [*exceptions, *other_remarks(solved, site, years)]:
             yield " ".join(dict.fromkeys(remarks))
 
@@ -100,6 +104,20 @@ class _SiteAnswer:
     def _in_life(self, built: int) -> list[Limit]:
         life = set(self._solved.life(self._site, built))
         return [limit for limit in self._limits if limit.years & ({built} if limit.on_additions else life)]
+
+    def _behind_prices(self) -> list[str]:
+        """Those first that are worth most per cent. A row that acts on the site itself has been named already."""
+        solved, own = self._solved, {str(limit.row) for limit in self._limits}
+        life = {y for built in self._years for y in solved.life(self._site, built)}
+        found = [
+            limit
+            for limit in limits_behind_prices(solved, self._site)
+            if str(limit.row) not in own
+            and min(limit.years) <= max(life)
+            and (limit.on_additions or limit.years & life)
+        ]
+        found.sort(key=lambda limit: -abs(limit.worth * limit.row.val))
+        return list(islice(self._name(found), _BEHIND_PRICES))
 
     def _judge(self, y: int, *, at_the_margin: bool) -> _Year:
         solved, site = self._solved, self._site
@@ -177,17 +195,20 @@ class _SiteAnswer:
             yield f"{limit.row} {self._effect(limit)}{others}.{self._worth(limit)}"
 
     def _effect(self, limit: Limit) -> str:
+        site, whom = limit.on_other or self._site, "it"
+        if limit.on_other:
+            where = f" in {site.r}" * (site.r != self._site.r)
+            whom = f"{site.t}{where} in the supply of {limit.fuel}"
+        held_back = f"holds back {whom}" if limit.on_other else "holds it back"
         if limit.is_ban:
-            return "bans it"
+            return f"bans {whom}"
         if limit.emission:
-            prices = {
-                y: self._solved.value("vemissionprice", self._site.runs_in, limit.emission, y) for y in limit.years
-            }
+            prices = {y: self._solved.value("vemissionprice", site.runs_in, limit.emission, y) for y in limit.years}
             y = max(sorted(prices), key=prices.__getitem__)
             price = f"{limit.emission} costs {self._units.amount(prices[y], 'cost/emission')} in {y}"
-            return f"{'holds it back' if limit.against else 'supports it'} ({price})"
+            return f"{held_back if limit.against else 'supports it'} ({price})"
         if limit.against:
-            return "holds it back"
+            return held_back
         if limit.table == "MaxCapacityGrowth":
             return "lets it grow later only from what is built before"
         return "supports it" if limit.acts is Acts.AS_PRICE else "asks for it"
@@ -196,5 +217,7 @@ class _SiteAnswer:
         if not limit.worth:
             return ""
         unit = PARAMETERS[limit.table].unit if limit.table in PARAMETERS else ""
-        saving = self._units.worth(abs(limit.worth), unit.replace("power", self._unit) if unit == "power" else unit)
+        if unit == "power":
+            unit = self._solved.capacity_unit(limit.on_other or self._site)
+        saving = self._units.worth(abs(limit.worth), unit)
         return f" {'Raising' if limit.worth < 0 else 'Lowering'} that row would save {saving}, discounted."

@@ -1,12 +1,13 @@
 """Finds the input rows that hold a technology back or force it in."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import product
 
 from nemodb.explain.why.solved import Solved
 from nemodb.model.base import scope
+from nemodb.model.policy import limits as policy
 from nemodb.model.policy.limits import ACTIVITY, ADDITIONS, CAPACITY, EMISSIONS, LIMITS, SUBSIDIES, Bounded
 from nemodb.model.technologies.sites import Site
 from nemodb.query.param import Param, Row
@@ -39,11 +40,37 @@ class Limit:
     on_additions: bool = False
     is_ban: bool = False
     emission: str = ""
+    on_other: Site | None = None  # the supplier or rival that it holds back, if it acts through the price of `fuel`
+    fuel: str = ""
 
 
 def binding_limits(solved: Solved, site: Site) -> list[Limit]:
     finders = (_on_sums, _on_growth, _end_of_curve, _on_production, _user_constraints)
     return [limit for find in finders for limit in find(solved, site)]
+
+
+def limits_behind_prices(solved: Solved, site: Site) -> list[Limit]:
+    """The caps on all that supplies its fuels, and the emission caps on its rivals and their suppliers."""
+    caps = [limit for limit in LIMITS if limit.upper and limit.table in solved.tables_with_worth]
+    on_emissions = [limit for limit in caps if limit.bounded is EMISSIONS]
+    found = []
+    for fuels, wanted in ((solved.inputs(site), caps), (solved.fleet.outputs(site), on_emissions)):
+        for f in sorted(fuels) if wanted else ():
+            for other in _supply_chain(solved, site, f):
+                binding = (each for each in _on_sums(solved, other, wanted) if each.against and each.worth)
+                found += [replace(each, on_other=other, fuel=f) for each in binding]
+    return found
+
+
+def _supply_chain(solved: Solved, site: Site, f: str) -> list[Site]:
+    """The other sites that make the fuel, then those that make theirs, and so on."""
+    chain, markets = {site: None}, [(site.runs_in, f)]
+    for market in markets:  # it grows
+        for maker in solved.makers(*market):
+            if maker not in chain:
+                chain[maker] = None
+                markets += sorted({(maker.runs_in, fuel) for fuel in solved.inputs(maker)}.difference(markets))
+    return list(chain)[1:]
 
 
 def _covering(solved: Solved, site: Site, param: Param) -> Iterator[tuple[Key, dict[str, Member], float, list[int]]]:
@@ -63,9 +90,9 @@ def _rows(param: Param, key: Key) -> list[Row]:
     return [row for row, _ in param.slopes(*key)]
 
 
-def _on_sums(solved: Solved, site: Site) -> Iterator[Limit]:
+def _on_sums(solved: Solved, site: Site, limits: Iterable[policy.Limit] = LIMITS) -> Iterator[Limit]:
     """Limits on capacity, additions, activity, emissions, subsidies and storage."""
-    for limit in LIMITS:
+    for limit in limits:
         param, bounded = solved.scenario[limit.table], limit.bounded
         items = _items(solved, site, bounded) if param else {}
         for key, members, val, years in _covering(solved, site, param) if items else ():

@@ -1,6 +1,7 @@
 """A solved scenario as `why` reads it: a few result tables, and the sites and years of its model."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
@@ -39,7 +40,9 @@ class Solved:
         self.fleet = Fleet(self.model, self.resolution)
         assign_owners(self.model, self.fleet)
         self.tables = {name: {row[:-1]: row[-1] for row in rows} for name, rows in tables.items()}
-        self._worth = {str(each.row): each.per_unit for each in with_rows(scenario, tables["vsensitivity"])}
+        sensitivities = list(with_rows(scenario, tables["vsensitivity"]))
+        self._worth = {str(each.row): each.per_unit for each in sensitivities}
+        self.tables_with_worth = {each.table for each in sensitivities}
 
     def value(self, table: str, *key: object) -> float:
         return self.tables.get(table, {}).get(key, 0.0)
@@ -79,6 +82,40 @@ class Solved:
 
     def modes(self, site: Site) -> list[str]:
         return list(dict.fromkeys(mode for mode, _ in self.fleet.pairs.get((site.runs_in, site.t), ())))
+
+    def inputs(self, site: Site) -> set[str]:
+        """The fuels that it may use in any year."""
+        return self._inputs[site.runs_in, site.t]
+
+    @cached_property
+    def _inputs(self) -> dict[tuple[str, str], set[str]]:
+        inputs = defaultdict(set)
+        for table, keys in self.scenario.processes.ratios.items():
+            for r, t, f, _ in keys if table.startswith("Input") else ():
+                inputs[self.resolution.run_in(r, t), t].add(f)
+        return inputs
+
+    def makers(self, r: str, f: str) -> list[Site]:
+        """The sites that can supply the fuel in that region, also by trade."""
+        fuels = set(self.scenario.tree("f").below(f))
+        routes = [(one, other) for one, other, fuel in self._routes if fuel in fuels]
+        places = [self.resolution.balance_region(r, f)]
+        for place in places:  # it grows
+            near = {self.resolution.balance_region(end, f) for ends in routes if place in ends for end in ends}
+            places += sorted(near.difference(places))
+        return [
+            site
+            for site in self.fleet.sites.values()
+            if fuels & self.fleet.outputs(site) and self.resolution.balance_region(site.runs_in, f) in places
+        ]
+
+    @cached_property
+    def _routes(self) -> list[Key]:
+        """The regions and the fuel of each trade route and line."""
+        region_of = self.resolution.region_of
+        lines = self.scenario.records["TransmissionLine"]
+        ends = [(region_of[line["n1"]], region_of[line["n2"]], line["f"]) for line in lines]
+        return [*self.scenario["TradeRoute"].support("r", "rr", "f"), *ends]
 
     def learns(self, site: Site) -> bool:
         return (site.r, site.t, self.years[0]) in self.tables.get("vcumulativecapacity", {})

@@ -12,11 +12,11 @@ from nemodb.model.technologies.agents import agent_shares
 from nemodb.query.resolution import Resolution
 from nemodb.query.tree import ROOT
 
-_TABLES = {Kind.DEMAND: "SpecifiedAnnualDemand", Kind.ANNUAL_DEMAND: "AccumulatedAnnualDemand"}
+DEMAND_TABLES = {Kind.DEMAND: "SpecifiedAnnualDemand", Kind.ANNUAL_DEMAND: "AccumulatedAnnualDemand"}
 
 
 def add_demand(m: Model, resolution: Resolution, time: Time, flows: Flows, accounts: Accounts) -> None:
-    for kind, table in _TABLES.items():
+    for kind, table in DEMAND_TABLES.items():
         for r, f in m.scenario[table].support("r", "f"):
             for y in m.years:
                 if not (amount := m.scenario[table].own(r, f, y)):
@@ -73,7 +73,7 @@ def _allow_unmet(m: Model, flows: Flows, accounts: Accounts) -> None:
         served_by = (agent_shares(m, r, fuel) for fuel in m.scenario.tree("f").lineage(f))
         for a, share in next(filter(None, served_by), {NONE: 1.0}).items():
             items = [
-                variables((r, demand.n, f, a, _TABLES[demand.kind], label, steps.y), upper=share * max(rate, 0))
+                variables((r, demand.n, f, a, DEMAND_TABLES[demand.kind], label, steps.y), upper=share * max(rate, 0))
                 for label, rate in zip(steps.labels, demand.rates.items, strict=True)
             ]
             flows.add(flow := Flow(Kind.UNMET, r, f, Rates(steps, items), 1.0, demand.n, a=a))

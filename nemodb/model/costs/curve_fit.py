@@ -11,6 +11,8 @@ from nemodb.model.costs.curves import LEARNING, Curve, Curves, Point
 
 DEFAULT_EXPONENT_TOLERANCE = 1e-3
 _NOISE = 1e-8
+# Prices follow the slope of a chord. Kinks at these multiples of a plan's quantity make that the smooth curve's slope.
+_FLANKS = (0.999, 1.001)
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ def fit_curves(m: Model, curves: Curves, objective: float, tolerance: float | No
         error += miss
         if tolerance is None and point.curve.key[0] == LEARNING:
             continue
-        doubts.append((abs(miss), point.curve, [x]))
+        flanks = _FLANKS if m.options.wants_prices and point.curve.slope is None else ()
+        doubts.append((abs(miss), point.curve, [x, *(x * factor for factor in flanks)]))
         if weight < 0 and point.value.lb is None:
             # Here a chord flatters the plans that were not chosen, so it must be close everywhere.
             gaps = {(a + b) / 2: _gap(point.curve, (a + b) / 2) for a, b in pairwise(point.curve.kinks)}

@@ -53,19 +53,18 @@ class TechnologyCosts:
                 "the exponent or the learning curve."
             )
             self._m.problems.error("no-meaning", "CapitalCostExponent", message)
-        subsidy = 0.0
+        subsidy, priced_by = 0.0, Dependence(table, key[: len(scenario[table].table.index)], paid_on)
         if (rate := scenario["TechnologySubsidy"](*key)) > 0:
             subsidy = self._m[q.SUBSIDY][key] = self._m.variables("subsidy", "r t y")(key)
             on_curve = learnt is not None or scenario["CapitalCostExponent"].get(*key) != 1
-            self._m.add(subsidy_limit, key, subsidy, rate, new, capital if on_curve else None)
+            self._m.add(subsidy_limit, key, subsidy, rate, new, capital if on_curve else None, priced_by)
         interest = scenario["InterestRateTechnology"].get(*key)
         paid_over = scenario["EconomicLife"].get(*key) if self._accounts.by_annuity else None
         investment = Investment(site.r, "technology", site.t, y, capital, life, interest, paid_over, subsidy)
         book_investment(self._m, self._accounts, investment)
         if self._m.dependences.wanted:
             weight = self._m[q.CAPITAL_WEIGHT][key] = cost_per_unit(self._m, self._accounts, investment)
-            index = key[: len(scenario[table].table.index)]
-            self._m.dependences.of_objective.append(Dependence(table, index, weight * paid_on))
+            self._m.dependences.of_objective.append(priced_by.times(weight))
 
     def _unit_capital_cost(self, site: Site, y: int, life: float) -> tuple[str, float]:
         """The table that gives it, and its value."""
@@ -214,8 +213,10 @@ class TechnologyCosts:
 
 
 @rule("r t y limit", "TechnologySubsidy", role=Role.OPERATION)
-def subsidy_limit(m: Model, key: Key, subsidy: Expr, rate: float, new: Expr, capital: Expr | None) -> Relations:
+def subsidy_limit(
+    m: Model, key: Key, subsidy: Expr, rate: float, new: Expr, capital: Expr | None, priced_by: Dependence
+) -> Relations:
     """subsidy <= TechnologySubsidy * new capacity; on a cost curve, also subsidy <= capital spent"""
     yield (*key, "rate"), at_most(subsidy - rate * new, 0, new)
     if capital is not None:
-        yield (*key, "capital"), at_most(subsidy - capital, 0)
+        yield (*key, "capital"), at_most(subsidy - capital, 0, inputs=(priced_by,))

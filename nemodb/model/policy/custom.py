@@ -123,6 +123,12 @@ def _book_added_costs(m: Model) -> None:
     m.pyomo.objective.expr += sum(accounts.discounted[r, _CUSTOM, _CUSTOM, _CUSTOM, y] for r, y in added)
 
 
+def added_costs(m: Model) -> list[Expr]:
+    """What `add_cost` has put into the objective."""
+    discounted = m[q.DISCOUNTED_COST].items() if m.options.constraints else ()
+    return [amount for key, amount in discounted if key[1] == _CUSTOM and key[-1] in m.years]
+
+
 def add_custom_constraints(m: Model, plants: list[Plant], flows: Flows, source: Path | ConstraintFunction) -> None:
     """Call the function, or run the file with `model` defined. If it defines `add_constraints(model)`, call that."""
     paid_before = {r for r, kind, *_ in m[q.COST] if kind == _CUSTOM}

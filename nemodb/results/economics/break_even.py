@@ -67,17 +67,18 @@ class Earnings:
         return {y: self._m[q.CAPACITY][site.r, site.t, a, v, y] for y in self._m.years if 0 <= y - built < life}
 
     def investment(self, site: Site, a: str, built: int) -> float:
-        """What one more unit adds to the objective. On a learning curve, that is the slope where the curve stands."""
+        """The discounted capital cost of one more unit. On a learning curve, that is the slope where it stands."""
         m, key = self._m, (site.r, site.t, built)
         if learner := next((each for each in self._system.learners if each.site is site), None):
             _, slope = learner.curve.chord(learner.curve.segment(number(m[q.CUMULATIVE_CAPACITY][key])))
             return slope * m[q.CAPITAL_WEIGHT][key]
-        return -worth([self._valuation.cost, self._valuation.of_role(Role.CURVE)], _decision(m, site, a, built))
+        valuation, new = self._valuation, decision_of(m, site, a, built)
+        return worth([valuation.added], new) - worth([valuation.cost, valuation.of_role(Role.CURVE)], new)
 
     def over_life(self, site: Site, a: str, built: int) -> float:
         """The price of a cluster's key that is not built can be too low, so a member also bears what the key loses."""
         earned = self._own(site, a, built)
-        for weight, key, owner in self._keys.get((id(_decision(self._m, site, a, built)), built), ()):
+        for weight, key, owner in self._keys.get((id(decision_of(self._m, site, a, built)), built), ()):
             earned += weight * (self._own(key, owner, built) - self.investment(key, owner, built))
         return earned
 
@@ -90,8 +91,8 @@ class Earnings:
         else:
             earned = max(accumulate(yearly, initial=0.0)) if retirement else sum(yearly)
         subsidy = max(worth([self._market], m[q.SUBSIDY][key]), 0.0) * m.scenario["TechnologySubsidy"](*key)
-        on_building = [*map(self._valuation.of_role, _MARKET), self._rents]
-        return earned + worth(on_building, _decision(m, site, a, built)) + subsidy
+        on_building = [*map(self._valuation.of_role, _MARKET), self._valuation.added, self._rents]
+        return earned + worth(on_building, decision_of(m, site, a, built)) + subsidy
 
     def _at_best(self, run: Plant, plant: Plant, site: Site) -> float:
         m = self._m
@@ -135,7 +136,7 @@ class Earnings:
         return _best_in_merit_order(best, widths, least, most, energy)
 
 
-def _decision(m: Model, site: Site, a: str, y: int) -> Var:
+def decision_of(m: Model, site: Site, a: str, y: int) -> Var:
     return next(terms(m[q.NEW_CAPACITY][site.r, site.t, a, y]))[1]
 
 
@@ -210,7 +211,7 @@ def duals_of_bans(system: System, valuation: Valuation, earnings: Earnings) -> d
     duals: dict[tuple[str, Key], float] = defaultdict(float)
     rounding = _ROUNDING * max(map(abs, valuation.cost.values()), default=0.0)
     for site, a, y in buildable(system) if bans else ():
-        decision = _decision(m, site, a, y)
+        decision = decision_of(m, site, a, y)
         variables = [decision] if id(decision) in bans else earnings.capacities(site, a, y).values()
         if banning := [bans[id(variable)] for variable in variables if id(variable) in bans]:
             gain = earnings.over_life(site, a, y) - earnings.investment(site, a, y) + sum(duals[ban] for ban in banning)

@@ -29,6 +29,7 @@ class Economics:
             valuation = Valuation(system.model, duals)
             earnings = Earnings(system, valuation)
             self.sensitivities.add_group(system, valuation, earnings)
+            self.sensitivities.add_demands_of_zero(system, duals)
             self.plants.add_money(system, valuation)
             self.emission_prices |= emission_prices(system, valuation)
             self.break_even_costs |= break_even_costs(system, earnings)

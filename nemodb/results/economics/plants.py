@@ -14,6 +14,7 @@ from nemodb.model.base.rules import Role
 from nemodb.model.build import System
 from nemodb.model.technologies.plants import Plant
 from nemodb.query.tree import Key
+from nemodb.results.economics.break_even import buildable, decision_of
 from nemodb.results.economics.valuation import Valuation, merged, worth, worths
 
 _INVESTMENT = ("capital", "subsidy", "finance", "salvage")
@@ -32,6 +33,7 @@ class PlantFigures:
     cost: dict[Key, float] = field(default_factory=_sums)
     full_output: dict[Key, float] = field(default_factory=_sums)  # capacity * CapacityToActivityUnit
     unused: dict[Key, float] = field(default_factory=_sums)  # by (r, t, f, y)
+    added_investment: dict[Key, float] = field(default_factory=_sums)  # by `add_cost` on new capacity, discounted
 
     def add_utilization(self, system: System) -> None:
         m, reduced = system.model, system.reduced
@@ -55,13 +57,14 @@ class PlantFigures:
     def add_money(self, system: System, valuation: Valuation) -> None:
         m, accounts = system.model, system.accounts
         earning = merged([valuation.output, valuation.of_role(Role.TARGET)])
+        paying = merged([valuation.fuel, valuation.added])
 
         def undiscounted(amount: float, r: str, t: str, y: int) -> float:
             return amount / accounts.weight_of_year(accounts.place(r, "technology", t), y)
 
         for run in system.reduced.plants:
             for mode, variables in () if run.idle else run.variables.items():
-                earned, paid = worths(earning, variables), -worths(valuation.fuel, variables)
+                earned, paid = worths(earning, variables), -worths(paying, variables)
                 for plant in run.members or [run]:
                     rates = plant.modes[mode].solved() if run.members else [each.value for each in variables]
                     key = (plant.r, plant.t, plant.y)
@@ -69,9 +72,13 @@ class PlantFigures:
                     self.cost[key] += undiscounted(float(paid @ rates), *key)
         for (r, t, _, _, y), capacity in m[q.CAPACITY].items():
             if y in m.years:
-                payment = worth([earning], capacity) * number(capacity)
-                self.revenue[system.fleet.sites[r, t].runs_in, t, y] += undiscounted(payment, r, t, y)
-        for (r, t, y), amount in _own_costs(system):
+                key, standing = (system.fleet.sites[r, t].runs_in, t, y), undiscounted(number(capacity), r, t, y)
+                self.revenue[key] += worth([earning], capacity) * standing
+                self.cost[key] -= worth([valuation.added], capacity) * standing
+        for site, a, y in buildable(system) if valuation.added else ():
+            per_unit = -worth([valuation.added], decision_of(m, site, a, y))
+            self.added_investment[site.r, site.t, y] += per_unit * number(m[q.NEW_CAPACITY][site.r, site.t, a, y])
+        for (r, t, y), amount in _own_costs(system, self.added_investment):
             site = system.fleet.sites.get((r, t))
             self.cost[site.runs_in if site else r, t, y] += amount
 
@@ -86,10 +93,10 @@ def _unused_activity(m: Model, plant: Plant, run: Plant) -> np.ndarray:
     return unused * allowed / unused.sum() if allowed > _ROUNDING * available.sum() > 0 else 0 * unused
 
 
-def _own_costs(system: System) -> Iterator[tuple[Key, float]]:
+def _own_costs(system: System, added_investment: dict[Key, float]) -> Iterator[tuple[Key, float]]:
     """Running costs, and each investment as the equal yearly payment over its life that costs the plan the same."""
     m, accounts = system.model, system.accounts
-    invested = _sums()
+    invested = defaultdict(float, added_investment)
     for (r, kind, t, component, y), amount in m[q.COST].items():
         if kind == "technology" and component in _INVESTMENT:
             invested[r, t, y] += number(m[q.DISCOUNTED_COST][r, kind, t, component, y])

@@ -3,11 +3,15 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
+import numpy as np
+
+from nemodb.model.balances.demand import DEMAND_TABLES
 from nemodb.model.base.algebra import number
 from nemodb.model.base.dependences import Dependence
-from nemodb.model.base.model import Model
+from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import RULES, Role
 from nemodb.model.build import System
 from nemodb.query.param import Row
@@ -16,6 +20,7 @@ from nemodb.query.sensitivities import Sensitivity, right_hand_side
 from nemodb.query.tree import Key
 from nemodb.results.economics.break_even import Earnings, duals_of_bans
 from nemodb.results.economics.valuation import Binding, Valuation, is_ban, worth
+from nemodb.results.prices import find_prices
 from nemodb.tables import PARAMETERS
 from nemodb.tables.declare import Kind
 from nemodb.tables.units import RIGHT_HAND_SIDES
@@ -41,6 +46,31 @@ class Sensitivities:
                 if (dual := duals.get(constraint)) and not is_ban(rule, constraint):
                     for dependence in _inputs(m, Binding(rule, key, dual)):
                         self._add(dependence, dual)
+
+    def add_demands_of_zero(self, system: System, duals: Mapping[Any, float]) -> None:
+        """The model has no such demand, so its first unit is valued at the fuel's price."""
+        m, scenario = system.model, system.model.scenario
+        zeros: dict[Key, list[tuple[str, str]]] = defaultdict(list)  # by the balance that each would enter
+        for table in DEMAND_TABLES.values():
+            param = scenario[table]
+            given = param.support("r", "f", zeros=True)
+            if param.default is not None:
+                given += product(scenario.tree("r").leaves, scenario.tree("f").leaves)
+            for (r, f), y in product(dict.fromkeys(given), m.years):
+                if not param.own(r, f, y) and system.resolution.reaches_balance(r, f):
+                    zeros[system.resolution.balance_region(r, f), f, y].append((table, r))
+        for price in (
+            find_prices(m, system.balances, system.resolution, system.time, system.accounts, duals) if zeros else ()
+        ):
+            pool, n, f, y = price.balance.place
+            for table, r in zeros[pool, f, y]:
+                share = 1.0 if n == NONE else scenario["NodalDistributionDemand"].peek(n, f, y) or 0.0
+                paid = min(price.values)  # a yearly demand is met when that is cheapest
+                if table == "SpecifiedAnnualDemand" and price.steps.level:
+                    profile = [scenario["SpecifiedDemandProfile"].peek(r, f, l, y) or 0.0 for l in price.steps.labels]
+                    paid = float(np.dot(profile, price.values))
+                weight = system.accounts.weight_of_year((pool,), y)
+                self._add(Dependence(table, (r, f, y), share * weight, own=True), paid)
 
     def _add(self, dependence: Dependence, price: float) -> None:
         if price and (change := price * number(dependence.per_unit)):

@@ -13,6 +13,7 @@ from pyomo.repn import generate_standard_repn
 from nemodb.model.base.algebra import Expr, Term, Var, multiply_out
 from nemodb.model.base.model import Model
 from nemodb.model.base.rules import Role, Rule
+from nemodb.model.policy.custom import added_costs
 from nemodb.model.policy.limits import ADDITIONS, CAPACITY, LIMITS
 from nemodb.query.tree import Key
 
@@ -39,6 +40,8 @@ class Valuation:
         self._by_role = {role: Worth(float) for role in Role}
         self.bans: dict[int, tuple[str, Key]] = {}  # the rule and key of a limit of 0 that holds a variable there
         _add(self.cost, -1.0, m.pyomo.objective.expr)
+        self.added = Worth(float)  # the part of `cost` that comes from the user's `add_cost`
+        _add(self.added, -1.0, sum(added_costs(m)))
         for constraint, dual in duals.items():
             if dual:
                 self._read(m, constraint, dual)

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.model.examples.base import A
+from tests.model.examples.base import DAY_AND_NIGHT, A
 from tests.results.economics.test_plants import market, solved
 from tests.support import power_system
 
@@ -106,3 +106,37 @@ def test_a_member_of_a_cluster_that_is_not_built_must_pay_for_its_key(learns, pa
         **{table: [("R", "key", val)] for table, val in curve.items()},
     )
     assert solved(case, learning=learns, solver=solver).total("vbreakevencapitalcost", t="coal") == approx(1)
+
+
+def test_a_demand_of_zero_is_worth_its_first_unit(path):
+    """Coal at 1 serves the night, and gas at 4 sets the price by day. The zero also has half of the year between."""
+    case = power_system(path, years=(2020, 2021, 2022), slices=DAY_AND_NIGHT, plants=(("coal", 1), ("gas", 4)))
+    case.add(
+        TotalAnnualMaxCapacity=[(A, "coal", A, 10)],
+        AccumulatedAnnualDemand=[("R", "power", 2020, 0), ("R", "power", 2022, 1)],
+        Interpolation=[("AccumulatedAnnualDemand", "linear")],
+    )
+    assert solved(case).total("vsensitivity", tablename="AccumulatedAnnualDemand", row=1) == approx(1 + 0.5)
+
+
+def test_a_demand_of_zero_follows_its_profile(path):
+    case = power_system(path, regions=("R", "S"), slices=DAY_AND_NIGHT, plants=(("coal", 1), ("gas", 4)))
+    case.add(SetTree=POOL["SetTree"], FuelResolution=POOL["FuelResolution"][:1])
+    case.add(TotalAnnualMaxCapacity=[("land", "coal", A, 10)], SpecifiedAnnualDemand=[("S", "power", A, 0)])
+    assert solved(case).total("vsensitivity", tablename="SpecifiedAnnualDemand", row=2) == approx(0.7 * 4 + 0.3)
+
+
+@pytest.mark.parametrize("options", [{}, {"years": [[2020], [2021]]}])
+def test_added_costs_count_as_the_technologys_own(options, path):
+    """A unit costs 2 and a levy of 1 for two years. Each year it pays 0.25 to stand, and 1 and 0.5 to run."""
+
+    def levies(model):
+        for y in model.years:
+            key = ("R", "coal", y)
+            running = 0.25 * model.vtotalcapacityannual[key] + 0.5 * model.vtotaltechnologyannualactivity[key]
+            model.add_cost("R", y, model.vnewcapacity[key] + running)
+
+    case = power_system(path, years=(2020, 2021)).add(CapitalCost=[(A, A, A, 2)], OperationalLife=[(A, A, 2)])
+    solved(case, constraints=levies, **options)
+    assert case.sql("SELECT val FROM vlevelizedcost") == [approx((1.5 + 0.25 + 1.5,))] * 2
+    assert case.total("vbreakevencapitalcost", y=2020) == approx(2)

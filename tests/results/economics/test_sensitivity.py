@@ -84,6 +84,15 @@ def test_every_example(name, path):
     assert_matches(path, COVERED, solver="highs", **PLAIN[name].options)
 
 
+@pytest.mark.parametrize(
+    ("name", "table", "worth"),
+    [("the smooth curve", "SpecifiedAnnualDemand", 8 / 11), ("a subsidy is at most the investment", "TL_SC0", 0)],
+)
+def test_on_a_learning_curve(name, table, worth, path):
+    _, found = sensitivities(PLAIN[name].make(path).path, **PLAIN[name].options)
+    assert found.get((table, 1), 0) == approx(worth, abs=1e-3)
+
+
 def test_shorthand_counts_all_that_it_covers(path, solver):
     """Coal serves 6 of 10 in each of two regions and three years; gas at 4 serves the rest."""
     case = power_system(path, plants=(("coal", 0), ("gas", 4)), regions=("R", "S"), years=range(2020, 2023)).add(
