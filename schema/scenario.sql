@@ -16,10 +16,10 @@ CREATE TABLE "TIMESLICE" ("val" TEXT NOT NULL, "desc" TEXT, PRIMARY KEY ("val"))
 -- The coarser grouping of slices, such as seasons.
 CREATE TABLE "TSGROUP1" ("name" TEXT NOT NULL, "desc" TEXT, "order" INTEGER, "multiplier" REAL DEFAULT 1, PRIMARY KEY ("name"));
 
--- The finer grouping of slices, such as weekdays and weekends.
+-- The finer grouping of slices, such as weekdays and weekends, or day and night.
 CREATE TABLE "TSGROUP2" ("name" TEXT NOT NULL, "desc" TEXT, "order" INTEGER, "multiplier" REAL DEFAULT 1, PRIMARY KEY ("name"));
 
--- The place of each slice in time, which storage and ramping follow. A slice stands for one hour of its group.
+-- The place of each slice in time, which storage and ramping follow. A slice counts as one hour, so for a night of 12 hours, put it alone in a TSGROUP2 with a multiplier of 12.
 CREATE TABLE "LTsGroup" ("id" INTEGER NOT NULL, "l" TEXT, "lorder" INTEGER, "tg2" TEXT, "tg1" TEXT, PRIMARY KEY ("id"));
 
 -- Energy carriers, and anything else that is produced, used or demanded.
@@ -52,10 +52,10 @@ CREATE TABLE "DefaultParams" ("id" INTEGER NOT NULL, "tablename" TEXT, "val" REA
 -- Units, cost conventions and default run options.
 CREATE TABLE "Setting" ("id" INTEGER NOT NULL, "name" TEXT, "val" TEXT, PRIMARY KEY ("id"), UNIQUE ("name") ON CONFLICT REPLACE);
 
--- Fills a parameter's years between the given ones, and holds the end values outside them.
+-- Fills a parameter's years between the given ones. The first value also holds in all earlier years, and the last in all later ones.
 CREATE TABLE "Interpolation" ("id" INTEGER NOT NULL, "tablename" TEXT, "method" TEXT, PRIMARY KEY ("id"));
 
--- Makes a set a tree. A parent may, but need not, have a row in the set's own table.
+-- Puts members of a set under a parent, such as regions under a country for a national limit. The parent needs no row in the set's own table.
 CREATE TABLE "SetTree" ("id" INTEGER NOT NULL, "dimension" TEXT, "node" TEXT, "parent" TEXT, PRIMARY KEY ("id"));
 
 -- Members that an import added to express its source. Trees, reports and explanations do not name them.
@@ -69,48 +69,48 @@ CREATE TABLE "TechnologyType" ("id" INTEGER NOT NULL, "t" TEXT, "type" TEXT DEFA
 
 -- TIME AND DEMAND
 
--- The share of the year that a slice covers. Sums to 1.
+-- The share of the year that a slice covers, such as 0.25 for a season. The shares of a year sum to 1.
 CREATE TABLE "YearSplit" ("id" INTEGER NOT NULL, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Demand that is spread over the slices by SpecifiedDemandProfile.
+-- The yearly demand for a fuel. SpecifiedDemandProfile says in which slices it must be met.
 CREATE TABLE "SpecifiedAnnualDemand" ("id" INTEGER NOT NULL, "r" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The share of SpecifiedAnnualDemand that falls in a slice. Sums to 1.
+-- The share of SpecifiedAnnualDemand that falls in a slice, such as 0.6 by day and 0.4 by night. The shares of a year sum to 1.
 CREATE TABLE "SpecifiedDemandProfile" ("id" INTEGER NOT NULL, "r" TEXT, "f" TEXT, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Demand that may be met at any time of the year.
+-- A yearly demand that may be met at any time of the year. It comes on top of SpecifiedAnnualDemand.
 CREATE TABLE "AccumulatedAnnualDemand" ("id" INTEGER NOT NULL, "r" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- 1 opens a free, lossless and unlimited route from r to rr. The way back needs a row of its own.
+-- Write 1 to let region r send the fuel to region rr without cost, loss or limit. The way back needs a row of its own.
 CREATE TABLE "TradeRoute" ("id" INTEGER NOT NULL, "r" TEXT, "rr" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Lets demand go unmet, at this price.
+-- The cost of each unit of demand that is not met, such as the value of lost load. Without it, all demand must be met.
 CREATE TABLE "UnmetDemandCost" ("id" INTEGER NOT NULL, "r" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The price of producing more of a fuel than is needed.
+-- The cost of each unit of a fuel that is produced but not needed.
 CREATE TABLE "CurtailmentCost" ("id" INTEGER NOT NULL, "r" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- 1 forbids any surplus of the fuel.
+-- Write 1 to forbid producing more of the fuel than is needed.
 CREATE TABLE "ExactBalance" ("id" INTEGER NOT NULL, "r" TEXT, "f" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- TECHNOLOGIES
 
--- Fuel used per unit of activity.
+-- The fuel that a technology uses per unit of activity. With an OutputActivityRatio of 1, write 2.5 for an efficiency of 40 %.
 CREATE TABLE "InputActivityRatio" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "f" TEXT, "m" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Fuel produced per unit of activity.
+-- The fuel that a technology produces per unit of activity. It is usually 1 for the main product.
 CREATE TABLE "OutputActivityRatio" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "f" TEXT, "m" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The share of capacity that can run in a slice. Without one, activity needs no capacity.
+-- The share of capacity that can run in a slice (the capacity factor), such as 0 for solar at night. Keep its row in DefaultParams: without any value, a technology needs no capacity to run.
 CREATE TABLE "AvailabilityFactor" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- The activity of one unit of capacity that runs all year, such as 31.536 PJ per GW.
 CREATE TABLE "CapacityToActivityUnit" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Capacity that exists without being built by the model.
+-- Capacity that exists without being built by the model, such as today's plants. Give it for each year in which it still stands.
 CREATE TABLE "ResidualCapacity" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- How long new capacity lasts.
+-- The lifetime of new capacity, in years.
 CREATE TABLE "OperationalLife" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- Overrides OperationalLife for what is built in year v, for any type of technology.
@@ -119,28 +119,28 @@ CREATE TABLE "OperationalLifeByVintage" ("id" INTEGER NOT NULL, "r" TEXT, "t" TE
 -- New capacity comes in whole units of this size; 0 means any amount.
 CREATE TABLE "CapacityOfOneTechnologyUnit" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- 1 lets capacity close for good before its time, which ends its fixed cost. 2 bounds only the sum over build years, so closed capacity can take the place of capacity that expires. 3 lets it close and reopen in any year.
+-- Lets capacity close before the end of its life, which saves its fixed cost. With 1 it closes for good. With 2, closed capacity may come back to replace capacity that expires. With 3 it may close and reopen in any year.
 CREATE TABLE "EarlyRetirement" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- The share of available capacity that must run in a slice.
 CREATE TABLE "MinimumUtilization" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Ceiling on yearly activity, as a share of what available capacity could do.
+-- The most that a technology may run in a year, as a share of what its available capacity could do. Write 0.9 for a plant that is out of service for 10 % of the year.
 CREATE TABLE "MaximumAnnualUtilization" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Floor on yearly activity, as a share of what available capacity could do.
+-- The least that a technology must run in a year, as a share of what its available capacity could do. The model chooses when it runs.
 CREATE TABLE "MinimumAnnualUtilization" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- The most that a mode's activity may change from the previous slice, as a share of available capacity.
 CREATE TABLE "RampRate" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "l" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Where ramping starts afresh. 0: each year. 1: also each group 1. 2: also each group 2.
+-- Where RampRate does not apply between two slices. With 0, that is at the start of each year only. With 1, it is also at the start of each TSGROUP1, and with 2 also of each TSGROUP2.
 CREATE TABLE "RampingReset" ("id" INTEGER NOT NULL, "r" TEXT, "val" INTEGER, PRIMARY KEY ("id"));
 
--- Capacity may grow by this share a year, from its previous level or from GrowthSeed if that is higher.
+-- The most that capacity may grow in a year, such as 0.2 for 20 %. Growth counts from the previous capacity, or from GrowthSeed if that is higher.
 CREATE TABLE "MaxCapacityGrowth" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The capacity from which growth is counted while there is less.
+-- The capacity from which MaxCapacityGrowth counts while a technology has less, so that it can start from nothing.
 CREATE TABLE "GrowthSeed" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- Overrides InputActivityRatio for what an emerging technology built in year v.
@@ -161,24 +161,24 @@ CREATE TABLE "InputActivityRatioBySlice" ("id" INTEGER NOT NULL, "r" TEXT, "t" T
 -- Overrides OutputActivityRatio in one slice.
 CREATE TABLE "OutputActivityRatioBySlice" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "f" TEXT, "m" TEXT, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Makes a mode a link between regions: it takes its inputs in `source` and delivers its outputs in `target`.
+-- Makes a mode a link between regions: it takes its inputs in `source` and delivers its outputs in `target`. Write its ratios and costs for the owner `r`, in both directions.
 CREATE TABLE "TechnologyLink" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "m" TEXT, "source" TEXT, "target" TEXT, PRIMARY KEY ("id"));
 
 -- COSTS
 
--- The rate at which costs are discounted to the first year.
+-- The yearly rate at which costs are discounted to the first year. Write 0.05 for 5 %.
 CREATE TABLE "DiscountRate" ("id" INTEGER NOT NULL, "r" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- How the value left at the end of the horizon is found. 1: sinking fund. 2: straight line.
+-- How the model values capacity that outlives the last year: 1 for a sinking fund, 2 for a straight line.
 CREATE TABLE "DepreciationMethod" ("id" INTEGER NOT NULL, "r" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Cost of building one unit of capacity.
+-- The cost of building one unit of capacity, such as 900 million USD per GW.
 CREATE TABLE "CapitalCost" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Yearly cost of one unit of capacity, residual included.
+-- The yearly cost of keeping one unit of capacity, whether it runs or not. Residual capacity pays it too.
 CREATE TABLE "FixedCost" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Cost per unit of activity.
+-- The cost of one unit of activity, such as variable O&M per MWh or the price of a purchased fuel.
 CREATE TABLE "VariableCost" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "m" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- Overrides VariableCost for what an emerging technology built in year v.
@@ -187,10 +187,10 @@ CREATE TABLE "VariableCostByVintage" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT,
 -- Overrides VariableCost in one slice, as for an hourly market price.
 CREATE TABLE "VariableCostBySlice" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "m" TEXT, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Interest on the loan that pays for new capacity.
+-- The interest rate on the loan that pays for new capacity, such as 0.07. Unless cost_convention is annuity, any interest rate adds cost, even one equal to the discount rate.
 CREATE TABLE "InterestRateTechnology" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Investment is CapitalCost times new capacity to this power. Below 1, large additions are cheaper per unit.
+-- Makes the investment CapitalCost times new capacity to this power. With 0.8, twice the capacity costs 1.74 times as much.
 CREATE TABLE "CapitalCostExponent" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- Fixed cost is FixedCost times total capacity to this power.
@@ -199,95 +199,95 @@ CREATE TABLE "FixedCostExponent" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y"
 -- Variable cost is VariableCost times yearly activity to this power.
 CREATE TABLE "VariableCostExponent" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "m" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most subsidy per unit of new capacity.
+-- The greatest subsidy that one unit of new capacity can get. It lowers the capital cost.
 CREATE TABLE "TechnologySubsidy" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Cap on a technology's subsidies in a year.
+-- The most subsidy that a technology can get in a year.
 CREATE TABLE "MaxSubsidyPerTechnology" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Cap on a group's subsidies in a year.
+-- The most subsidy that a group of technologies can get in a year.
 CREATE TABLE "MaxSubsidyPerTechnologyGroup" ("id" INTEGER NOT NULL, "r" TEXT, "tg" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Cap on a region's subsidies in a year.
+-- The most subsidy that all technologies of a region can get in a year.
 CREATE TABLE "MaxSubsidyPerRegion" ("id" INTEGER NOT NULL, "r" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Under annuity accounting, the years over which new capacity is paid off. Without it, its operational life.
+-- The number of years over which new capacity is paid off, if cost_convention is annuity. Without a row, it is paid off over its operational life.
 CREATE TABLE "EconomicLife" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Under annuity accounting, how much a modelled year's costs count. Replaces discounting and interpolation.
+-- How many times a modelled year's costs count, if cost_convention is annuity. It replaces discounting and the interpolation of costs between modelled years.
 CREATE TABLE "YearWeight" ("id" INTEGER NOT NULL, "r" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- LIMITS
 
--- The most total capacity of a technology, residual included.
+-- The most capacity of a technology in a year, counting both residual and new capacity.
 CREATE TABLE "TotalAnnualMaxCapacity" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most new capacity a year of a technology. It counts once for each year that y stands for.
+-- The most new capacity of a technology per year. If y stands for five years, it counts 5 times.
 CREATE TABLE "TotalAnnualMaxCapacityInvestment" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least total capacity of a technology, residual included.
+-- The least capacity of a technology in a year, counting both residual and new capacity.
 CREATE TABLE "TotalAnnualMinCapacity" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least new capacity a year of a technology. It counts once for each year that y stands for.
+-- The least new capacity of a technology per year. If y stands for five years, it counts 5 times.
 CREATE TABLE "TotalAnnualMinCapacityInvestment" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most total capacity of a technology over a group of regions, residual included.
+-- The most capacity of a technology over a group of regions in a year, counting both residual and new capacity.
 CREATE TABLE "TotalAnnualMaxCapacityRG" ("id" INTEGER NOT NULL, "rg" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most new capacity a year of a technology over a group of regions. It counts once for each year that y stands for.
+-- The most new capacity of a technology over a group of regions per year. If y stands for five years, it counts 5 times.
 CREATE TABLE "TotalAnnualMaxCapacityInvestmentRG" ("id" INTEGER NOT NULL, "rg" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least total capacity of a technology over a group of regions, residual included.
+-- The least capacity of a technology over a group of regions in a year, counting both residual and new capacity.
 CREATE TABLE "TotalAnnualMinCapacityRG" ("id" INTEGER NOT NULL, "rg" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least new capacity a year of a technology over a group of regions. It counts once for each year that y stands for.
+-- The least new capacity of a technology over a group of regions per year. If y stands for five years, it counts 5 times.
 CREATE TABLE "TotalAnnualMinCapacityInvestmentRG" ("id" INTEGER NOT NULL, "rg" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most total capacity of a group of technologies, residual included.
+-- The most capacity of a group of technologies in a year, counting both residual and new capacity.
 CREATE TABLE "TotalAnnualMaxCapacityTG" ("id" INTEGER NOT NULL, "r" TEXT, "tg" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most new capacity a year of a group of technologies. It counts once for each year that y stands for.
+-- The most new capacity of a group of technologies per year. If y stands for five years, it counts 5 times.
 CREATE TABLE "TotalAnnualMaxCapacityInvestmentTG" ("id" INTEGER NOT NULL, "r" TEXT, "tg" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least total capacity of a group of technologies, residual included.
+-- The least capacity of a group of technologies in a year, counting both residual and new capacity.
 CREATE TABLE "TotalAnnualMinCapacityTG" ("id" INTEGER NOT NULL, "r" TEXT, "tg" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least new capacity a year of a group of technologies. It counts once for each year that y stands for.
+-- The least new capacity of a group of technologies per year. If y stands for five years, it counts 5 times.
 CREATE TABLE "TotalAnnualMinCapacityInvestmentTG" ("id" INTEGER NOT NULL, "r" TEXT, "tg" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most total capacity of a storage, residual included.
+-- The most capacity of a storage in a year, counting both residual and new capacity.
 CREATE TABLE "TotalAnnualMaxCapacityStorage" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most new capacity a year of a storage. It counts once for each year that y stands for.
+-- The most new capacity of a storage per year. If y stands for five years, it counts 5 times.
 CREATE TABLE "TotalAnnualMaxCapacityInvestmentStorage" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least total capacity of a storage, residual included.
+-- The least capacity of a storage in a year, counting both residual and new capacity.
 CREATE TABLE "TotalAnnualMinCapacityStorage" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least new capacity a year of a storage. It counts once for each year that y stands for.
+-- The least new capacity of a storage per year. If y stands for five years, it counts 5 times.
 CREATE TABLE "TotalAnnualMinCapacityInvestmentStorage" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most activity in a year.
+-- The most activity of a technology in a year.
 CREATE TABLE "TotalTechnologyAnnualActivityUpperLimit" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most activity over all years.
+-- The most activity of a technology over all years together.
 CREATE TABLE "TotalTechnologyModelPeriodActivityUpperLimit" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least activity in a year.
+-- The least activity of a technology in a year.
 CREATE TABLE "TotalTechnologyAnnualActivityLowerLimit" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least activity over all years.
+-- The least activity of a technology over all years together.
 CREATE TABLE "TotalTechnologyModelPeriodActivityLowerLimit" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- EMISSIONS AND POLICY
 
--- Emission per unit of activity. Negative for removals.
+-- The emission factor: how much a technology emits per unit of activity. Write a negative number for a removal.
 CREATE TABLE "EmissionActivityRatio" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "e" TEXT, "m" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- Overrides EmissionActivityRatio for what an emerging technology built in year v.
 CREATE TABLE "EmissionActivityRatioByVintage" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "e" TEXT, "m" TEXT, "v" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The price of technologies' emissions.
+-- The price that technologies pay for each unit that they emit, such as a carbon tax.
 CREATE TABLE "EmissionsPenalty" ("id" INTEGER NOT NULL, "r" TEXT, "e" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- Emissions from outside the model. They count against limits and pay no penalty.
@@ -296,31 +296,31 @@ CREATE TABLE "AnnualExogenousEmission" ("id" INTEGER NOT NULL, "r" TEXT, "e" TEX
 -- Further emissions from outside the model, which count against ModelPeriodEmissionLimit only.
 CREATE TABLE "ModelPeriodExogenousEmission" ("id" INTEGER NOT NULL, "r" TEXT, "e" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most emissions in a year.
+-- The most that may be emitted in a year. For a national cap, put the row on the parent of the regions: a row on `all` caps each region separately.
 CREATE TABLE "AnnualEmissionLimit" ("id" INTEGER NOT NULL, "r" TEXT, "e" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most emissions over all years.
+-- The most that may be emitted over all years together, such as a carbon budget.
 CREATE TABLE "ModelPeriodEmissionLimit" ("id" INTEGER NOT NULL, "r" TEXT, "e" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Tagged capacity must be this many times the production in every slice, such as 1.15. Ignored up to 1.
+-- With 1.15, the capacity tagged in ReserveMarginTagTechnology must be 15 % above the fuel's rate of production in every slice. A value of 1 or less has no effect.
 CREATE TABLE "ReserveMargin" ("id" INTEGER NOT NULL, "r" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- The share of a technology's capacity that counts towards the fuel's reserve margin.
 CREATE TABLE "ReserveMarginTagTechnology" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The share of a technology's output that is renewable.
+-- The share of a technology's output that counts towards renewable targets, such as 1 for wind.
 CREATE TABLE "RETagTechnology" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least renewable share of generation, which is production without storage discharge.
+-- The least share of a fuel's generation that must be renewable, such as 0.6. RETagTechnology says what is renewable. Storage discharge does not count as generation.
 CREATE TABLE "REMinProductionTarget" ("id" INTEGER NOT NULL, "r" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- The least renewable share of generation over a group of regions.
 CREATE TABLE "REMinProductionTargetRG" ("id" INTEGER NOT NULL, "rg" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The least production by a technology, as a share of the fuel's generation.
+-- The least share of a fuel's generation that a technology must produce, such as 0.1.
 CREATE TABLE "MinShareProduction" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The most production by a technology, as a share of the fuel's generation.
+-- The greatest share of a fuel's generation that a technology may produce, such as 0.3.
 CREATE TABLE "MaxShareProduction" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- STORAGE
@@ -328,52 +328,52 @@ CREATE TABLE "MaxShareProduction" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "f
 -- Stores of energy, charged and discharged by modes of technologies.
 CREATE TABLE "STORAGE" ("val" TEXT NOT NULL, "desc" TEXT, "netzeroyear" INTEGER DEFAULT 1, "netzerotg1" INTEGER DEFAULT 0, "netzerotg2" INTEGER DEFAULT 0, PRIMARY KEY ("val"));
 
--- 1: the mode's activity charges the storage.
+-- Write 1 to make this mode of the technology charge the storage.
 CREATE TABLE "TechnologyToStorage" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "s" TEXT, "m" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- 1: the mode's activity discharges the storage.
+-- Write 1 to make this mode of the technology discharge the storage.
 CREATE TABLE "TechnologyFromStorage" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "s" TEXT, "m" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- Storage capacity that exists without being built by the model.
 CREATE TABLE "ResidualStorageCapacity" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Cost of building one unit of storage capacity.
+-- The cost of building one unit of storage capacity, which is measured in energy, such as GWh.
 CREATE TABLE "CapitalCostStorage" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Yearly cost of one unit of storage capacity.
+-- The yearly cost of keeping one unit of storage capacity.
 CREATE TABLE "FixedCostStorage" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- How long new storage capacity lasts.
+-- The lifetime of new storage capacity, in years.
 CREATE TABLE "OperationalLifeStorage" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Under annuity accounting, the years over which new storage is paid off. Without it, its operational life.
+-- The number of years over which new storage is paid off, if cost_convention is annuity. Without a row, it is paid off over its operational life.
 CREATE TABLE "EconomicLifeStorage" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Interest on the loan that pays for new storage.
+-- The interest rate on the loan that pays for new storage, such as 0.07.
 CREATE TABLE "InterestRateStorage" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- How full the residual capacity is when the run starts.
+-- How full the residual storage capacity is when the first year starts, such as 0.5 for half.
 CREATE TABLE "StorageLevelStart" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The lowest level, as a share of capacity. New capacity arrives charged to it.
+-- The lowest level to which a storage may fall, as a share of its capacity. New capacity is already charged to this level when it is built.
 CREATE TABLE "MinStorageCharge" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The fastest charging, in full at each node.
+-- The fastest that a storage can be charged, in energy per year. If the storage lies at several nodes, each of them may charge this fast.
 CREATE TABLE "StorageMaxChargeRate" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The fastest discharging, in full at each node.
+-- The fastest that a storage can be discharged, in energy per year. If the storage lies at several nodes, each of them may discharge this fast.
 CREATE TABLE "StorageMaxDischargeRate" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- New storage capacity equals this many hours of the discharging technologies' new capacity.
+-- Ties a storage's size to its power. With 4, each new GW of the discharging technologies comes with 4 GWh of new storage.
 CREATE TABLE "StorageFullLoadHours" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The rate at which energy arrives by itself, as in a reservoir. What does not fit is spilled.
+-- The rate at which energy flows into a storage by itself, as a river does into a reservoir. What does not fit is spilled.
 CREATE TABLE "StorageInflow" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The share of the level that is lost each hour.
+-- The share of the stored energy that is lost each hour, such as 0.001.
 CREATE TABLE "StorageSelfDischarge" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- 1: each year starts at a level of the model's choice, and ends at the same.
+-- Write 1 to let the model choose the level at which each year starts. The year must end at the same level.
 CREATE TABLE "StorageCyclic" ("id" INTEGER NOT NULL, "r" TEXT, "s" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- STORAGE CALENDAR
@@ -413,22 +413,22 @@ CREATE TABLE "NODE" ("val" TEXT NOT NULL, "desc" TEXT, "r" TEXT, PRIMARY KEY ("v
 -- Existing and candidate lines. Their costs fall on the region of n1.
 CREATE TABLE "TransmissionLine" ("id" TEXT NOT NULL, "n1" TEXT, "n2" TEXT, "f" TEXT, "maxflow" REAL, "reactance" REAL, "yconstruction" INTEGER, "capitalcost" REAL, "fixedcost" REAL, "variablecost" REAL, "operationallife" INTEGER, "efficiency" REAL, "interestrate" REAL, PRIMARY KEY ("id"));
 
--- Balances a fuel at nodes. Type 1 and 2: DC power flow. Type 3: pipeline flow, with losses.
+-- Balances a fuel at the region's nodes, so that lines can carry it. The value is in the column `type`, not `val`: 1 or 2 for DC power flow, 3 for a pipeline with losses.
 CREATE TABLE "TransmissionModelingEnabled" ("id" INTEGER NOT NULL, "r" TEXT, "f" TEXT, "y" TEXT, "type" INTEGER DEFAULT 1, PRIMARY KEY ("id"));
 
 -- The energy that 1 MW carries in a year, such as 0.031536 PJ.
 CREATE TABLE "TransmissionCapacityToActivityUnit" ("id" INTEGER NOT NULL, "r" TEXT, "f" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The share of a line that can be used.
+-- The share of a line's maxflow that can be used in a slice.
 CREATE TABLE "TransmissionAvailabilityFactor" ("id" INTEGER NOT NULL, "tr" TEXT, "l" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- A node's share of its region's demand.
+-- The share of a region's demand that lies at a node. Write 1 if the region has one node.
 CREATE TABLE "NodalDistributionDemand" ("id" INTEGER NOT NULL, "n" TEXT, "f" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- A node's share of a technology's capacity in its region.
+-- The share of a technology's capacity in a region that lies at a node. Write 1 if the region has one node.
 CREATE TABLE "NodalDistributionTechnologyCapacity" ("id" INTEGER NOT NULL, "n" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- A node's share of a storage's capacity in its region.
+-- The share of a storage's capacity in a region that lies at a node. Write 1 if the region has one node.
 CREATE TABLE "NodalDistributionStorageCapacity" ("id" INTEGER NOT NULL, "n" TEXT, "s" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- The least energy that n2 receives from n1 in a year, after losses.
@@ -445,25 +445,25 @@ CREATE TABLE "TransmissionAnnualMinCapacityInvestment" ("id" INTEGER NOT NULL, "
 
 -- LEARNING
 
--- Unit cost at the start of the learning curve.
+-- The cost of one unit of capacity at the start of the learning curve. It replaces CapitalCost.
 CREATE TABLE "TL_SC0" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Cumulative capacity at the start of the curve.
+-- The cumulative capacity that has been built when the learning curve starts.
 CREATE TABLE "TL_CCAP0" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The greatest cumulative capacity: the end of the curve.
+-- The cumulative capacity at which the learning curve ends. The model cannot build beyond it.
 CREATE TABLE "TL_CCAPM" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Progress ratio: the share of unit cost that is left after cumulative capacity doubles, such as 0.8.
+-- The progress ratio. With 0.8, the unit cost falls by 20 % each time that cumulative capacity doubles.
 CREATE TABLE "TL_PRAT" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The number of straight segments that stand in for the curve.
+-- The number of straight segments that approximate the learning curve, such as 6. More are more exact, but slower to solve.
 CREATE TABLE "TL_SEG" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- If it has rows, only these technologies learn.
 CREATE TABLE "TEG" ("id" INTEGER NOT NULL, "t" TEXT, PRIMARY KEY ("id"));
 
--- New capacity of the key technology teg that each unit of new capacity of t needs.
+-- How much new capacity of the key technology teg each unit of new capacity of t needs. Technologies that share a key, such as a turbine, learn together.
 CREATE TABLE "TL_CLUSTER" ("id" INTEGER NOT NULL, "r" TEXT, "teg" TEXT, "t" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
 -- New capacity of the key technology teg in r that each unit of new capacity of t in reg needs.
@@ -474,22 +474,22 @@ CREATE TABLE "TL_MRCLUST" ("id" INTEGER NOT NULL, "r" TEXT, "teg" TEXT, "reg" TE
 -- Consumers who serve their share of a demand from capacity of their own.
 CREATE TABLE "AGENT" ("val" TEXT NOT NULL, "desc" TEXT, PRIMARY KEY ("val"));
 
--- The share of the demand for a fuel that an agent serves. Sums to 1 over the agents.
+-- The share of the demand for a fuel that an agent serves, such as 0.4 of heat. The agents' shares sum to 1.
 CREATE TABLE "AgentQuantity" ("id" INTEGER NOT NULL, "r" TEXT, "a" TEXT, "f" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- The share of residual capacity that an agent owns. Sums to 1. Without rows, its share of demand.
+-- The share of a technology's residual capacity that an agent owns. The shares sum to 1. Without rows, each agent owns its share of demand.
 CREATE TABLE "AgentShare" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "a" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- A score for agents who care for efficiency; 1 is best.
+-- A score from 0 to 1 (best) for agents who prefer efficient technologies. It does not change fuel use: for that, set InputActivityRatio.
 CREATE TABLE "TechnologyEfficiency" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- A score for agents who care for comfort; 1 is best.
+-- A score from 0 to 1 (best) for agents who prefer comfortable technologies.
 CREATE TABLE "TechnologyComfort" ("id" INTEGER NOT NULL, "r" TEXT, "t" TEXT, "y" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- An agent adds val * (1 - score) per unit of activity to what is minimised. This is no cost.
+-- How much an agent prefers efficiency or comfort. Each unit of its activity adds val * (1 - score) to the objective, but not to the reported cost.
 CREATE TABLE "AgentObjective" ("id" INTEGER NOT NULL, "a" TEXT, "objective" TEXT, "val" REAL, PRIMARY KEY ("id"));
 
--- Which technologies are similar.
+-- Groups similar technologies, such as boilers, for AgentSearchRule.
 CREATE TABLE "TechnologyKind" ("id" INTEGER NOT NULL, "t" TEXT, "kind" TEXT, PRIMARY KEY ("id"));
 
 -- What an agent may build: anything, or only the kinds that it owns at the start.

@@ -104,6 +104,7 @@ def test_only_energy_has_an_efficiency(town, t, inputs, outputs, doubted):
 
 
 def test_a_plant_that_burns_needs_no_telling_names(town):
+    converter(town, "T0", {}, {"F1": 1})
     converter(town, "T1", {"F1": 0.4}, {"F2": 1}, EmissionActivityRatio=[(A, "T1", "co2", "run", A, 1)])
     assert findings(town) == []
     converter(town, "T2", {"F2": 1.05}, {"F3": 1})
@@ -141,5 +142,6 @@ def test_a_store_of_waste_is_only_charged(battery):
     battery.sql("DELETE FROM OutputActivityRatio WHERE t = 'battery'")
     battery.sql("UPDATE STORAGE SET netzeroyear = 0")
     only(battery, "warning", "one-way-storage")
-    battery.add(FUEL=["waste"]).sql("UPDATE InputActivityRatio SET f = 'waste' WHERE t = 'battery'")
+    converter(battery, "collection", {}, {"waste": 1})
+    battery.sql("UPDATE InputActivityRatio SET f = 'waste' WHERE t = 'battery'")
     assert findings(battery) == []

@@ -36,7 +36,7 @@ def test_stages_then_a_summary_whose_query_works(case):
     assert "Status optimal" in words
     assert "Total cost 100 kEUR" in words
     assert f"New capacity, MW {PLANT} 20 2020 to 2021" in words
-    assert case.sql(result.stdout.split('"')[-2]) == [(PLANT, "2020", 10), (PLANT, "2021", 10)]
+    assert case.sql(result.stdout.split('"')[-2]) == [("R", 2020, PLANT, 10, 10), ("R", 2021, PLANT, 10, 10)]
 
 
 def test_json_stays_json_when_a_file_of_constraints_prints(case):

@@ -58,7 +58,7 @@ def test_all_problems_are_reported_and_the_file_is_unchanged(case):
         ("CapitalCost", LONG.drop(columns="t"), "no column t"),
         ("CapitalCost", LONG.assign(y="2O20"), "'2O20'"),
         ("CapitalCost", LONG.assign(year=2020), "mean the same"),
-        ("YEAR", pd.Series(["soon"]), "no year"),
+        ("YEAR", pd.Series(["soon"]), "not a year"),
         ("SetTree", pd.DataFrame({"dimension": "FUEL", "node": ["a", "b"], "parent": ["b", "a"]}), "cycle"),
         ("DefaultParams", pd.DataFrame({"tablename": ["OperationalLife"], "val": -1}), "at least 0"),
         ("Interpolation", pd.DataFrame({"tablename": ["all"], "method": "cubic"}), "linear"),

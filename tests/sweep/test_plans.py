@@ -68,7 +68,7 @@ MISTAKES = [
     (variant("COMMIT"), "one transaction"),
     (variant("PRAGMA writable_schema = ON"), "is refused"),
     (variant(options={"mipgap": 0.1}), "Did you mean 'mip_gap'"),
-    (variant(options={"mip_gap": 5}), "at most 1"),
+    (variant(options={"mip_gap": 5}), "from 0 to 1"),
     (variant(options={"years": [1999]}), "1999, which YEAR does not have"),
     (variant(options={"constraints": "absent.py"}), "does not exist"),
     (variant(options={"write_model": "x.lp"}), "cannot write models"),

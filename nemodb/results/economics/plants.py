@@ -79,8 +79,8 @@ class PlantFigures:
             per_unit = -worth([valuation.added], decision_of(m, site, a, y))
             self.added_investment[site.r, site.t, y] += per_unit * number(m[q.NEW_CAPACITY][site.r, site.t, a, y])
         for (r, t, y), amount in _own_costs(system, self.added_investment):
-            site = system.fleet.sites.get((r, t))
-            self.cost[site.runs_in if site else r, t, y] += amount
+            built_at = system.fleet.sites.get((r, t))
+            self.cost[built_at.runs_in if built_at else r, t, y] += amount
 
 
 def _unused_activity(m: Model, plant: Plant, run: Plant) -> np.ndarray:

@@ -444,7 +444,7 @@ def test_what_has_no_effect_is_named(model, name, value, cells, said):
 @pytest.mark.parametrize("cells", ["fast,,,,,,", ",,gas,,,,", ",,,,,stock,", ",,,,,,yes"])
 def test_cells_of_a_parent_technology_are_named(model, cells):
     model.technologies(f"plants,,{cells}", "plants,plant,,,power,,,,")
-    assert "set_technology.csv line 2: describes a parent" in model.load().notes("not used")
+    assert "set_technology.csv line 2: describes a group of technologies" in model.load().notes("not used")
 
 
 @pytest.mark.parametrize(
