@@ -1,4 +1,4 @@
-"""Which solver and algorithm a problem gets. docs/reference/performance.md has the measurements."""
+"""Which solver and algorithm a problem gets. docs/contributing/solver-methods.md gives the reasons."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

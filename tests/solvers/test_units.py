@@ -147,3 +147,17 @@ def test_absolute_gap_is_in_the_unit_of_the_scenario(path, solver):
     option = {"highs": "mip_abs_gap", "cbc": "allowableGap"}[solver]
     run = case.solve(solver=solver, save=[], solver_options={option: 1000})
     assert run.objective - run.bound <= 1000
+
+
+@pytest.mark.parametrize("tiny", [1e-5, 3e-7, 1e-8])
+def test_a_tiny_plant_beside_a_large_demand_is_kept(path, solver, tiny):
+    halves = (("a", 0.5, 0.5), ("b", 0.5, 0.5))
+    case = power_system(path, years=(2020, 2021), plants=(("coal", 1), ("pv", 0)), slices=halves).add(
+        CapitalCost=[("R", "pv", A, 1000), ("R", "coal", A, 1)],
+        ResidualCapacity=[("R", "pv", A, tiny)],
+        FixedCost=[("R", "pv", A, 1000)],
+        OperationalLife=[("R", "pv", 5)],
+    )
+    case.solve(solver=solver)
+    kept = [val for (val,) in case.sql("SELECT val FROM vtotalcapacityannual WHERE t = 'pv'")]
+    assert kept == approx([tiny, tiny], rel=1e-6, abs=0)

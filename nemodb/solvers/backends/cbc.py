@@ -10,7 +10,7 @@ import numpy as np
 
 from nemodb.progress import search_state
 from nemodb.solvers.backends.process import OUT_OF_TIME, crashed, log_tail, scratch_folder, started
-from nemodb.solvers.matrix.problem import Answer, Problem, Request, Vector
+from nemodb.solvers.matrix.problem import TIGHT_TOLERANCE, Answer, Problem, Request, Vector
 from nemodb.solvers.matrix.write import mps_lines, with_offset_as_column
 
 _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
@@ -85,13 +85,14 @@ def _settings(problem: Problem, request: Request) -> list[str]:
         if (request.threads or 1) > 1:
             settings["threads"] = min(request.threads or 1, 99)  # the hundreds choose a mode
     else:
-        settings["primalTolerance"] = 1e-8  # the default of 1e-7 holds on a scaled copy, and comes to over 1e-6 here
+        # The default of 1e-7 holds on a scaled copy, and comes to over 1e-6 here.
+        settings["primalTolerance"] = TIGHT_TOLERANCE if problem.has_tiny_amounts else 1e-8
     if not problem.is_mip and not problem.is_small:
         settings["presolve"] = "off"  # after it, CBC may turn to the primal method, which crawls on these models
     if not request.presolve:
         settings.update(presolve="off", preprocess="off")
     if request.tight:
-        settings.update(primalTolerance=1e-9, dualTolerance=1e-9, integerTolerance=1e-9)
+        settings.update(dict.fromkeys(("primalTolerance", "dualTolerance", "integerTolerance"), TIGHT_TOLERANCE))
     settings.update({option: value for option, value in request.options.items() if value != ""})
     return [word for option, value in settings.items() for word in (f"-{option}", str(value))]
 

@@ -14,14 +14,14 @@ from nemodb.interrupts import stop_requested
 from nemodb.problems import suggest
 from nemodb.progress import search_state
 from nemodb.solvers.backends.process import GRACE_SECONDS, OUT_OF_TIME, run_function
-from nemodb.solvers.matrix.problem import Answer, Problem, Request, Vector
+from nemodb.solvers.matrix.problem import TIGHT_TOLERANCE, Answer, Problem, Request, Vector
 
 # A child process costs a third of a second, so a small problem first gets a short try in this one.
 _SHORT_TRY_LP_SECONDS = 10.0
 _SHORT_TRY_MIP_SECONDS = 1.5
 _SHORT_TRY_MIP_NONZEROS = 10_000
 
-_TIGHT = {f"{kind}_feasibility_tolerance": 1e-9 for kind in ("primal", "dual", "mip")}
+_TIGHT = {f"{kind}_feasibility_tolerance": TIGHT_TOLERANCE for kind in ("primal", "dual", "mip")}
 _STATUS: dict[str, Any] = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -49,7 +49,7 @@ class Highs:
     def solve(self, problem: Problem, request: Request) -> Answer:
         arguments = {
             "model": model_arguments(problem),
-            "options": _options(request),
+            "options": _options(problem, request),
             "start": request.start,
             "money": request.money,
         }
@@ -85,7 +85,7 @@ def model_arguments(problem: Problem) -> tuple[Any, ...]:
     )
 
 
-def _options(request: Request) -> dict[str, Any]:
+def _options(problem: Problem, request: Request) -> dict[str, Any]:
     return {
         # By default HiGHS drops coefficients below 1e-9 and refuses those above 1e15.
         "small_matrix_value": 1e-12,
@@ -94,6 +94,9 @@ def _options(request: Request) -> dict[str, Any]:
         "mip_abs_gap": 0.0,
         "threads": request.threads or 0,
         **({} if request.presolve else {"presolve": "off"}),
+        **(
+            {"primal_feasibility_tolerance": TIGHT_TOLERANCE} if not problem.is_mip and problem.has_tiny_amounts else {}
+        ),
         **(_TIGHT if request.tight else {}),
         **request.options,
         # HiGHS may run in a temporary folder, and files are meant to be found from the user's.

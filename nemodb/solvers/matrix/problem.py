@@ -22,6 +22,7 @@ Indices = NDArray[np.intp]
 
 DEFAULT_MIP_GAP = 1e-4
 SMALL_NONZEROS = 50_000
+TIGHT_TOLERANCE = 1e-9  # solvers work to 1e-7 unless told otherwise
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,12 @@ class Problem:
     def is_small(self) -> bool:
         """Whether a solve is likely to take a second or less, so that the choice of method matters little."""
         return bool(self.matrix.nnz <= SMALL_NONZEROS)
+
+    @property
+    def has_tiny_amounts(self) -> bool:
+        """Whether a solver would take for 0 an amount that must be met, such as one small plant's residual capacity."""
+        amounts = np.abs(np.append(np.clip(0.0, self.row_lower, self.row_upper), np.clip(0.0, self.lower, self.upper)))
+        return bool(((amounts > TIGHT_TOLERANCE) & (amounts < 1000 * TIGHT_TOLERANCE)).any())
 
     def objective(self, x: Vector) -> float:
         return float(self.cost @ x + self.offset)
