@@ -86,6 +86,7 @@ def model_arguments(problem: Problem) -> tuple[Any, ...]:
 
 
 def _options(problem: Problem, request: Request) -> dict[str, Any]:
+    needs_care = not problem.is_mip and problem.has_tiny_amounts  # a MIP's plan comes from the LP that follows it
     return {
         # By default HiGHS drops coefficients below 1e-9 and refuses those above 1e15.
         "small_matrix_value": 1e-12,

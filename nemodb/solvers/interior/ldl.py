@@ -13,6 +13,7 @@ from nemodb.solvers.matrix.problem import Vector
 _ENTRIES_FOR_BLOCKS = 25
 # A row with this many times the root of the matrix's size in entries is ordered last. Capacities are such rows.
 _DENSE_ROW = 2.0
+_LEAST_BLOCK = 64  # smaller blocks of columns are merged, as dense arithmetic on a few zeros more is faster
 _LEAST_PIVOT, _NEVER = 1e-30, 10**15
 
 
@@ -29,6 +30,7 @@ class Ldl:
             path="ldlt",
             ordering="amf",
             amf_dense_alpha=_DENSE_ROW,
+            nemin=_LEAST_BLOCK,
             preconditioner=_LEAST_PIVOT,
             threads=threads,
             solve_par_min_work=_NEVER,  # it would choose by timing, and threads gain little in a solve
