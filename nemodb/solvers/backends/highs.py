@@ -95,9 +95,7 @@ def _options(problem: Problem, request: Request) -> dict[str, Any]:
         "mip_abs_gap": 0.0,
         "threads": request.threads or 0,
         **({} if request.presolve else {"presolve": "off"}),
-        **(
-            {"primal_feasibility_tolerance": TIGHT_TOLERANCE} if not problem.is_mip and problem.has_tiny_amounts else {}
-        ),
+        **({"primal_feasibility_tolerance": TIGHT_TOLERANCE} if needs_care else {}),
         **(_TIGHT if request.tight else {}),
         **request.options,
         # HiGHS may run in a temporary folder, and files are meant to be found from the user's.
