@@ -39,6 +39,7 @@ class Draft(Notes):
         # Columns of the user's own, on our tables or on theirs. In a row they follow ours.
         self.own_columns: dict[str, list[Column]] = {}
         self.deleted_rows: dict[str, list[int]] = {}  # stored rows that the draft's own replace, by their rowid
+        self.withdrawals: list[tuple[str, Row, str]] = []  # see `withdraw`
         self.readers: list[Files] = []  # they know what of the source has been read
         self._places: dict[str, dict[int, Place]] = {}
 
@@ -80,6 +81,13 @@ class Draft(Notes):
     def auxiliary(self, dimension: str, member: str, meaning: str, shown_as: str = "", capacity: bool = False) -> None:
         """Keep a member that the importer invented out of sight. `meaning` says what it is, in the source's words."""
         self.add("Auxiliary", (dimension, member, shown_as or None, int(capacity), meaning))
+
+    def withdraw(self, table: str, start: Row, cause: str) -> None:
+        """Stored rows whose key begins with `start` would undo `cause`, a part of the source, and have to go.
+
+        Those that the draft gives itself stay. Like any change of a stored row, this needs --update.
+        """
+        self.withdrawals.append((table, start, cause))
 
     def default(self, table: str, value: float) -> None:
         """The parameter's row in DefaultParams. It replaces the one that a new scenario starts with."""

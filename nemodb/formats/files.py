@@ -7,9 +7,9 @@ import io
 import logging
 import re
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 from nemodb.formats.draft import Draft
@@ -171,6 +171,16 @@ class Files:
             sheet.is_loaded = names is not None
             self._sheets[path, title] = sheet
         return [self._sheets[path, title] for title in book]
+
+    def split(self, sheet: Sheet, starts: Sequence[int], expect: Iterable[str]) -> list[Sheet]:
+        """A sheet with further tables below its first, as one sheet for each. `starts` are their first rows."""
+        lines, names, parts = list(zip(sheet.lines, sheet.rows, strict=True)), set(map(fold, expect)), [sheet]
+        for number, (start, end) in enumerate(pairwise([*starts, len(lines)]), 2):
+            label = f"{sheet.label} table {number}"
+            parts.append(self._sheet(sheet.name, label, lines[start:end], names, sheet.separator))
+            self._sheets[Path(), label] = parts[-1]
+        sheet.keep_rows(range(min(starts, default=len(lines))))
+        return parts
 
     def _sheet(self, name: str, label: str, lines: list[Line], names: set[str], separator: str) -> Sheet:
         start = _find_header(lines, names, name)

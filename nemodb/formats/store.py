@@ -2,20 +2,22 @@
 
 import sqlite3
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 from sqlalchemy import Connection
 
 from nemodb.database import catalog, former
 from nemodb.database.catalog import quote
+from nemodb.database.cells import loosely
 from nemodb.database.connect import driver_of
 from nemodb.database.inputs import InputReader
 from nemodb.database.results import plain
 from nemodb.formats.draft import ABSENT, Draft, Row, data_columns
-from nemodb.formats.notes import listed
+from nemodb.formats.notes import counted, listed
 from nemodb.problems import Problems
 from nemodb.tables import INPUTS, PARAMETERS
-from nemodb.tables.declare import Column
+from nemodb.tables.declare import ALL, Column
 
 _USUAL_DEFAULTS = {(name, table.initial) for name, table in PARAMETERS.items() if table.initial is not None}
 
@@ -39,6 +41,7 @@ def store(connection: Connection, draft: Draft, *, is_new: bool, update: bool) -
         driver.execute("DELETE FROM DefaultParams")
     elif draft.is_whole:
         _note_other_defaults(connection, draft)
+    _withdraw(driver, draft, problems, update)
     counts = {}
     for table in dict.fromkeys([*INPUTS, *draft.tables]):
         _add_own_columns(driver, table, draft.own_columns.get(table, ()))
@@ -48,6 +51,37 @@ def store(connection: Connection, draft: Draft, *, is_new: bool, update: bool) -
             counts[table] = _Writer(driver, draft, table, problems).write(update, quietly=is_new)
     problems.raise_errors()
     return {table: count for table, count in counts.items() if count}
+
+
+def _withdraw(driver: sqlite3.Connection, draft: Draft, problems: Problems, update: bool) -> None:
+    @cache
+    def not_given(table: str) -> list[Row]:
+        width = len(INPUTS[table].key)
+        given = {tuple(map(str, row[:width])) for row in draft.tables.get(table, ())}
+        stored = _select(driver, table, data_columns(table)[:width])
+        return [row for row in stored if tuple(map(str, row[1:])) not in given]
+
+    @cache
+    def only_region() -> str:
+        regions = _select(driver, "REGION", data_columns("REGION"))
+        return loosely(regions[0][1]) if len(regions) == 1 else ALL
+
+    for table, start, cause in draft.withdrawals:
+        doomed = []
+        for row_id, *key in not_given(table):
+            pairs = [(loosely(ours), loosely(theirs)) for ours, theirs in zip(start, key, strict=False)]
+            if not all(ours == theirs or ALL in (ours, theirs) for ours, theirs in pairs):
+                continue
+            is_wider = any(theirs == ALL and ours not in (ALL, only_region()) for ours, theirs in pairs)
+            if is_wider or not update:
+                remedy = "Write out its `all`, as it holds for more." if is_wider else "Give --update to delete it."
+                message = f"{table} row {row_id} ({', '.join(map(str, key))}) would undo {cause}. {remedy}"
+                problems.error("would-overwrite", table, message, [row_id])
+            else:
+                doomed.append(row_id)
+        if doomed:
+            driver.executemany(f"DELETE FROM {quote(table)} WHERE rowid = ?", zip(doomed))
+            draft.mapped(table, f"lost {counted(len(doomed), 'row')} that would undo {cause}.")
 
 
 def _note_other_defaults(connection: Connection, draft: Draft) -> None:

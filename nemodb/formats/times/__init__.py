@@ -11,13 +11,12 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from nemodb.database import access
-from nemodb.formats import numbers
-from nemodb.formats.draft import Draft
+from nemodb.formats.draft import Draft, Row
 from nemodb.formats.files import TEXT_ENDINGS, WORKBOOK_ENDINGS, Files, ending, files_in
 from nemodb.formats.notes import counted, listed
 from nemodb.formats.sheet import fold
 from nemodb.formats.store import stored_rows
-from nemodb.formats.times.dollar import QUOTED, Preprocessor, unquote
+from nemodb.formats.times.dollar import QUOTED, Preprocessor, gams_number, unquote
 from nemodb.formats.times.gams import Entry, GamsReader
 from nemodb.formats.times.sheets import EXPECTED, read_sheet
 from nemodb.formats.times.values import TABLES, Value, yes_or_no
@@ -39,11 +38,11 @@ def read(source: Path, target: Path | None, *, encoding: str | None = None, deci
     values: list[Value] = []
     for path in _top_files(source, files) if source.is_dir() else [source]:
         if ending(path) in WORKBOOK_ENDINGS:
-            values += [value for sheet in files.workbook(path, EXPECTED) for value in read_sheet(sheet, draft)]
+            values += [value for sheet in files.workbook(path, EXPECTED) for value in read_sheet(sheet, files, draft)]
         elif ending(path) in TEXT_ENDINGS and not (ending(path) == ".txt" and _GAMS_TEXT.search(files.text(path))):
-            values += read_sheet(files.table(path, EXPECTED), draft)
+            values += read_sheet(files.table(path, EXPECTED), files, draft)
         else:
-            values += map(_value_of, gams.entries(preprocessor.lines(path), draft))
+            values += [_value_of(entry, draft) for entry in gams.entries(preprocessor.lines(path), draft)]
     switch = preprocessor.variable("ETL")
     if not values and switch == "":
         found = f"{source} has no learning parameters: {', '.join(CURVE)}, with or without the TL_."
@@ -54,23 +53,34 @@ def read(source: Path, target: Path | None, *, encoding: str | None = None, deci
         raise NemodbError(f"{source} sets ETL to a value that only GAMS can work out. Write $SET ETL YES or NO.")
     if switch:
         _add_switch(switch, target, draft)
-    _add(_learning_only(_last_values(values, draft), draft), draft)
+    values = _last_values(values, draft)
+    refused = {value.key[1].casefold() for value in values if value.table == "TEG" and not value.number}
+    members = {name.casefold() for (name,) in _stored(target, "TEG")} - refused
+    members |= {value.key[1].casefold() for value in values if value.table == "TEG" and value.number}
+    _add(_learning_only(values, members, draft), members, draft)
     preprocessor.note_skipped()
     return draft
 
 
+def _stored(target: Path | None, table: str) -> list[Row]:
+    if target is None:
+        return []
+    with access.reading(target) as connection:
+        return stored_rows(connection, table)
+
+
 def _add_switch(switch: str, target: Path | None, draft: Draft) -> None:
     """TIMES lets technologies learn only if ETL is YES. A scenario does unless its Setting says otherwise."""
+    if switch.upper() not in ("YES", "NO", "N", "OFF", "FALSE", "0"):
+        raise NemodbError(f"The source sets ETL to {switch!r}. TIMES would take that for NO. Write YES or NO.")
     if switch.upper() != "YES":
         draft.setting("learning", "false")
         message = "turns learning off, so the Setting `learning` is false. To use the curves, solve with --learning."
         draft.mapped(f"$SET ETL {switch}", message)
         return
     draft.mapped(f"$SET ETL {switch}", "turns learning on, as it is in a scenario by default.")
-    if target is not None:
-        with access.reading(target) as connection:
-            if any(row[0] == "learning" for row in stored_rows(connection, "Setting")):
-                draft.setting("learning", "true")
+    if any(row[0] == "learning" for row in _stored(target, "Setting")):
+        draft.setting("learning", "true")
 
 
 def _is_learning(name: str) -> bool:
@@ -96,11 +106,13 @@ def _top_files(folder: Path, files: Files) -> list[Path]:
     return [path for path in paths if path.name in runs or (ending(path) in known and not is_included(path))]
 
 
-def _value_of(entry: Entry) -> Value:
+def _value_of(entry: Entry, draft: Draft) -> Value:
     table = INPUTS[TABLES[fold(entry.name)]]
-    number: float | None = 0.0 if entry.text.upper() == "EPS" else numbers.parse(entry.text, ".")
+    number = 0.0 if entry.text.upper() == "EPS" else gams_number(entry.text)
     if table.name == "TEG":
         is_member = yes_or_no(entry.text)  # in a list, any other text describes the member
+        if is_member is None and entry.text[:1] not in ("", "'", '"') and not entry.is_assigned:
+            draft.not_used("{!r} in {} {}".format(entry.text, *entry.place), "only describes a member of TEG.")
         number = float(is_member) if is_member is not None else None if entry.is_assigned else 1.0
     if len(entry.labels) != len(table.key) or number is None:
         where, found = "{} {}".format(*entry.place), f"{'.'.join(entry.labels)} {entry.text}".strip()
@@ -136,28 +148,34 @@ def _last_values(values: list[Value], draft: Draft) -> list[Value]:
     return last_of(sorted(last_of(values, by_spelling=True), key=rank), by_spelling=False)
 
 
-def _learning_only(values: list[Value], draft: Draft) -> Iterator[Value]:
-    """Leaves out the curves and clusters of what is switched off, by 0 segments or by TEG."""
-    members = {value.key[1].casefold() for value in values if value.table == "TEG" and value.number}
+def _learning_only(values: list[Value], members: set[str], draft: Draft) -> Iterator[Value]:
+    """Leaves out the curves and clusters of what is switched off, by 0 segments or TEG. TEG will have `members`."""
     off = set()
+
+    def switch_off(value: Value) -> None:
+        off.add(_folded(value.key))
+        for table in [table for table in dict.fromkeys(TABLES.values()) if table != "TEG"]:
+            draft.withdraw(table, value.key, str(value))
+
     for value in values:
         if value.table == "TL_SEG" and not _segments(value):
-            off.add(_folded(value.key))
+            switch_off(value)
             draft.not_used(str(value), "is 0, so the technology does not learn there and its curve is left out.")
         elif value.table == "TEG" and not value.number:
             # Our TEG has no regions, and without any rows it lets everything learn.
             if not members or (value.key[0] != ALL and value.key[1].casefold() in members):
-                off.add(_folded(value.key))
+                switch_off(value)
                 draft.not_used(str(value), "says no, so the technology's curve there is left out.")
             else:
-                draft.mapped(str(value), "says no, so it gets no row in TEG. A row that the scenario has there stays.")
+                draft.mapped(str(value), "says no, so it has no row in TEG.")
+            draft.withdraw("TEG", value.key[1:], str(value))
     for value in values:
         region, technology = _folded(value.key)[:2]
         if value.number if value.table == "TEG" else not {(region, technology), (ALL, technology)} & off:
             yield value
 
 
-def _add(given: Iterator[Value], draft: Draft) -> None:
+def _add(given: Iterator[Value], members: set[str], draft: Draft) -> None:
     values = list(given)
     learners = {value.key[1].casefold(): value for value in values if value.table == "TEG"}
     values = [*learners.values(), *(value for value in values if value.table != "TEG")]
@@ -168,7 +186,7 @@ def _add(given: Iterator[Value], draft: Draft) -> None:
         draft.add_from(value.place, value.table, value.key[1:] if value.table == "TEG" else (*value.key, number))
     for (name, table), count in Counter((value.name, value.table) for value in values).items():
         draft.mapped(name, f"{counted(count, 'row')} of {table}.")
-    left_out = [value.key[1] for value in values if value.table == "TL_SEG" and value.key[1].casefold() not in learners]
-    if learners and left_out:
+    left_out = [value.key[1] for value in values if value.table == "TL_SEG" and value.key[1].casefold() not in members]
+    if members and left_out:
         message = "will not learn unless added to TEG. TIMES lets whatever has segments learn, in TEG or not."
         draft.approximated(listed(left_out), message)

@@ -1,5 +1,6 @@
 """Follows the `$` lines of GAMS files (variables, conditions, includes, comments) and gives the lines that remain."""
 
+import math
 import operator
 import re
 from collections import ChainMap
@@ -8,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from nemodb.formats import numbers
 from nemodb.formats.draft import Place
 from nemodb.formats.files import Files, matching_paths
 from nemodb.formats.notes import Notes, listed
@@ -24,13 +24,18 @@ _CONDITION = re.compile(
       | (?P<test>\w+) (?:\s+(?P<subject>{QUOTED}|[^\s$]+))? ) \s* (?P<rest>.*)""",
     re.IGNORECASE | re.VERBOSE,
 )
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _SIGNS = {"==": "eq", "=": "eq", "<>": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _SETTERS = ("set", "setlocal", "setglobal", "eval", "evallocal", "evalglobal")
 # These shape GAMS's listing, or allow what we allow anyway.
 _WITHOUT_EFFECT = re.compile(
     r"(on|off)(listing|empty|eps|warning|sym\w+|uel\w+|digit)|s?title|label|hidden|remark|log|"
 )
-_NOT_FOLLOWED = ("dollar", "onmargin", "onnestcom", "onend", "shift")
+_NOT_FOLLOWED = ("dollar", "onmargin", "onnestcom", "onend", "shift", "gdxloadall", "declareandload")
+# Elsewhere than in the first column, a single $ starts a condition within a statement.
+_INDENTED = re.compile(
+    r"\s+\$\s*(set(global|local)?|(bat)?include|if[ie]?|ifthen[ie]?|(on|off)text)(\s|$)", re.IGNORECASE
+)
 # Blocks that hold no GAMS statements.
 _BLOCK = re.compile(r"on(text|echo|put|embeddedcode)[sv]?")
 
@@ -73,6 +78,13 @@ class _File:
 
 def unquote(text: str) -> str:
     return text[1:-1].strip() if re.fullmatch(QUOTED, text) else text
+
+
+def gams_number(text: str) -> float | None:
+    """None for anything else. In GAMS, (5) is 5, and neither 80% nor 1 200 is a number."""
+    if text.startswith("(") and text.endswith(")"):
+        return gams_number(text[1:-1].strip())
+    return float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
 
 
 def _option(line: str) -> tuple[str, str]:
@@ -121,6 +133,10 @@ class Preprocessor:
         line = self._substitute(file, line)
         name, rest = _option(line)
         if name == "-":
+            if _INDENTED.match(line):
+                raise file.error(
+                    f"has {line.strip()!r} after a space. Move its $ to the start of the line, or write $$."
+                )
             yield Line(line, file.place, "multir" in file.switches, "delim" in file.switches)
         elif name in ("if", "ifi", "ife"):
             yield from self._conditional_line(file, name, rest)
@@ -130,6 +146,10 @@ class Preprocessor:
             yield from self._include(file, rest)
         elif name in _SETTERS:
             self._set(file, name, rest)
+        elif name in ("drop", "droplocal", "dropglobal"):
+            scope = {"droplocal": file.local, "dropglobal": file.variables.maps[-1]}.get(name, file.variables)
+            scope.pop(rest.upper(), None)
+            self._last_set.pop(rest.upper(), None)
         elif name in ("goto", "exit", "stop"):
             self._jump(file, name, rest)
         elif block := _BLOCK.fullmatch(name):
@@ -196,7 +216,7 @@ class Preprocessor:
 
     def _set(self, file: _File, option: str, rest: str, *, is_known: bool = True) -> None:
         name, text = re.findall(r"(\w*)\s*=?\s*(.*)", rest)[0]
-        is_known &= not _VARIABLE.search(text) and (option.startswith("set") or numbers.parse(text, ".") is not None)
+        is_known &= not _VARIABLE.search(text) and (option.startswith("set") or gams_number(text) is not None)
         scope = {"local": file.local, "global": file.variables.maps[-1]}.get(re.sub("set|eval", "", option))
         value = unquote(text) if is_known else None
         (file.variables if scope is None else scope)[name.upper()] = self._last_set[name.upper()] = value
@@ -210,7 +230,7 @@ class Preprocessor:
         if found["sign"]:
             left, right = unquote(found["left"]), unquote(found["right"])
             if option.endswith("e"):
-                values = numbers.parse(left, "."), numbers.parse(right, ".")
+                values = gams_number(left), gams_number(right)
                 is_whole = not re.match(r"(and|or|xor)\b|[-+*/]", found["rest"], re.IGNORECASE)
                 holds = getattr(operator, _SIGNS[found["sign"]])(*values) if is_whole and None not in values else None
             elif found["sign"] == "==":

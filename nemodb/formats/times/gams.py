@@ -13,7 +13,7 @@ from nemodb.problems import NemodbError
 
 _LABEL = rf"(?:{QUOTED}|\w[\w+\-]*)"
 _PART = rf"(?:{_LABEL}|\(\s*{_LABEL}(?:\s*[,\n]\s*{_LABEL})*\s*\))"
-_KEY = re.compile(rf"{_PART}(?:[ \t]*\.[ \t]*{_PART})*")
+_KEY = re.compile(rf"{_PART}(?:(?![ \t]+\.\d)[ \t]*\.[ \t]*{_PART})*")  # in `R.P .9`, the last is a number
 _INDEX = rf"(?:{QUOTED}|[^()]|\((?:[^()]|\([^()]*\))*+\))*+"
 _ASSIGNED = rf"(?P<target>\w++)\s*+(?:\((?P<index>{_INDEX})\))?\s*+(?:\$[^=;]*+)?="
 # GAMS lets the semicolon go before a declaration.
@@ -29,6 +29,7 @@ _STATEMENT = re.compile(
 )
 _KEYWORDS = re.compile(r"(set|parameter|scalar)s?", re.IGNORECASE)
 _REST_OF_ENTRY = re.compile(rf"(?:{QUOTED}|[^,\n])*")
+_UNDECLARED = "If that starts a comment, declare its mark with $eolCom, or delete the comment."
 _COMPUTED = "and only GAMS can do that. Give it as data, or assign it a number with every label in quotes."
 
 
@@ -72,6 +73,8 @@ class GamsReader:
             elif found["changed"]:
                 if target := next(filter(self._wanted, re.findall(r"\w+", found["changed"])), None):
                     raise source.error(start, f"loads or clears {target}, {_COMPUTED}")
+                if re.fullmatch(rf"execute_load(dc)?\s*({QUOTED})\s*", found[0], re.IGNORECASE):
+                    raise source.error(start, f"loads all of a file, which may hold learning data, {_COMPUTED}")
             elif found["target"]:
                 assigned += [source.assignment(found)] if self._takes(found["target"]) else []
             elif found["table"] or found["data"] is not None:
@@ -138,6 +141,8 @@ class _Source:
             if key is None or rest[0].lstrip().startswith("*"):
                 found = self.text[at : rest.end()]
                 raise self.error(at, f"has {found!r} in {name}. Write each entry out, as in REGION.PROCESS 0.8.")
+            if rest[0].lstrip().startswith(("!", "#")):
+                raise self.error(at, f"has {rest[0].strip()!r} in {name}. {_UNDECLARED}")
             for labels in _keys(key[0]):
                 yield Entry(name, labels, rest[0].strip().removeprefix("=").strip(), self.place(at))
             at = rest.end()
@@ -146,8 +151,7 @@ class _Source:
         name, start = found["target"], found.start()
         labels = [label.strip() for label in re.findall(rf"(?:{QUOTED}|[^,])+", found["index"] or "")]
         if before := re.split("[;/]", self.text[self.text.rfind("\n", 0, start) + 1 : start])[-1].strip():
-            remedy = "If that starts a comment, declare its mark with $eolCom, or delete the comment."
-            raise self.error(start, f"has {before!r} before it sets {name}. {remedy}")
+            raise self.error(start, f"has {before!r} before it sets {name}. {_UNDECLARED}")
         if "$" in found[0] or not labels or not all(re.fullmatch(QUOTED, label) for label in labels):
             raise self.error(start, f"computes {name}, {_COMPUTED}")
         return Entry(name, tuple(map(unquote, labels)), found["expression"].strip(), self.place(start), True)

@@ -1,7 +1,9 @@
 """Learning parameters in a CSV file or a workbook's sheet: long, with a column for each, or in VEDA's layout."""
 
+import re
 from collections.abc import Iterator
 
+from nemodb.formats.files import Files
 from nemodb.formats.notes import Notes, listed
 from nemodb.formats.sheet import Sheet, as_text, fold
 from nemodb.formats.times.values import TABLES, Value, yes_or_no
@@ -18,10 +20,18 @@ _HEADINGS = {
 EXPECTED = [*TABLES, *(name for names in _HEADINGS.values() for name in names)]
 # In a VEDA table, every other column with numbers is a region.
 _VEDA_HEADINGS = ("year", "timeslice", "limtype", "curr", "otherindexes", "unit", "comment", "source", "id", "")
+_VEDA_TAG = re.compile(r"~[A-Za-z]")
 _VEDA_COMMENT = ("*", "\\I:")
 
 
-def read_sheet(sheet: Sheet, notes: Notes) -> Iterator[Value]:
+def read_sheet(sheet: Sheet, files: Files, notes: Notes) -> Iterator[Value]:
+    """In VEDA's workbooks, each table of a sheet starts with a tag such as ~TFM_INS."""
+    tags = [row for row, cells in enumerate(sheet.rows) if any(map(_VEDA_TAG.match, map(str, cells)))]
+    for table in files.split(sheet, tags, EXPECTED):
+        yield from _read_table(table, notes)
+
+
+def _read_table(sheet: Sheet, notes: Notes) -> Iterator[Value]:
     """The parameter is named by a column, by the headings or by the sheet itself."""
     at = _key_columns(sheet)
     others = [place for place, name in enumerate(sheet.header) if place not in at.values() and name[:1] != "*"]
@@ -52,16 +62,24 @@ def read_sheet(sheet: Sheet, notes: Notes) -> Iterator[Value]:
                     yield from _values(sheet, row, at, name, place, region)
     if strangers:
         sheet.mark_read(rows=strangers)
-        notes.not_used(f"{sheet.label}: {listed(strangers.values(), 200)}", "only the learning parameters are read.")
+        notes.not_used(
+            f"{sheet.label}: {listed((name or 'rows without a parameter' for name in strangers.values()), 200)}",
+            "only the learning parameters are read.",
+        )
 
 
 def _key_columns(sheet: Sheet) -> dict[str, int]:
     """A cluster has two processes and perhaps two regions. As in TIMES, the first of each is the key technology's."""
     at = {role: place for role in ("parameter", "value", "teg") if (place := sheet.find(*_HEADINGS[role])) is not None}
     processes, regions = sheet.find_all(*_HEADINGS["t"]), sheet.find_all(*_HEADINGS["r"])
-    if "parameter" in at and "value" not in at:
-        regions = []  # in VEDA's layout, a region may be called R or REG1
-    if "teg" in at and processes and all(c == "" or yes_or_no(c) is not None for c in _peek(sheet, at["teg"])):
+    if "value" not in at and not any(fold(name) in TABLES for name in sheet.header):
+        # With a column for each region, one of them may be called R or REG1.
+        regions = [place for place in regions if not all(map(_is_mark, _peek(sheet, place)))]
+        if regions and (place := sheet.find("AllRegions")) is not None:
+            at["value"] = place
+    names = (sheet.name, *sheet.header, *(_peek(sheet, at["parameter"]) if "parameter" in at else ()))
+    has_clusters = any(len(INPUTS[TABLES[name]].key) > 2 for name in map(fold, names) if name in TABLES)
+    if "teg" in at and processes and (not has_clusters or all(map(_is_mark, _peek(sheet, at["teg"])))):
         del at["teg"]  # it says which processes learn, and is no cluster's key
     if len(processes) == 2 and "teg" not in at:
         at["teg"] = processes.pop(0)
@@ -75,6 +93,11 @@ def _key_columns(sheet: Sheet) -> dict[str, int]:
 
 def _peek(sheet: Sheet, column: int) -> list[str]:
     return [as_text(cells[column]) for cells in sheet.rows]
+
+
+def _is_mark(cell: str) -> bool:
+    """Whether a cell is empty, a number, or a yes or no, and so is no name."""
+    return cell == "" or yes_or_no(cell) is not None or cell.upper() == "EPS"
 
 
 def _is_region(sheet: Sheet, column: int) -> bool:
@@ -96,12 +119,15 @@ def _values(
     if column is not None and table != "TEG":
         number = 0.0 if sheet.text(row, column).upper() == "EPS" else sheet.number(row, column)
     elif column is not None:
-        if (is_member := yes_or_no(sheet.text(row, column) or "no")) is None:
+        mark = sheet.text(row, column) or "no"
+        if (is_member := ("t" in at and mark == sheet.rows[row][at["t"]]) or yes_or_no(mark)) is None:
             raise sheet.error(row, f"has {sheet.text(row, column)!r} for TEG. Write 1 or 0.")
         number = float(is_member) if any(_peek(sheet, column)) else None
     if number is None:
         return
-    roles = ("r", "teg" if "teg" in at and "t" not in at else "t") if table == "TEG" else INPUTS[table].key
+    roles = INPUTS[table].key
+    if len(roles) <= 2:  # TIMES' manual indexes a curve by r and p, and its code by r and teg
+        roles = ("r", "teg" if "teg" in at and ("t" not in at or sheet.rows[row][at["t"]] == "") else "t")
     if missing := [role for role in roles if role not in (*at, "r")]:
         names = _HEADINGS.get(missing[0], (missing[0],))[:4]
         raise sheet.error(None, f"lacks a column that {table} needs: {' or '.join(names)}.")

@@ -135,6 +135,9 @@ DOLLAR_LINES = [
     (f"$ONECHO > x.opt\n{CHEAP}\n$OFFECHO", 100),
     (f"{CHEAP}\nPARAMETER SC0 / R.sun 1 /;", 70),
     ("PARAMETER TL_SC0 / R.sun 0 /;", 100),
+    (f"$SET C a\n$DROP C\n$IF SET C {CHEAP}", 100),
+    ("SC0('R','sun') = (60);", 60),
+    ("PARAMETER TL_SC0 / R.sun .5 /;", 0.5),
     ("OPTION LIMROW=0\nPARAMETER TL_SC0 / R.sun 60 /;", 60),
     ("PARAMETER SC0 / R.coal 1 /;\n$ONMULTIR\nPARAMETER SC0 / R.sun 60 /;", 60),
     (f"$IF gamsversion 341 $SET X 4\nLOOP(T$(ORD(T) > 1), Y(T) = SC0('R','sun'));\n{CHEAP}", 70),
@@ -161,6 +164,12 @@ def test_dollar_lines_and_comments_are_followed_as_in_gams(text, cost, case):
         ("$GDXIN x.gdx\n$LOAD TL_PRAT", "only GAMS"),
         ("execute_load 'x.gdx', SC0;", "only GAMS"),
         ("OPTION CLEAR=SC0;", "only GAMS"),
+        ("execute_load 'x.gdx';", "only GAMS"),
+        ("$gdxLoadAll x.gdx", "only GAMS"),
+        ("PARAMETER PRAT / R.sun 1 200 /;", "and a number"),
+        ("SET TEG / sun # , coal\n/;", "declare its mark"),
+        ("  $SET ETL NO", "line 2 .* start of the line"),
+        ("$SET ETL YES ! on", "Write YES or NO"),
         (f"IF(X > (1), {CHEAP});", "under a condition"),
         ("SC0(RP(R,P)) = 5;", "only GAMS"),
         ("TEG('sun') = X('sun');", "YES or NO"),
@@ -205,6 +214,8 @@ BOTH = "PARAMETER SEG / R.(sun, coal) 1 /;\n"
         ({"a": "parameter,region,process,value\nTEG,R,sun,\nTEG,R,coal,0\nSEG,R,sun,1"}, ["sun"], ["sun"]),
         ({"TEG": "p,val\nsun,yes\ncoal,\n"}, ["sun"], []),
         ({"TEG": "teg\nsun\n"}, ["sun"], []),
+        ({"a": "region,process,TEG,SEG\nR,sun,sun,1\nR,coal,,1"}, ["sun"], ["sun", "coal"]),
+        ({"a": "region,teg,SEG\nR,sun,1"}, [], ["sun"]),
         ({"a": 'Attribute,Pset_PN,R\nSEG,"sun, coal",1\n*SEG,sun,0\nTEG,sun,1\nTEG,coal,0'}, ["sun"], ["sun", "coal"]),
     ],
 )
@@ -240,3 +251,52 @@ def test_the_headers_of_the_times_manual(format, table, header, row, case, tmp_p
 def test_ncluster_is_a_name_of_cluster(case):
     add(case, a__dd="PARAMETER NCLUSTER / R.sun.coal 0.5 /;")
     assert rows(case.path, "TL_CLUSTER") == [("R", "sun", "coal", 0.5)]
+
+
+def test_a_mark_that_is_neither_yes_nor_no_is_an_error(case):
+    with pytest.raises(nemodb.NemodbError, match="line 3 has 'maybe' for TEG"):
+        add(case, a="region,process,TEG,SEG\nR,sun,yes,1\nR,coal,maybe,1")
+
+
+@pytest.mark.parametrize(
+    ("stored", "text", "members", "curves"),
+    [
+        ("SET TEG / sun, coal /;", "TEG('SUN') = NO;", ["coal"], ["sun", "coal"]),
+        ("", "TEG('sun') = NO;", [], ["coal"]),
+        ("", "SEG('R','sun') = 0;", [], ["coal"]),
+    ],
+)
+def test_learning_that_the_scenario_has_is_switched_off_only_when_asked(stored, text, members, curves, case, tmp_path):
+    add(case, a__dd=BOTH + stored)
+    with pytest.raises(nemodb.ScenarioError, match=r"would undo .* Give --update"):
+        add(case, a__dd=text)
+    nemodb.import_scenario("times", tmp_path / "in", case.path, update=True)
+    assert [t for (t,) in rows(case.path, "TEG")] == members
+    assert [t for _, t, _ in rows(case.path, "TL_SEG")] == curves
+
+
+def test_a_row_for_all_regions_is_not_deleted_for_the_sake_of_one(case, tmp_path):
+    case.add(REGION=["S"], TL_SEG=[("all", "sun", 2)])
+    folder = write_files(tmp_path / "in", a__dd="SEG('R','sun') = 0;")
+    with pytest.raises(nemodb.ScenarioError, match=r"TL_SEG row 1 .* Write out its `all`"):
+        nemodb.import_scenario("times", folder, case.path, update=True)
+
+
+def test_a_curve_outside_the_scenarios_own_teg_is_named(case):
+    assert "sun: will not learn" in told(add(case.add(TEG=[("coal",)]), a__dd=BOTH).approximated)
+
+
+@pytest.mark.parametrize(
+    ("source", "costs"),
+    [
+        (
+            {"a": "~TFM_INS\nAttribute,Pset_PN,R\nSC0,sun,1\n\n~TFM_INS\nPset_PN,Attribute,S\nsun,SC0,2"},
+            {"R": 1, "S": 2},
+        ),
+        ({"a": "Attribute,Pset_PN,Region,AllRegions\nSC0,sun,S,2"}, {"S": 2}),
+        ({"SC0": "process,R,S\nsun,1,2"}, {"R": 1, "S": 2}),
+    ],
+)
+def test_each_value_goes_to_its_own_region(source, costs, case):
+    add(case.add(REGION=["S"]), **source)
+    assert {r: val for r, _, val in rows(case.path, "TL_SC0")} == costs
