@@ -19,6 +19,7 @@ TIMESLICE = ("timeslice", "sn")
 _COMMODITY = ("CommodityName", "commodity")
 _COMMODITY_TYPE = ("commodity_type", "comm_type")
 HEADINGS = (*TECHNOLOGY, *REGION, *YEAR, *TIMESLICE, *_COMMODITY, *_COMMODITY_TYPE, "agent_share", "variable", "coeff")
+_NO_AMOUNT = re.compile(r"/|\bper\b|-1$|[$€£]|USD|EUR|GBP", re.IGNORECASE)  # a ratio, or a price
 FILLED_IN = "The value is filled in from the other years, or is the default if they have none."
 
 
@@ -30,9 +31,15 @@ def match(name: str, known: Collection[str]) -> str | None:
     return alike[0] if len(alike) == 1 else None
 
 
+def _has_units_row(sheet: Sheet) -> bool:
+    """It says Unit in its first cell or under the technology, wherever that column has been moved."""
+    places = [0, *sheet.find_all(*TECHNOLOGY)]
+    return any(fold(cells[at]) in ("unit", "units") for cells in sheet.rows[:1] for at in places)
+
+
 def tidy(sheet: Sheet, draft: Draft) -> Sheet:
     """Takes out the row of units and the unnamed row numbers that older models have."""
-    if sheet.rows and fold(sheet.rows[0][0]) in ("unit", "units"):
+    if _has_units_row(sheet):
         sheet.keep_rows(range(1, len(sheet.rows)))
         draft.not_used("The rows of units under the headers", "as in MUSE, no value is converted.")
     if sheet.header and re.fullmatch("(Unnamed.*)?", sheet.header[0]) and all(str(r[0]).isdigit() for r in sheet.rows):
@@ -72,7 +79,7 @@ class Inputs:
             sheet = self._sheets[path] = self._files.table(path, HEADINGS)
             if path.is_relative_to(self.settings.path.parent):
                 sheet.label = path.relative_to(self.settings.path.parent).as_posix()
-            if sheet.rows and fold(sheet.rows[0][0]) in ("unit", "units"):
+            if _has_units_row(sheet):
                 self._ratio_units |= {
                     fold(name): ratio[1]
                     for name, unit in zip(sheet.header, sheet.rows[0], strict=True)
@@ -84,7 +91,7 @@ class Inputs:
     def unit_of(self, commodity: str) -> str:
         """The unit of its amounts. Older models may have that only in CommIn and CommOut, as the kt of kt/PJ."""
         unit = self.units[commodity]
-        if "/" in unit or (commodity not in self.emissions and "co2" in fold(unit)):
+        if _NO_AMOUNT.search(unit) or (commodity not in self.emissions and "co2" in fold(unit)):
             self.draft.not_used(f"The commodities' unit {unit}", "it is no unit of an amount of that commodity.")
             unit = ""
         return unit or self._ratio_units.get(fold(commodity), "")
@@ -132,7 +139,7 @@ class Inputs:
             self.units[name] = "" if unit is None else sheet.text(row, unit)
             if fold(sheet.text(row, kind)) == "environmental":
                 self.emissions.append(name)
-            elif fold(sheet.text(row, kind)) not in ("energy", "service", "material", ""):
+            elif fold(sheet.text(row, kind)).removesuffix("s") not in ("energy", "service", "material", ""):
                 message = f"has the type {sheet.text(row, kind)!r}. It becomes a fuel, as it is not Environmental."
                 self.draft.approximated(f"The commodity {name}", message)
             description = None if label is None else sheet.text(row, label)

@@ -15,6 +15,7 @@ from nemodb.problems import suggest
 from nemodb.tables.declare import ALL
 
 _BUDGET = "carbon budget"
+_STEEPEST = 10.0  # a higher exponent is a mistake, and could overflow
 
 
 def add_market(
@@ -149,7 +150,10 @@ def _dearest_supply(inputs: Inputs, plants: Sequence[Plant], prices: dict[Place,
         for plant in plants:
             emitted = [(name, ratios) for name, ratios in plant.outputs.items() if name in inputs.emissions]
             flows = (*plant.inputs.items(), *plant.flexible_inputs.items(), *emitted)
-            cost = plant.data["var_par"][year] + sum(r[year] * before.get((plant.region, name), 0) for name, r in flows)
+            # With an exponent above 1, the dearest unit is the last that the stock can give.
+            exponent = min(max(1.0, plant.data["var_exp"][year]), _STEEPEST)
+            cost = plant.data["var_par"][year] * exponent * max(1.0, plant.stock.get(year, 0.0)) ** (exponent - 1)
+            cost += sum(r[year] * before.get((plant.region, name), 0) for name, r in flows)
             for name, ratios in plant.outputs.items():
                 if name not in inputs.emissions and ratios[year] > plant.inputs.get(name, {}).get(year, 0.0):
                     place = (plant.destination, name)

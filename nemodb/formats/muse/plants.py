@@ -135,7 +135,15 @@ def read_technodata(inputs: Inputs, sheet: Sheet, sector: str) -> list[Plant]:
     for plant in plants.values():
         plant.kind = kinds.get(plant.technology, "")
         for column, (default, _) in COLUMNS.items():
-            cells = {y: _value(sheet, row, places[column], column) for y, row in plant.rows.items() if column in places}
+            rows = plant.rows if column in places else {}
+            if column.endswith("_exp") and column.replace("_exp", "_par") in plant.given:
+                # Where there is no cost, people often put 0 in its exponent too.
+                cost = places[column.replace("_exp", "_par")]
+                idle = [
+                    row for row in rows.values() if sheet.number(row, cost) == sheet.number(row, places[column]) == 0
+                ]
+                rows = {y: row for y, row in rows.items() if row not in idle}
+            cells = {y: _value(sheet, row, places[column], column) for y, row in rows.items()}
             if given := {y: value for y, value in cells.items() if value is not None}:
                 plant.data[column] = fill(given, inputs.years, inputs.mode)
                 plant.given.add(column)
@@ -312,6 +320,9 @@ class _SectorReader:
                     given = stocks.setdefault((plant.technology, plant.region), (plant, {}))[1]
                     put_once(given, years[at] if year is None else sheet.year(row, year), capacity, sheet, row)
         for plant, given in stocks.values():
+            if any(given.values()) and not any(min(given) <= y <= max(given) for y in self._inputs.years):
+                message = f"it is given for {listed(given)}, and is 0 in the years of time_framework."
+                self._inputs.draft.not_used(f"The stock of {plant.technology} in {sheet.label}", message)
             for y, capacity in fill(given, self._inputs.years).items():
                 plant.stock[y] = plant.stock.get(y, 0.0) + (capacity if min(given) <= y <= max(given) else 0.0)
         return [plant for plant, _ in stocks.values()]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 
 from nemodb.database import access
@@ -9,9 +10,9 @@ from nemodb.database.cells import Names, loosely
 from nemodb.formats.draft import Draft, Row
 from nemodb.formats.files import TEXT_ENDINGS, WORKBOOK_ENDINGS, Files, ending, matching_paths
 from nemodb.formats.muse.inputs import HEADINGS, REGION, TECHNOLOGY, YEAR, Inputs, match, tidy
-from nemodb.formats.muse.plants import COLUMNS, Plant, read_technodata
+from nemodb.formats.muse.plants import COLUMNS, NO_LIMIT, Plant, read_technodata
 from nemodb.formats.muse.settings import Settings
-from nemodb.formats.muse.technodata import Choices, add_plants
+from nemodb.formats.muse.technodata import MAPPED, Choices, add_plants
 from nemodb.formats.notes import listed
 from nemodb.formats.sheet import Sheet, as_text, as_year, fold
 from nemodb.formats.store import stored_rows
@@ -80,7 +81,30 @@ def _add(sheet: Sheet, stored: Callable[[str], list[Row]], files: Files, draft: 
     plants = read_technodata(inputs, sheet, sector="")
     _add_technologies(sheet, plants, technologies, draft)
     add_plants(inputs, plants, choices)
+    for plant in plants:
+        _withdraw_contrary_rows(plant, sheet, draft)
+    _require_ceilings(plants, sheet, stored("AvailabilityFactor"))
     sheet.why_unused = "it is no technodata column, or means something only with the rest of the model."
+
+
+def _withdraw_contrary_rows(plant: Plant, sheet: Sheet, draft: Draft) -> None:
+    """Stored values by vintage or slice would beat the table's, and a stored limit would outlive an infinite one."""
+    for column in [column for column in MAPPED if column in plant.given]:
+        tables = [f"{MAPPED[column]}By{what}" for what in ("Vintage", "Slice")]
+        tables += [MAPPED[column]] if NO_LIMIT in plant.data[column].values() else []
+        cause = f"{column} of {plant.technology} in {sheet.label}"
+        for table in filter(PARAMETERS.__contains__, tables):
+            draft.withdraw(table, (plant.region, plant.technology), cause)
+
+
+def _require_ceilings(plants: list[Plant], sheet: Sheet, availability: list[Row]) -> None:
+    """MUSE's floor is a share of all capacity, and becomes ours only when divided by the availability."""
+    limited = {(r, t) for r, t, *_, share in availability if share != 1}
+    for plant in plants:
+        has_floor = any(plant.data["minimum_service_factor"].values()) and "utilization_factor" not in plant.given
+        if has_floor and limited & set(product((plant.region, ALL), (plant.technology, ALL))):
+            found = f"has a minimum_service_factor for {plant.technology}, whose AvailabilityFactor is below 1"
+            raise sheet.error(min(plant.rows.values()), f"{found}. Give its utilization_factor too.")
 
 
 def _add_technologies(sheet: Sheet, plants: list[Plant], known: list[str], draft: Draft) -> None:

@@ -22,7 +22,7 @@ _DIRECT = {
     "fix_exp": "FixedCostExponent",
 }
 _SCORES = {"efficiency": "TechnologyEfficiency", "comfort": "TechnologyComfort"}
-_MAPPED = {
+MAPPED = {
     "cap_par": "CapitalCost",
     "fix_par": "FixedCost",
     "var_par": "VariableCost",
@@ -32,11 +32,13 @@ _MAPPED = {
     "minimum_service_factor": "MinimumUtilization",
     "max_capacity_addition": "TotalAnnualMaxCapacityInvestment",
     "total_capacity_limit": "TotalAnnualMaxCapacity",
+    "max_capacity_growth": "MaxCapacityGrowth",
 }
 _NOTES = {
     "exponent": "the exponents apply to what is built, owned and run. In MUSE they only rank the options.",
     "by year": "fix_par, fix_exp, var_exp and minimum_service_factor follow the calendar year, not the build year.",
     "curved": "var_exp applies to all activity together, so var_par follows the calendar year, not the build year.",
+    "curved modes": "var_exp applies to the activity with each flexible input apart, and not to their sum.",
     "no vintages": "ratios, var_par and utilization_factor follow the calendar year, not the build year.",
     "falling limit": "total_capacity_limit falls, and also bounds what was built before. MUSE lets that stay.",
 }
@@ -52,8 +54,9 @@ class Choices:
 
 def add_plants(inputs: Inputs, plants: Sequence[Plant], choices: Choices) -> None:
     draft = inputs.draft
-    if given := [column for column in _MAPPED if any(column in plant.given for plant in plants)]:
-        draft.mapped(", ".join(given), f"{', '.join(_MAPPED[column] for column in given)}.")
+    columns = [column for column in MAPPED if column != "max_capacity_growth"]  # it has a note of its own
+    if given := [column for column in columns if any(column in plant.given for plant in plants)]:
+        draft.mapped(", ".join(given), f"{', '.join(MAPPED[column] for column in given)}.")
     if not choices.is_alone:
         draft.add("MODE_OF_OPERATION", MODE)
         draft.mapped("CommIn, CommOut", "InputActivityRatio, OutputActivityRatio and EmissionActivityRatio.")
@@ -106,6 +109,7 @@ def _remarks(plant: Plant) -> list[str]:
         "exponent": any(value != 1 for name in ("cap_exp", "fix_exp", "var_exp") for value in data[name].values()),
         "by year": any(map(varies, by_year)),
         "curved": _is_curved(plant) and varies(data["var_par"]),
+        "curved modes": _is_curved(plant) and len(plant.flexible_inputs) > 1,
         "falling limit": limits[1:] != sorted(limits[1:]),
     }
     return [remark for remark, applies in found.items() if applies]
@@ -167,7 +171,11 @@ class _PlantWriter:
         totals = {y: max(limit, self._plant.stock.get(y, 0.0)) for y, limit in data["total_capacity_limit"].items()}
         add_series(draft, "TotalAnnualMaxCapacity", site, totals, omit=None)
         if min(data["max_capacity_growth"].values()) == NO_LIMIT:
-            return
+            if "growth_seed" not in self._plant.given:
+                return
+            if not self._choices.is_alone:  # else the scenario may have the limit
+                draft.not_used("growth_seed", "it means nothing for a technology without a max_capacity_growth.")
+                return
         if self._choices.growth_limits:
             add_series(draft, "MaxCapacityGrowth", site, data["max_capacity_growth"], omit=None)
             add_series(draft, "GrowthSeed", site, data["growth_seed"], self._omitted("growth_seed"))

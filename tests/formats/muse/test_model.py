@@ -329,3 +329,30 @@ def test_the_legacy_example_is_told_that_growth_is_too_tight(path):
     assert "MaxCapacityGrowth" in run.message
     nemodb.import_scenario("muse", reference("muse/default_legacy"), path, replace=True, growth_limits=False)
     assert nemodb.solve(path).status == "optimal"
+
+
+def test_a_rising_running_cost_does_not_push_the_base_years_demand_into_shortfall(model, path):
+    model({"var_par": 1, "var_exp": 2})
+    # Each of 11 years: 5 squared, and 5 x 4 for oil and CO2.
+    assert nemodb.solve(path).objective == pytest.approx(11 * (25 + 20), rel=2e-3)
+
+
+def test_an_exponent_of_0_is_harmless_without_a_cost(model, path):
+    model({"fix_par": 0, "fix_exp": 0})
+    assert rows(path, "FixedCostExponent") == []
+    with pytest.raises(nemodb.NemodbError, match="0 in fix_exp"):
+        model({"fix_par": 1, "fix_exp": 0})
+
+
+def test_a_stock_outside_the_years_and_a_seed_without_growth_are_named(model):
+    left_out = told(model({"growth_seed": 3}, Existing="technology,region,2019\nstove,North,8\n").not_used)
+    assert "The stock of stove in Existing.csv: it is given for 2019" in left_out
+    assert "growth_seed" in left_out
+
+
+@pytest.mark.parametrize("unit", ["kg per GJ", "MUS$2010", "kt PJ-1"])
+def test_a_ratio_or_a_price_is_no_unit_of_energy(unit, model, path):
+    header, *lines = MODEL["GlobalCommodities"].splitlines()
+    report = model(GlobalCommodities=f"{header},unit\n" + "".join(f"{line},{unit}\n" for line in lines))
+    assert "energy_unit" not in dict(rows(path, "Setting"))
+    assert unit in told(report.not_used)

@@ -63,3 +63,30 @@ def test_a_wrong_table_changes_nothing(text, message, add, path):
     with pytest.raises(nemodb.NemodbError, match=message):
         add(text)
     assert inputs(path) == before
+
+
+def test_values_by_vintage_and_a_lifted_limit_do_not_outlive_an_update(add, path):
+    case = power_system(path, plants=(("coal", 0),), years=(2020, 2021))
+    add(KEYS + "var_par,technical_life,total_capacity_limit\ncoal,R,2020,1,1,5\ncoal,R,2021,9,2,5\n")
+    with pytest.raises(nemodb.ScenarioError, match="would undo total_capacity_limit of coal"):
+        add(KEYS + "total_capacity_limit\ncoal,R,2020,inf\n")
+    add(KEYS + "var_par,technical_life,total_capacity_limit\ncoal,R,2020,2,1,inf\n", update=True)
+    assert rows(path, "OperationalLifeByVintage") == []
+    assert case.cost() == pytest.approx(2 * 10 * 2)
+
+
+def test_a_growth_seed_alone_reaches_its_table(add, path):
+    power_system(path)
+    add(KEYS + "growth_seed\ncoal,R,2020,7\n")
+    assert rows(path, "GrowthSeed") == [("R", "coal", "all", 7)]
+
+
+def test_a_floor_needs_the_availability_that_it_is_divided_by(add, path):
+    power_system(path).add(AvailabilityFactor=[("all", "coal", "all", "all", 0.5)])
+    with pytest.raises(nemodb.NemodbError, match="Give its utilization_factor too"):
+        add(KEYS + "minimum_service_factor\ncoal,R,2020,0.2\n")
+
+
+def test_the_row_of_units_is_found_beside_row_numbers(add, path):
+    add(",ProcessName,RegionName,Time,cap_par\n0,Unit,-,Year,M$\n1,heater,R,2020,4\n")
+    assert rows(path, "CapitalCost") == [("R", "heater", "all", 4)]
