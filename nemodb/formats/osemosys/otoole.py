@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from nemodb.database.cells import loosely
 from nemodb.formats.draft import Draft
 from nemodb.formats.files import Files, ending, files_in, stem
 from nemodb.formats.notes import listed
@@ -21,6 +22,7 @@ _DEFAULTS = "default_values"
 _LARGE = 20_000
 # How a table names its second column of regions.
 _SECOND_REGION = re.compile(r"region[12r]?|rr|rregion")
+_MARKED_SECOND = re.compile(r"^_|^rr|2$|\.1$|region.?r$", re.IGNORECASE)
 
 
 class ScenarioChoice:
@@ -33,15 +35,31 @@ class ScenarioChoice:
     def apply(self, sheet: Sheet) -> Sheet:
         if (at := sheet.find("SCENARIO", "SCENARIOS")) is None:
             return sheet
-        names = [as_text(row[at]) for row in sheet.rows]
+        names = ["" if fold(row[at]) == "all" != fold(self._chosen) else as_text(row[at]) for row in sheet.rows]
         for name in filter(None, names):
             self._found.setdefault(name.casefold(), name)
         kept = ("", str(self._chosen or next(iter(self._found), "")).casefold())
         if others := [name for name in names if name.casefold() not in kept]:
             self._draft.not_used(f"{sheet.label} rows for {listed(others)}", "they belong to another SCENARIO.")
-        sheet.keep_rows(row for row, name in enumerate(names) if name.casefold() in kept)
+        common, own = ([row for row, name in enumerate(names) if name.casefold() == one] for one in kept)
+        sheet.keep_rows(sorted({*common, *own} - self._overridden(sheet, common, own)))
         sheet.drop_column(at)
         return sheet
+
+    def _overridden(self, sheet: Sheet, common: list[int], own: list[int]) -> set[int]:
+        """The rows for all scenarios that the chosen one has its own for. They fill in the empty cells of those."""
+        if not common or not own or common == own:
+            return set()
+        index = [at for at, _ in _index_columns(sheet)] or [at for at in [sheet.find("VALUE")] if at is not None]
+        replacing = {tuple(loosely(sheet.rows[row][at]) for at in index): sheet.rows[row] for row in own}
+        overridden = set()
+        for row in common:
+            if cells := replacing.get(tuple(loosely(sheet.rows[row][at]) for at in index)):
+                cells[:] = [usual if cell == "" else cell for cell, usual in zip(cells, sheet.rows[row], strict=True)]
+                overridden.add(row)
+        if overridden:
+            self._draft.not_used(sheet.where_all(overridden), "the chosen SCENARIO has its own values for this index.")
+        return overridden
 
     def check(self, source: Path) -> None:
         """Call it once all tables are read."""
@@ -80,9 +98,10 @@ def read_sheets(path: Path, short_names: dict[str, str], files: Files, source: S
     sheets: Iterable[Sheet]
     if path.is_dir():
         paths = [file for file in files_in(path) if ending(file) == ".csv" and stem(file) != _DEFAULTS]
-        sheets = (files.table(file, _HEADINGS) for file in sorted(paths, key=lambda file: not set_named(stem(file))))
+        paths.sort(key=lambda file: not set_named(stem(file)))
+        sheets = (files.table(file, _headings(stem(file))) for file in paths)
     else:
-        sheets = sorted(files.workbook(path, _HEADINGS), key=lambda sheet: not set_named(sheet.name))
+        sheets = sorted(files.workbook(path, _headings), key=lambda sheet: not set_named(sheet.name))
     for sheet in sheets:
         name = short_names.get(fold(sheet.name), sheet.name)
         sheet.why_unused, sheet.empty_means = "it is neither an index nor a value.", "The default applies there."
@@ -98,6 +117,11 @@ def read_sheets(path: Path, short_names: dict[str, str], files: Files, source: S
             files.release(sheet)
 
 
+def _headings(title: str) -> Iterable[str]:
+    """A set may have a member such as STORAGE, which must not pass for its header."""
+    return ("VALUE", title) if set_named(title) else _HEADINGS
+
+
 def _members(sheet: Sheet, name: str) -> list[str]:
     """A set's file may have no header, and then its first line is a member too."""
     if not sheet.header:
@@ -105,6 +129,8 @@ def _members(sheet: Sheet, name: str) -> list[str]:
     at = sheet.find("VALUE")
     if at is None:
         at = next((place for place, heading in enumerate(sheet.header) if set_named(heading) == name), None)
+    if at is None:
+        at = next((place for place, heading in enumerate(sheet.header) if fold(heading) in ("code", "name")), None)
     return [cell for cell in ([sheet.header[0], *sheet.texts(0)] if at is None else sheet.texts(at)) if cell]
 
 
@@ -122,7 +148,8 @@ def _entries(sheet: Sheet, declared: Declared, source: Source) -> Given:
     fits_older = older and found == set(older) and len(named) + (value_at is None) == len(older)
     given.sets = older if older and fits_older else declared.sets
 
-    unplaced = dict(named)
+    # Of two columns of regions, _REGION or REGION2 is the second, wherever it stands.
+    unplaced = dict(sorted(named.items(), key=lambda item: bool(_MARKED_SECOND.search(sheet.header[item[0]]))))
     places: list[int | None] = []
     for name in given.sets:
         places.append(place := next((at for at, set_name in unplaced.items() if set_name == name), None))

@@ -344,3 +344,26 @@ def test_what_the_import_invents_is_listed_as_auxiliary(tmp_path):
 def test_an_availability_of_1_keeps_its_row_beside_lower_ones(tmp_path):
     draft = read_text(tmp_path, SETS + "param AvailabilityFactor default 1 := [R,*,*]: 2020 2021 := coal .9 1 gas 1 1;")
     assert rows(draft, "MaximumAnnualUtilization") == {("R", "coal", 2020, 0.9), ("R", "coal", 2021, 1)}
+
+
+def test_a_scenarios_own_value_overrides_that_for_all_scenarios(tmp_path):
+    header = ["SCENARIO", "REGION", "TECHNOLOGY", 2020, 2021]
+    costs = [header, ["", "R", "coal", 1, 2], ["Green", "R", "COAL", "", 9], ["All", "R", "gas", 3, 4]]
+    draft = osemosys.read(write_folder(tmp_path, CapitalCost=costs), scenario="Green")
+    assert {row[1:] for row in rows(draft, "CapitalCost")} == {
+        *(("coal", 2020, 1), ("coal", 2021, 9), ("gas", 2020, 3), ("gas", 2021, 4))
+    }
+    assert "CapitalCost.csv line 2: the chosen SCENARIO" in notes(draft, "not used")
+
+
+@pytest.mark.parametrize("second", ["_REGION", "REGION2", "rr"])
+def test_the_second_region_is_known_by_its_heading_and_not_its_place(second, tmp_path):
+    route = [[second, "REGION", "FUEL", 2020], ["S", "R", "power", 1]]
+    folder = write_folder(tmp_path, REGION=[["VALUE"], ["R"], ["S"]], FUEL=[["VALUE"], ["power"]], TradeRoute=route)
+    assert "TradeRoute [R, S, power]" in "".join(map(str, osemosys.read(folder).notes))
+
+
+@pytest.mark.parametrize("header", [[], [["Name"]]])
+def test_a_set_keeps_exactly_its_members_whatever_they_are_called(header, tmp_path):
+    draft = osemosys.read(write_folder(tmp_path, TECHNOLOGY=[*header, ["coal"], ["STORAGE"], ["gas"]]))
+    assert [row[0] for row in draft.tables["TECHNOLOGY"]] == ["coal", "STORAGE", "gas"]
