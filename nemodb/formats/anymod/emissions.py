@@ -26,7 +26,17 @@ def add_emissions(builder: Builder) -> None:
             builder.put("EmissionActivityRatio", region, yearly, t=mode.unit.name, e=EMISSION, m=mode.name)
         else:
             _emit_through_fuel(builder, mode, region, ratio, emitters)
+    _state_clean_modes(builder, {mode for mode, _ in emitted})
     _add_price(builder, emitted)
+
+
+def _state_clean_modes(builder: Builder, emitting: set[Mode]) -> None:
+    """Beside a mode that emits, one without a row would look forgotten."""
+    places = {(mode.unit, mode.region) for mode in emitting}
+    for unit in builder.units.values():
+        for mode in unit.modes:
+            if (unit, mode.region) in places and mode not in emitting and mode.inputs:
+                builder.put("EmissionActivityRatio", mode.region, 0, t=unit.name, e=EMISSION, m=mode.name)
 
 
 def _emit_through_fuel(

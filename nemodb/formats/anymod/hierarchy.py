@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import product
 
+from nemodb.database.cells import loosely
 from nemodb.formats.sheet import Sheet
 from nemodb.problems import suggest
 
@@ -81,6 +82,11 @@ class Hierarchy:
             return [self.number[path]] if path in self.number else []
         candidates = self._named.get(names[-1], [])
         return [node for node in candidates if all(self.paths[node][level - 1] == name for level, name in names)]
+
+    def respelt(self, name: str) -> str:
+        """The only name that differs from this one in letter case, in spaces, or as 2020 does from 2020.0."""
+        alike = [known for known in self._uses if loosely(known).replace(" ", "") == loosely(name).replace(" ", "")]
+        return alike[0] if len(alike) == 1 else name
 
     def called(self, text: str) -> list[int]:
         """The nodes that a name, or a path such as `heat < districtHeat`, can mean. Spaces do not count."""

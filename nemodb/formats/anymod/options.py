@@ -49,6 +49,7 @@ _ARGUMENTS: dict[str, tuple[tuple[str, ...], Any, str]] = {
 # These change AnyMOD's messages or numerics, and not its optimum.
 _HARMLESS = ("objName", "csvDelim", "reportLvl", "errCheckLvl", "errWrtLvl", "checkRng", "scaFac", "coefRng")
 _TOKEN = re.compile(r'#=.*?=#|#[^\n]*|"(?:\\.|[^"\\])*"|:?[^\W\d]\w*|\d[\d.]*(?:e[+-]?\d+)?|[=!<>+*/-]=|[^ \t\r]', re.S)
+_OWN_FOLDER = ("@__DIR__", "dirname(@__FILE__)", "pwd()")
 _UNKNOWN: Any = object()  # a value that only running the script would give
 
 
@@ -148,7 +149,12 @@ def _split(tokens: list[str], separators: str, end: str = "") -> list[list[str]]
 
 
 def _value(tokens: list[str], variables: Mapping[str, Any]) -> Any:
-    """A literal, a variable that holds one, texts joined with `*`, or a list of texts."""
+    """A literal, a variable that holds one, texts joined with `*` or joinpath, or a list of texts."""
+    if "".join(tokens) in _OWN_FOLDER:
+        return "."
+    if tokens[:2] == ["joinpath", "("] and tokens[-1] == ")":
+        steps = _value(["[", *tokens[2:-1], "]"], variables)
+        return Path(*steps).as_posix() if isinstance(steps, list) and steps else _UNKNOWN
     is_list = tokens[:1] == ["["] and tokens[-1] == "]"
     parts = _split(tokens[1:-1], ",") if is_list else _split(tokens, "*")
     if is_list or len(parts) > 1:

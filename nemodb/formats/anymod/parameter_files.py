@@ -135,9 +135,22 @@ class Parameters:
         unknown: dict[str, list[Entry]] = defaultdict(list)
 
         @cache
+        def members(cell: str, level: int) -> list[str]:
+            if is_all(cell):
+                found = spell_out(cell, names(level))
+            else:
+                found = [cell] if tree.find([(level, cell)]) else [name.strip() for name in cell.split(";")]
+            respelt = {name: tree.respelt(name) for name in found if not tree.find([(level, name)])}
+            for name in [name for name in respelt if respelt[name] != name]:
+                self._draft.approximated(
+                    f"{name!r} in {sheet.label}", f"was read as {respelt[name]!r}. AnyMOD may skip it."
+                )
+            return [respelt.get(name, name) for name in found]
+
+        @cache
         def look_up(cells: tuple[str, ...]) -> tuple[tuple[int, ...], str]:
             written = [(level, cell) for (_, level), cell in zip(group, cells, strict=True) if cell]
-            options = [[(at, n) for n in (spell_out(c, names(at)) if is_all(c) else [c])] for at, c in written]
+            options = [[(level, name) for name in members(cell, level)] for level, cell in written]
             nodes = [node for path in product(*options) for node in tree.find(path)]
             if not nodes and len(written) == 1 and "<" in written[0][1]:
                 return tuple(tree.called(written[0][1])), written[0][1] * (not tree.called(written[0][1]))
@@ -211,6 +224,9 @@ def _value_columns(sheet: Sheet) -> list[tuple[int, int]]:
         return ((match[1], at) for at, match in enumerate(matches) if match)
 
     names, values = sorted(numbered("parameter")), sorted(numbered("value"))
+    # A column without its partner is left over, and the report names it.
+    paired = {number for number, _ in names} & {number for number, _ in values}
+    names, values = ([each for each in some if each[0] in paired] for some in (names, values))
     if not names or [number for number, _ in names] != [number for number, _ in values]:
         raise sheet.error(None, "needs the columns parameter and value, or pairs such as parameter_1 and value_1.")
     return [(name, value) for (_, name), (_, value) in zip(names, values, strict=True)]

@@ -13,7 +13,9 @@ from nemodb.formats.anymod.parameter_files import Parameters
 from nemodb.formats.anymod.timeline import Timeline, calendar_years
 from nemodb.formats.draft import Draft
 from nemodb.formats.files import Files, ending, stem
+from nemodb.formats.notes import listed
 from nemodb.formats.sheet import Sheet, fold
+from nemodb.formats.unused import is_hidden
 from nemodb.problems import NemodbError, suggest
 
 _SETS = ("timestep", "region", "carrier", "technology")
@@ -68,7 +70,7 @@ class System:
 
     def __init__(self, source: Path, options: Options, files: Files, draft: Draft) -> None:
         self.draft, self.options = draft, options
-        sheets, parameter_sheets = _open(source if source.is_dir() else source.parent, options.folders, files)
+        sheets, parameter_sheets = _open(source if source.is_dir() else source.parent, options.folders, files, draft)
         files.folders += [f for f in options.folders if not f.resolve().is_relative_to(source.resolve())]
         read = {name: read_hierarchy(sheet, name) for name, sheet in sheets.items()}
         steps, self.regions, self.carrier_tree, self.technology_tree = (read[name][0] for name in _SETS)
@@ -205,7 +207,7 @@ class System:
 
     def _carrier(self, sheet: Sheet, row: int, name: str) -> int:
         tree = self.carrier_tree
-        nodes = tree.called(name)
+        nodes = tree.called(name) or tree.called(tree.respelt(name))
         if not nodes:
             hint = suggest(name, map(tree.name, tree.nodes), "Add it to set_carrier.csv.")
             raise sheet.error(row, f"names {name!r}, which is no carrier.{hint}")
@@ -248,11 +250,16 @@ class System:
         return Levels(usual.time if time > self.time.year_level else time, max(region, usual.region))
 
 
-def _open(base: Path, folders: list[Path], files: Files) -> tuple[dict[str, Sheet], list[Sheet]]:
+def _open(base: Path, folders: list[Path], files: Files, draft: Draft) -> tuple[dict[str, Sheet], list[Sheet]]:
     """The set files by the name of their set, and the parameter files. Messages give their paths from `base`."""
-    paths = {path.resolve(): path for folder in folders for path in sorted(folder.rglob("*")) if path.is_file()}
+    paths = {
+        path.resolve(): path
+        for folder in folders
+        for path in sorted(folder.rglob("*"))
+        if path.is_file() and not any(map(is_hidden, path.relative_to(folder).parts))
+    }
     sets: dict[str, Sheet] = {}
-    parameters = []
+    parameters, remarks = [], []
     for path in paths.values():
         name = stem(path).lower()
         of = next((known for known in _SETS if name.startswith("set") and known in name), None)
@@ -271,11 +278,14 @@ def _open(base: Path, folders: list[Path], files: Files) -> tuple[dict[str, Shee
             )
         sheet = files.table(path, _HEADERS)
         sheet.label, sheet.why_unused, sheet.empty_means = label, "AnyMOD does not read it.", None
-        sheet.mark_read(columns=[at for at, header in enumerate(sheet.header) if fold(header) in _REMARKS])
+        for at in [at for at, header in enumerate(sheet.header) if fold(header) in _REMARKS]:
+            remarks += [sheet.header[at]] if any(sheet.cells(at)) else []
         if of:
             sets[of] = sheet
         elif sheet.header:
             parameters.append(sheet)
+    if remarks:
+        draft.not_used(f"The columns {listed(remarks)}", "they hold remarks, which AnyMOD does not read either.")
     if missing := [f"set_{name}.csv" for name in _SETS if name not in sets]:
         raise NemodbError(
             f"{' with '.join(map(str, folders))} has no {', '.join(missing)}. An AnyMOD model needs a file for each of "

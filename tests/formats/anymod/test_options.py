@@ -137,3 +137,9 @@ def test_a_set_in_two_scenarios_asks_for_the_folders(project):
     (project / "dear" / "set_region.csv").write_text("region_1\nA\n")
     with pytest.raises(NemodbError, match=r"both define the set region.*--option folders="):
         imported(project, project)
+
+
+def test_a_script_may_join_paths_to_its_own_folder(project):
+    script = 'here = @__DIR__\nanyModel([joinpath(here, "model"), here * "/dear"], "results")'
+    (project / "run.jl").write_text(script)
+    assert imported(project / "run.jl", project)[1] == 2 * 5 * GW_YEAR

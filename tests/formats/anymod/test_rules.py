@@ -472,3 +472,28 @@ def test_bad_input_is_refused_and_leaves_no_file(model, change, said):
     with pytest.raises(NemodbError, match=said):
         model.load()
     assert not model.scenario.exists()
+
+
+@pytest.mark.parametrize(
+    "cells", [{"mode": "full load"}, {"tech": "Plant"}, {"year": "2020.0"}, {"mode": "full load; part load"}]
+)
+def test_names_are_matched_as_people_write_them(served, cells):
+    served.technologies("plant,,full load; part load,,Power,,,mature,no")
+    assert served.give("costVarGen", -2, **cells).give("capaConvUp", 1).cost() == -2 * GW_YEAR
+    assert served.notes("not used") == ""
+
+
+def test_remarks_and_a_value_without_a_parameter_are_named_and_hidden_folders_are_not_read(served):
+    served.write("par_more", "parameter_1,value_1,value_2,comment", "costVarGen,2,7,a guess")
+    (served.path / ".ipynb_checkpoints").mkdir()
+    served.write(".ipynb_checkpoints/set_region-checkpoint", "region_1", "B")
+    assert served.cost() == 2 * GW_YEAR
+    assert "column value_2" in served.notes("not used")
+    assert "The columns comment" in served.notes("not used")
+
+
+def test_a_mode_without_emissions_does_not_look_forgotten(served):
+    served.technologies("plant,,plain; capture,gas,power,,,mature,no")
+    served.give("trdBuyPrc", 1, carrier="gas").give("costOprConv", 1).give("emissionPrc", 50)
+    served.give("emissionFac", 200, carrier="gas", mode="plain").load()
+    assert list(nemodb.check(served.scenario)) == []
