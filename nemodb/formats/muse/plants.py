@@ -55,6 +55,7 @@ class Plant:
     given: set[str] = field(default_factory=set)  # the columns in which it has a value
     home: Plant | None = None  # for capacity that serves another region, the plant that it is a part of
     by_destination: set[str] = field(default_factory=set)  # the columns that the trade file gives
+    joint: dict[str, Series] = field(default_factory=dict)  # technodata that it gives for only some destinations
 
 
 @dataclass
@@ -292,10 +293,16 @@ class _SectorReader:
             for place, exporter in served[row].items():
                 if (value := _value(sheet, row, place, column)) is not None:
                     put_once(given[exporter, column], y, value, sheet, row)
+        for row, plant in rows:
+            for column in plant.by_destination & {"max_capacity_addition", "total_capacity_limit"}:
+                if not all((exporter, column) in given for exporter in served[row].values()):
+                    plant.joint[column] = plant.data[column]
         for (exporter, column), values in given.items():
             exporter.data[column] = self._fill(values)
         self._inputs.draft.mapped(sheet.label, "a technology for each destination, with a row in TechnologyLink.")
-        if replaced := [column for _, plant in rows for column in sorted(plant.by_destination & plant.given)]:
+        if replaced := [
+            column for _, plant in rows for column in sorted(plant.by_destination & plant.given - plant.joint.keys())
+        ]:
             self._inputs.draft.mapped(
                 f"{listed(replaced)} in {sheet.label}", "by destination, in place of the technodata's."
             )

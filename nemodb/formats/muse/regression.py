@@ -95,7 +95,9 @@ def _sigmoid_version(inputs: Inputs, drivers: Sheet) -> str:
     variable, unit = drivers.column("variable"), drivers.find("unit")
     rows = [row for row, _ in inputs.rows(drivers) if fold(drivers.text(row, variable)) == "population"]
     units = {"" if unit is None else fold(drivers.text(row, unit)) for row in rows}
-    in_millions = any(re.match(r"(in)?(mill|mio|mln)|m(n|people|persons|inhab\w*)?$|1e0?6|106", name) for name in units)
+    in_millions = any(
+        re.match(r".*million|(in)?(mill|mio|mln)|m(n|people|persons|inhab\w*)?$|1e0?6|106", name) for name in units
+    )
     inputs.draft.approximated(
         f"Population in {drivers.label}",
         f"is {'' if in_millions else 'not '}marked as millions, so logistic-sigmoid demand is worked out as in MUSE "

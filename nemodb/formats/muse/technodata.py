@@ -39,6 +39,7 @@ _NOTES = {
     "by year": "fix_par, fix_exp, var_exp and minimum_service_factor follow the calendar year, not the build year.",
     "curved": "var_exp applies to all activity together, so var_par follows the calendar year, not the build year.",
     "curved modes": "var_exp applies to the activity with each flexible input apart, and not to their sum.",
+    "traded curve": "the exponents apply to the capacity and activity for each destination apart, and not to their sum.",
     "no vintages": "ratios, var_par and utilization_factor follow the calendar year, not the build year.",
     "falling limit": "total_capacity_limit falls, and also bounds what was built before. MUSE lets that stay.",
 }
@@ -78,7 +79,7 @@ def add_plants(inputs: Inputs, plants: Sequence[Plant], choices: Choices) -> Non
         for plant in sites:
             _PlantWriter(inputs, plant, choices, by_vintage=changes and choices.vintages).write()
             for remark in _remarks(plant):
-                remarks[remark].append(technology)
+                remarks[remark].append((plant.home or plant).technology)
     if emerging:
         draft.extend("TechnologyType", [(technology, "emerging") for technology in emerging])
         draft.mapped(listed(emerging), "emerging, so that an asset keeps the ratios and costs of its build year.")
@@ -105,8 +106,10 @@ def _performance_changes(plant: Plant) -> bool:
 def _remarks(plant: Plant) -> list[str]:
     data, limits = plant.data, list(plant.data["total_capacity_limit"].values())
     by_year = (data["fix_par"], data["fix_exp"], data["var_exp"], *_factor(plant, "minimum_service_factor"))
+    has_exponent = any(value != 1 for name in ("cap_exp", "fix_exp", "var_exp") for value in data[name].values())
     found = {
-        "exponent": any(value != 1 for name in ("cap_exp", "fix_exp", "var_exp") for value in data[name].values()),
+        "exponent": has_exponent,
+        "traded curve": has_exponent and plant.home is not None,
         "by year": any(map(varies, by_year)),
         "curved": _is_curved(plant) and varies(data["var_par"]),
         "curved modes": _is_curved(plant) and len(plant.flexible_inputs) > 1,
@@ -171,7 +174,7 @@ class _PlantWriter:
         totals = {y: max(limit, self._plant.stock.get(y, 0.0)) for y, limit in data["total_capacity_limit"].items()}
         add_series(draft, "TotalAnnualMaxCapacity", site, totals, omit=None)
         if min(data["max_capacity_growth"].values()) == NO_LIMIT:
-            if "growth_seed" not in self._plant.given:
+            if "growth_seed" not in self._plant.given or "max_capacity_growth" in self._plant.given:
                 return
             if not self._choices.is_alone:  # else the scenario may have the limit
                 draft.not_used("growth_seed", "it means nothing for a technology without a max_capacity_growth.")

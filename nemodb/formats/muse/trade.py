@@ -18,11 +18,12 @@ def add_joint_limits(inputs: Inputs, plants: Sequence[Plant], choices: Choices) 
             exporters[plant.home].append(plant)
             meaning = f"the capacity of {plant.home.technology} that serves {plant.destination}"
             inputs.draft.auxiliary("TECHNOLOGY", plant.technology, meaning, plant.home.technology, capacity=True)
+    unlimited = dict.fromkeys(inputs.years, NO_LIMIT)
     for home, others in exporters.items():
         family, site = [home, *others], (home.region, f"{home.technology} (all destinations)")
         stock = {year: sum(plant.stock.get(year, 0.0) for plant in family) for year in inputs.years}
         additions, totals, growth = (
-            dict.fromkeys(inputs.years, NO_LIMIT) if column in home.by_destination else home.data[column]
+            home.joint.get(column, unlimited) if column in home.by_destination else home.data[column]
             for column in ("max_capacity_addition", "total_capacity_limit", "max_capacity_growth")
         )
         totals = {year: max(limit, stock[year]) for year, limit in totals.items()}

@@ -57,15 +57,21 @@ def test_an_exponent_on_a_variable_cost_that_changes(model, path):
 
 
 @pytest.mark.parametrize(
-    ("column", "limit", "built"),
-    [("total_capacity_limit", 10, 10), ("max_capacity_addition", 2, 10), ("max_capacity_growth", 0.6, 1.6**5)],
+    ("column", "limit", "trade", "built"),
+    [
+        ("total_capacity_limit", 10, "", 10),
+        ("total_capacity_limit", 10, "stove,North,total_capacity_limit,,8", 10),
+        ("total_capacity_limit", 10, "stove,North,total_capacity_limit,8,4", 12),
+        ("max_capacity_addition", 2, "", 10),
+        ("max_capacity_growth", 0.6, "", 1.6**5),
+    ],
 )
-def test_a_limit_holds_for_the_sum_over_destinations(column, limit, built, model, path):
+def test_a_limit_holds_for_the_sum_over_destinations(column, limit, trade, built, model, path):
     both = {name: MODEL[name] + MODEL[name].split()[1].replace("North", "South") for name in ("CommIn", "CommOut")}
     settings = SETTINGS.replace('"North"', '"North", "South"').replace(", 2030", "")
     model(
         settings__toml=settings.replace("commodities_in", "trade = 'T.csv'\ncommodities_in"),
-        T="technology,region,parameter,North,South\nstove,North,cap_par,5,6\n",
+        T="technology,region,parameter,North,South\nstove,North,cap_par,5,6\n" + trade,
         Technodata=f"{KEYS}cap_par,{column}\nstove,North,2020,20,1,5,{limit}\nstove,South,2020,20,1,500,99\n",
         Projections="region,attribute,year,oil\nNorth,CommodityPrice,2020,0\n",
         Existing="technology,region,2020\nstove,North,0\nstove,South,0\n",
@@ -115,6 +121,7 @@ def test_the_unit_of_an_emission_factor_is_no_unit_of_energy(model, path):
     ("unit", "options", "demand"),
     [
         ("million", {}, 1e6 * 2 * (0.6 + 5 * 4 / 1.25)),
+        ("people (millions)", {}, 1e6 * 2 * (0.6 + 5 * 4 / 1.25)),
         ("inhab", {}, 1e-3 * 2 * (0.6 + 5 * 4 / 1.25)),
         ("inhab", {"version": "1.0"}, 1e6 * 2 * (0.6 + 5 * 4 / 1.25)),
         ("million", {"version": "1.0.2"}, 1e-3 * 2 * (0.1875 + 5 * 4 / 2.6)),
