@@ -1,8 +1,9 @@
 """AnyMOD's sets: trees whose nodes are numbered level by level, with siblings in the order of their names."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import product
 
 from nemodb.database.cells import loosely
@@ -85,8 +86,15 @@ class Hierarchy:
 
     def respelt(self, name: str) -> str:
         """The only name that differs from this one in letter case, in spaces, or as 2020 does from 2020.0."""
-        alike = [known for known in self._uses if loosely(known).replace(" ", "") == loosely(name).replace(" ", "")]
+        alike = self._alike.get(_squeezed(name), [])
         return alike[0] if len(alike) == 1 else name
+
+    @cached_property
+    def _alike(self) -> dict[str, list[str]]:
+        alike = defaultdict(list)
+        for name in self._uses:
+            alike[_squeezed(name)].append(name)
+        return alike
 
     def called(self, text: str) -> list[int]:
         """The nodes that a name, or a path such as `heat < districtHeat`, can mean. Spaces do not count."""
@@ -94,6 +102,10 @@ class Hierarchy:
         known = {node: tuple(name.replace(" ", "") for name in self.paths[node] if name) for node in self.nodes}
         whole = [node for node, path in known.items() if path == wanted]
         return whole or [node for node, path in known.items() if path[-len(wanted) :] == wanted]
+
+
+def _squeezed(name: str) -> str:
+    return loosely(name).replace(" ", "")
 
 
 def _trimmed(path: tuple[str, ...]) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from nemodb.formats.anymod.hierarchy import ROOT, Hierarchy, column_level, is_al
 from nemodb.formats.anymod.inheritance import Context, Given, Key, Parameter
 from nemodb.formats.anymod.timeline import Timeline
 from nemodb.formats.draft import Draft
+from nemodb.formats.notes import listed
 from nemodb.formats.sheet import Sheet, fold
 from nemodb.problems import suggest
 
@@ -133,6 +134,7 @@ class Parameters:
             return [(_whole_number(sheet, row, group[0][0]),) for row in range(len(sheet.rows))]
         tree, names = self._trees[dimension], cache(self._trees[dimension].names)
         unknown: dict[str, list[Entry]] = defaultdict(list)
+        respelt: dict[str, str] = {}
 
         @cache
         def members(cell: str, level: int) -> list[str]:
@@ -140,11 +142,9 @@ class Parameters:
                 found = spell_out(cell, names(level))
             else:
                 found = [cell] if tree.find([(level, cell)]) else [name.strip() for name in cell.split(";")]
-            respelt = {name: tree.respelt(name) for name in found if not tree.find([(level, name)])}
-            for name in [name for name in respelt if respelt[name] != name]:
-                self._draft.approximated(
-                    f"{name!r} in {sheet.label}", f"was read as {respelt[name]!r}. AnyMOD may skip it."
-                )
+            for name in found:
+                if not tree.find([(level, name)]) and tree.respelt(name) != name:
+                    respelt[name] = tree.respelt(name)
             return [respelt.get(name, name) for name in found]
 
         @cache
@@ -166,6 +166,9 @@ class Parameters:
             found.append(nodes)
             if missing:
                 unknown[missing].append(Entry(sheet, row, ""))
+        if respelt:
+            readings = listed(f"{name!r} as {known!r}" for name, known in respelt.items())
+            self._draft.approximated(sheet.label, f"the import reads {readings}. AnyMOD may skip those rows.")
         if len(unknown) > _LISTED:
             unknown = {
                 f"{next(iter(unknown))} and {len(unknown) - 1:,} more": [e for es in unknown.values() for e in es]

@@ -39,7 +39,7 @@ _NOTES = {
     "by year": "fix_par, fix_exp, var_exp and minimum_service_factor follow the calendar year, not the build year.",
     "curved": "var_exp applies to all activity together, so var_par follows the calendar year, not the build year.",
     "curved modes": "var_exp applies to the activity with each flexible input apart, and not to their sum.",
-    "traded curve": "the exponents apply to the capacity and activity for each destination apart, and not to their sum.",
+    "traded curve": "the exponents apply to each destination's capacity and activity, and not to their sum.",
     "no vintages": "ratios, var_par and utilization_factor follow the calendar year, not the build year.",
     "falling limit": "total_capacity_limit falls, and also bounds what was built before. MUSE lets that stay.",
 }

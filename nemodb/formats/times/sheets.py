@@ -20,7 +20,7 @@ _HEADINGS = {
 EXPECTED = [*TABLES, *(name for names in _HEADINGS.values() for name in names)]
 # In a VEDA table, every other column with numbers is a region.
 _VEDA_HEADINGS = ("year", "timeslice", "limtype", "curr", "otherindexes", "unit", "comment", "source", "id", "")
-_VEDA_TAG = re.compile(r"~[A-Za-z]")
+_VEDA_TAG = re.compile(r"~(TFM|FI|UC)_", re.IGNORECASE)
 _VEDA_COMMENT = ("*", "\\I:")
 
 
