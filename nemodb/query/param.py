@@ -200,8 +200,11 @@ class Param:
         if (match := self._match(key)) is not None:
             self.used.add(match)
             return self.values[match]
-        on_leaves = all(tree.is_leaf(member) for tree, member in zip(self.trees, key, strict=True))
-        return (self._fallback(key) or 0.0) if on_leaves else 0.0
+        return (self._fallback(key) or 0.0) if all(map(self.is_among_all, range(len(key)), key)) else 0.0
+
+    def is_among_all(self, column: int, member: Member) -> bool:
+        """Whether `all` stands for this member."""
+        return self.trees[column].is_leaf(member) or (self.table.on_parent_fuels and self.table.index[column] == "f")
 
     def source(self, *key: Member) -> Source:
         """The value with the rows that it comes from."""
@@ -414,7 +417,7 @@ class Param:
         known, tree = self._candidates[column], self.trees[column]
         if member not in known:
             chain = tree.lineage(member) if column in self._inheriting else (member,)
-            if tree.is_leaf(member) and ALL not in tree:
+            if self.is_among_all(column, member) and ALL not in tree:
                 chain = (*chain, ALL)
             known[member] = tuple(node for node in chain if node in self._written[column])
         return known[member]
@@ -467,7 +470,7 @@ class Param:
         for i, member in enumerate(key):
             written = {match[i] for match in matches}
             tree, adds = self.trees[i], i in self._adding or (self._is_region(i) and self.table.pooling is Pooling.SUM)
-            if not written <= {*tree.lineage(member), *([ALL] if tree.is_leaf(member) else [])}:
+            if not written <= {*tree.lineage(member), *([ALL] if self.is_among_all(i, member) else [])}:
                 steps.append(f"the {'sum' if adds else 'mean'} below {member or 'the year'!r}")
             elif member not in written:
                 steps.append("`all`" if written == {ALL} else f"inherited from {min(written, key=str)!r}")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from nemodb.problems import NemodbError
 from nemodb.query.param import Param
-from nemodb.query.tree import Key, Member, Tree
+from nemodb.query.tree import Key, Member
 from nemodb.tables.declare import ALL, Kind, Parameter
 
 MOST_VALUES = 100_000_000
@@ -56,8 +56,8 @@ def cover(param: Param, axes: Axes) -> Covered:
     """Spread each row over the keys that it covers, and keep the most specific row of each key."""
     rows = np.arange(len(param.values))  # from here on, an entry for each pair of a row and a key that it covers
     keys, levels = np.zeros_like(rows), []
-    for i, (column, tree, members) in enumerate(zip(param.table.index, param.trees, axes, strict=True)):
-        reach = _reach(tree, members, passes_down(param.table, column))
+    for i, (tree, members) in enumerate(zip(param.trees, axes, strict=True)):
+        reach = _reach(param, i, members)
         # The code after the last is for the cells that cover none of the members.
         code_of = defaultdict(lambda: len(reach), zip(reach, range(len(reach)), strict=True))  # noqa: B023
         codes = np.fromiter(map(code_of.__getitem__, map(itemgetter(i), param.values)), np.intp, len(param.values))
@@ -85,12 +85,13 @@ def cover(param: Param, axes: Axes) -> Covered:
     return Covered(axes, positions, values[winners], winners, disputed)
 
 
-def _reach(tree: Tree, members: Sequence[Member], inherits: bool) -> dict[Member, list[int]]:
+def _reach(param: Param, column: int, members: Sequence[Member]) -> dict[Member, list[int]]:
     """For each thing that a cell may say, the positions of the members that it covers."""
+    tree, inherits = param.trees[column], passes_down(param.table, param.table.index[column])
     reach = defaultdict(list)
     for at, member in enumerate(members):
         for node in tree.lineage(member) if inherits else (member,):
             reach[node].append(at)
-        if tree.is_leaf(member) and ALL not in tree:
+        if param.is_among_all(column, member) and ALL not in tree:
             reach[ALL].append(at)
     return reach

@@ -8,9 +8,8 @@ from itertools import product
 from nemodb.query.param import Param
 from nemodb.query.tree import Key, Member
 
-RATIO_TABLES = tuple(
-    f"{side}ActivityRatio{suffix}" for side in ("Input", "Output") for suffix in ("", "ByVintage", "BySlice")
-)
+_SIDES = [[f"{side}ActivityRatio{suffix}" for suffix in ("", "ByVintage", "BySlice")] for side in ("Input", "Output")]
+RATIO_TABLES = tuple(name for side in _SIDES for name in side)
 STORAGE_LINKS = ("TechnologyToStorage", "TechnologyFromStorage", "StorageChargeRatio", "StorageDischargeRatio")
 
 
@@ -85,13 +84,25 @@ class Processes:
         return tuple(found) if 0 < len(found) < len(leaves) else (r,)
 
     def _has_ratio(self, key: Key, y: int, v: Member) -> bool:
-        for param in (self._params[name] for name, keys in self.ratios.items() if key in keys):
-            extra = [tree.leaves for tree in param.trees[4:-1]]
-            if isinstance(v, int) and "v" in param.table.index:
-                extra = [[v]]
-            if any(param.peek(*key, *more, y) for more in product(*extra)):
-                return True
+        """An overriding row of 0 counts. Capacity without a build year has the plain ratios; None is any vintage."""
+        for plain, by_vintage, by_slice in _SIDES:
+            if key in self._by_slice[by_slice]:
+                asked = [by_slice]
+            elif isinstance(v, int):
+                asked = [by_vintage]
+            else:
+                asked = [plain, by_vintage] if v is None and key in self.ratios[by_vintage] else [plain]
+            for name in asked:
+                extra = [tree.leaves for tree in self._params[name].trees[4:-1]]
+                if name == by_vintage and isinstance(v, int):
+                    extra = [[v]]
+                if any(self._params[name].peek(*key, *more, y) for more in product(*extra)):
+                    return True
         return False
+
+    @cached_property
+    def _by_slice(self) -> dict[str, set[Key]]:
+        return {name: set(self._params[name].support("r", "t", "f", "m", zeros=True)) for *_, name in _SIDES}
 
 
 def _not_zero(param: Param, width: int) -> Iterator[Key]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from nemodb.query.param import Param
-from nemodb.query.processes import Processes
+from nemodb.query.processes import RATIO_TABLES, Processes
 from nemodb.query.tree import ROOT, Member
 from nemodb.tables.declare import Kind
 
@@ -39,7 +39,9 @@ def _presence(processes: Processes, param: Param, column: str, children: Sequenc
     elif column == "r" and "t" in index and "reg" not in index:
         # Only what describes a mode's activity is about one year; an amount must add up alike in all years.
         if "m" in index or "l" in index:
-            yield [processes.runs(child["r"], child["t"], *map(child.get, "myv")) for child in children]
+            # A plain ratio is not averaged with the 0 of a region that has its ratios only by vintage.
+            v = children[0].get("v", ROOT if param.name in RATIO_TABLES else None)
+            yield [processes.runs(child["r"], child["t"], child.get("m"), child.get("y"), v) for child in children]
         yield [processes.runs(child["r"], child["t"]) for child in children]
         if param.table.kind is not Kind.AMOUNT:  # the key of a learning cluster may have no process anywhere
             yield [not processes.is_empty(child["r"]) for child in children]

@@ -39,7 +39,9 @@ def _asked_for(scenario: Scenario, param: Param, column: str) -> Iterator[tuple[
     at = [i for name in ("r", column) for i, each in enumerate(table.index) if each in (name, _GROUPS.get(name))]
     if len(at) < 2:
         return
-    written = dict.fromkeys((key[at[0]], key[at[1]]) for key, val in param.values.items() if val > 0)
+    written = dict.fromkeys(
+        (key[at[0]], key[at[1]]) for key, val in param.values.items() if val and val > table.range.low
+    )
     if param.default is not None and param.default.val > 0:
         written.update(dict.fromkeys(product(*(param.trees[i].leaves for i in at))))
     for region, asset in written:

@@ -192,6 +192,7 @@ class Parameter(Table):
     initial: float | None = None  # the DefaultParams row that `init` writes
     adds_over: tuple[str, ...] = ()  # columns in which a rate behaves as an amount
     exact: tuple[str, ...] = field(default=())  # columns in which a node stands for itself alone
+    on_parent_fuels: bool = False  # `all` covers a parent fuel too, which has a balance of its own
     neutral: float | None = None  # where `absent` is None: a value that asks for nothing, as having no row does
     pooling: Pooling = Pooling.MEAN
     weighted_by: tuple[str, ...] = ()  # it is a share of these tables' values, which therefore weigh its means

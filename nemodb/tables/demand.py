@@ -32,16 +32,17 @@ TABLES = (
     p("TradeRoute", "r rr f y", Kind.FACT, "switch",
       "Write 1 to let region r send the fuel to region rr without cost, loss or limit. The way back needs a row of "
       "its own.",
-      range=USUALLY_SWITCH, absent=0, nemo=True, coverage=Coverage.FROM_A_YEAR, shortcuts=NEEDS_SLICES),
+      range=USUALLY_SWITCH, absent=0, nemo=True, on_parent_fuels=True, coverage=Coverage.FROM_A_YEAR,
+      shortcuts=NEEDS_SLICES),
     p("UnmetDemandCost", "r f y", Kind.RATE, "cost/energy",
       "The cost of each unit of demand that is not met, such as the value of lost load. Without it, all demand must "
       "be met.",
-      range=NOT_NEGATIVE, exact="f", coverage=Coverage.A_SPAN, shortcuts=NEEDS_SLICES),
+      range=NOT_NEGATIVE, exact="f", on_parent_fuels=True, coverage=Coverage.A_SPAN, shortcuts=NEEDS_SLICES),
     p("CurtailmentCost", "r f y", Kind.RATE, "cost/energy",
       "The cost of each unit of a fuel that is produced but not needed.",
-      range=NOT_NEGATIVE, absent=0, exact="f", shortcuts=NEEDS_SLICES),
+      range=NOT_NEGATIVE, absent=0, exact="f", on_parent_fuels=True, shortcuts=NEEDS_SLICES),
     p("ExactBalance", "r f", Kind.FACT, "switch",
       "Write 1 to forbid producing more of the fuel than is needed.",
-      range=SWITCH, absent=0, exact="f", shortcuts=NEEDS_SLICES),
+      range=SWITCH, absent=0, exact="f", on_parent_fuels=True, shortcuts=NEEDS_SLICES),
 )
 # fmt: on

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 
 from nemodb.model.base.model import Model
-from nemodb.query.param import Param
+from nemodb.query.param import Param, describe_key
 from nemodb.query.tree import ROOT, Key, Member
+from nemodb.tables.declare import ALL
 
 
 def covered(m: Model, column: str, members: Mapping[str, Member]) -> list[Member]:
@@ -53,8 +54,26 @@ def year_weights(m: Model, when: Member, *, is_flow: bool, upper: bool) -> dict[
     years = m.horizon.calendar if when is None else calendar_years(m, when)
     weights = m.horizon.flow_weights(years) if is_flow else m.horizon.addition_weights(years)
     # Earlier groups count as spent, and later ones as nothing yet. A minimum is due only when its last year has come.
-    due = upper or max(weights, default=0) <= m.years[-1]
-    return weights if due and any(y in weights for y in m.years) else {}
+    return weights if (upper or is_due(m, weights)) and any(y in weights for y in m.years) else {}
+
+
+def is_due(m: Model, years: Iterable[int]) -> bool:
+    """Whether no later group of years can add to a sum over these."""
+    return max(years, default=0) <= m.years[-1]
+
+
+def asks_nothing(m: Model, param: Param, key: Key) -> bool:
+    """For a minimum on what does not exist: `all` passes over it, while a row that names it cannot be met."""
+    row = param.source(*key).rows[0]
+    if ALL not in (member for column, member in row.key.items() if column != "y"):
+        return False
+    where = {column: member for column, member in zip(param.table.index, key, strict=True) if column != "y"}
+    message = (
+        f"{row} asks nothing for {describe_key(where)}, because that cannot run there. Give it activity "
+        "ratios there, or name the regions and technologies that the row is meant for."
+    )
+    m.problems.warn("no-effect", param.name, message, [row.id])
+    return True
 
 
 def sum_by_pool(m: Model, param: Param, rows: Mapping[Key, float], pool: str, needed: list[str]) -> float | None:

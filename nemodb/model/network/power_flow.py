@@ -8,7 +8,7 @@ from functools import partial
 from nemodb.model.base import quantities as q
 from nemodb.model.base import scope
 from nemodb.model.base.accounts import Accounts
-from nemodb.model.base.algebra import Expr, Var, is_number, is_zero, linear, number
+from nemodb.model.base.algebra import Expr, Var, is_number, is_zero, linear
 from nemodb.model.base.dependences import Inputs
 from nemodb.model.base.flows import Flow, Flows, Kind
 from nemodb.model.base.model import Model
@@ -225,13 +225,15 @@ _NODE_RULES = [
 
 def lines_needing_direction(transfers: list[Transfer]) -> set[tuple[str, int]]:
     """The lines and years in which the solution gained by sending both ways at once."""
-    return {
-        (transfer.line.tr, transfer.steps.y)
-        for transfer in transfers
-        if transfer.backward is not None and transfer.gains_from_counterflow
-        for ahead, back, limit in zip(transfer.forward.items, transfer.backward.items, transfer.limits, strict=True)
-        if min(number(ahead), number(back)) > 1e-7 * max(limit, 1.0)
-    }
+    found = set()
+    for transfer in transfers:
+        if transfer.backward is not None and transfer.gains_from_counterflow:
+            ahead, back = transfer.forward.solved(), transfer.backward.solved()
+            # Judged by what the line carries, because its maxflow may only mean "very large".
+            size = max(ahead.max(), back.max(), min(max(transfer.limits), 1.0))
+            if max(map(min, ahead, back)) > 1e-7 * size:
+                found.add((transfer.line.tr, transfer.steps.y))
+    return found
 
 
 def cancel_counterflow(transfers: list[Transfer]) -> None:

@@ -17,7 +17,6 @@ from nemodb.model.technologies.agents import residual_capacity, residual_input
 from nemodb.model.technologies.sites import Fleet
 from nemodb.query.tree import Key, Member
 from nemodb.tables import PARAMETERS
-from nemodb.tables.declare import ALL
 
 
 @dataclass(frozen=True)
@@ -127,7 +126,7 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Def
     param = m.scenario[limit.table]
     on_parts: dict[Key, dict[Key, float]] = defaultdict(dict)  # by the key of the pool that they are parts of
     for key, val in param.limits(scope.years_and_periods(m)):
-        if (val <= 0 and not limit.upper) or (cover := _cover(m, limit, index, key, val)) is None:
+        if (val <= 0 and not limit.upper) or (cover := _cover(m, limit, index, key)) is None:
             continue
         if cover.pool is not None and (cover.parts or "r" not in cover.members):
             scope.refuse_too_fine(m, param, key, cover.pool)
@@ -136,7 +135,7 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Def
         elif not _is_void(m, limit, fleet, key, cover):
             yield from _constraints(m, limit, fleet, deferred, [key], cover, val)
     for pooled_key, rows in on_parts.items():
-        pool, first, cover = pooled_key[0], next(iter(rows)), _cover(m, limit, index, pooled_key, max(rows.values()))
+        pool, first, cover = pooled_key[0], next(iter(rows)), _cover(m, limit, index, pooled_key)
         assert cover is not None
         leaves = m.scenario.tree("r").leaves_below(pool) if limit.upper else []
         needed = [leaf for leaf in leaves if _exists(m, limit, [leaf], cover)]
@@ -148,7 +147,7 @@ def _relations(limit: Limit, m: Model, fleet: Fleet, index: Index, deferred: Def
             yield from _constraints(m, limit, fleet, deferred, list(rows), cover, summed)
 
 
-def _cover(m: Model, limit: Limit, index: Index, key: Key, val: float) -> _Cover | None:
+def _cover(m: Model, limit: Limit, index: Index, key: Key) -> _Cover | None:
     """None if the limit cannot be judged in this group of years."""
     param = m.scenario[limit.table]
     members = dict(zip(param.table.index, key, strict=True))
@@ -159,9 +158,8 @@ def _cover(m: Model, limit: Limit, index: Index, key: Key, val: float) -> _Cover
         )
         scope.refuse(m, param, key, reason)
         return None
-    # A ceiling below 0 asks for removals, so like a minimum it falls due in its last year.
-    is_flow, from_the_start = limit.bounded.nature == "flow", limit.upper and val >= 0
-    if not (weights := scope.year_weights(m, members.get("y"), is_flow=is_flow, upper=from_the_start)):
+    is_flow = limit.bounded.nature == "flow"
+    if not (weights := scope.year_weights(m, members.get("y"), is_flow=is_flow, upper=limit.upper)):
         return None
     regions, items = scope.covered(m, "r", members), scope.covered(m, limit.bounded.item, members)
     pooled = next(_parts(index, scope.above(m, regions), items, weights), None)
@@ -181,7 +179,7 @@ def _exists(m: Model, limit: Limit, regions: list[str], cover: _Cover) -> bool:
 
 
 def _is_void(m: Model, limit: Limit, fleet: Fleet, key: Key, cover: _Cover) -> bool:
-    """Whether a limit on capacity covers nothing that has any."""
+    """Whether a limit covers nothing that it could hold for."""
     param = m.scenario[limit.table]
     if limit.bounded.shared_by_agents and cover.parts and _without_capacity(fleet, cover.parts):
         if any(row.key.get("t") == cover.parts[0].item for row in param.source(*key).rows):
@@ -193,17 +191,7 @@ def _is_void(m: Model, limit: Limit, fleet: Fleet, key: Key, cover: _Cover) -> b
                 "Delete the row, or change the type.",
             )
         return True
-    if cover.parts or not param.table.needs_capacity:
-        return False
-    row = param.source(*key).rows[0]
-    if ALL not in (member for column, member in row.key.items() if column != "y"):
-        return False  # the row names what does not exist, so it cannot be met
-    message = (
-        f"{row} does not make the model build {key[1]!r} in {key[0]!r}, because it cannot run there. Give it activity "
-        "ratios there, or name the regions and technologies that the row is meant for."
-    )
-    m.problems.warn("no-effect", param.name, message, [row.id])
-    return True
+    return not (cover.parts or limit.upper) and scope.asks_nothing(m, param, key)
 
 
 def _constraints(
@@ -213,6 +201,8 @@ def _constraints(
     scale, own = _scale(m, limit, cover.members), [Dependence(limit.table, key) for key in keys]
     exogenous = list(_exogenous(cover, keys)) if limit.bounded is EMISSIONS else []
     bound = scale * val + sum(each.per_unit * m.scenario[each.table](*each.key) for each in exogenous)
+    if bound < 0 and not scope.is_due(m, cover.weights):
+        return  # it asks for removals, so like a minimum it falls due in its last year
     body = linear((part.weight, part.amount) for part in cover.parts)
     inputs = (*(each.times(scale) for each in own), *exogenous)
     relation = (at_most if limit.upper else at_least)(body, bound, scale, inputs)

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from nemodb.model.base.algebra import Expr, linear, total
+from nemodb.model.base.algebra import Expr, is_zero, linear, total
 from nemodb.model.base.flows import Flows, Kind
 from nemodb.model.base.model import Model
 from nemodb.model.base.rules import Relations, Role, Rule, at_least, at_most, rule
+from nemodb.model.base.scope import asks_nothing
 from nemodb.model.policy.production import Covered, covered_production
 from nemodb.tables import PARAMETERS
 
@@ -29,7 +30,10 @@ def _of_technology(m: Model, covered: Covered) -> Expr:
 def _share(table: str, part: Callable[[Model, Covered], Expr], upper: bool, m: Model, flows: Flows) -> Relations:
     for covered in covered_production(m, flows, table, lambda share: upper or share > 0):
         generation = total(flow.total for flow in covered.flows if flow.kind is Kind.GENERATION)
-        body = part(m, covered) - covered.val * generation
+        counted, param = part(m, covered), m.scenario[table]
+        if "t" in covered.members and is_zero(counted) and not upper and asks_nothing(m, param, covered.rows[0].key):
+            continue
+        body = counted - covered.val * generation
         yield covered.key, (at_most if upper else at_least)(body, 0, generation, covered.inputs(generation))
 
 

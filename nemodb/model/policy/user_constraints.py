@@ -89,8 +89,12 @@ def _by_step(side: _Side, steps: Steps) -> Iterator[tuple[str, Expr]]:
 def _over_horizon(m: Model, record: Record) -> Relation | None:
     """With limited foresight, a side of the comparison holds as soon as later years can only work against it."""
     uc, rhs, later = record["val"], record["rhs"], _later_signs(m, record["val"])
-    lower = rhs if record["sense"] != "<=" and 1 not in later else None
-    upper = rhs if record["sense"] != ">=" and -1 not in later else None
+    signs = {sign for each in later.values() for sign in each}
+    # As with a limit on emissions, what 0 does not meet asks for removals, and later years may bring those.
+    removals = {-sign for sign in later.get("UserConstraintEmission", ())}
+    signs |= removals & ({1 if rhs > 0 else -1} if rhs else set())
+    lower = rhs if record["sense"] != "<=" and 1 not in signs else None
+    upper = rhs if record["sense"] != ">=" and -1 not in signs else None
     if lower is None and upper is None:
         return None
     totals = m[q.USER_CONSTRAINT_TOTAL]
@@ -101,17 +105,18 @@ def _over_horizon(m: Model, record: Record) -> Relation | None:
     return Relation(lower, linear(terms), upper, 1.0, (Dependence("UserConstraint", (uc,)),))
 
 
-def _later_signs(m: Model, uc: str) -> set[int]:
-    """The signs of a constraint's coefficients in the years of later groups."""
+def _later_signs(m: Model, uc: str) -> dict[str, set[int]]:
+    """By table, the signs of a constraint's coefficients in the years of later groups."""
     later, years = set(m.horizon.modelled) - set(m.horizon.so_far), m.scenario.tree("y")
-    coefficients = []
+    signs = {}
     for param in m.scenario.params.values() if later else ():
         if param.table.index[:2] == ("uc", "r"):
-            coefficients += [param.default.val] if param.default else []
+            coefficients = [param.default.val] if param.default else []
             for (name, *_, when), val in param.values.items():
                 covered = later if when == ALL else years.leaves_below(when) if when in years else ()
                 coefficients += [val] if name in (uc, ALL) and not later.isdisjoint(covered) else []
-    return {1 if val > 0 else -1 for val in coefficients if val}
+            signs[param.name] = {1 if val > 0 else -1 for val in coefficients if val}
+    return signs
 
 
 def _sides(m: Model, plants: list[Plant], flows: Flows) -> dict[tuple[str, int], _Side]:

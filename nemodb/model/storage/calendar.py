@@ -12,7 +12,14 @@ from nemodb.model.base.algebra import Expr, Term, linear
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, at_least, at_most, equal, rule
 from nemodb.model.storage.stores import Store
-from nemodb.model.storage.year import POINT, StoreYear, storage_lasts, storage_lower_bound, storage_upper_bound
+from nemodb.model.storage.year import (
+    POINT,
+    StoreYear,
+    storage_has_room,
+    storage_lasts,
+    storage_lower_bound,
+    storage_upper_bound,
+)
 from nemodb.query.tree import Key
 
 _PARTS = {"ls": "SEASON", "ld": "DAYTYPE", "lh": "DAILYTIMEBRACKET"}
@@ -70,6 +77,7 @@ def add_calendar_levels(m: Model, stores: list[Store]) -> None:
             calendar_bounds,
             calendar_net_zero,
             storage_lasts,
+            storage_has_room,
         ):
             m.add(declared, year)
 

@@ -9,7 +9,14 @@ from nemodb.model.base.rules import Relation, Relations, at_most, equal, rule
 from nemodb.model.base.steps import HOURS_PER_YEAR, Block, Time
 from nemodb.model.storage.calendar import add_calendar_levels
 from nemodb.model.storage.stores import Store
-from nemodb.model.storage.year import POINT, StoreYear, storage_lasts, storage_lower_bound, storage_upper_bound
+from nemodb.model.storage.year import (
+    POINT,
+    StoreYear,
+    storage_has_room,
+    storage_lasts,
+    storage_lower_bound,
+    storage_upper_bound,
+)
 from nemodb.query.tree import ROOT
 
 Unchecked = list[tuple[Store, Relation, str]]  # what NEMO does not ask of a store, each with the warning if it fails
@@ -18,6 +25,7 @@ _NOISE = 1e-6  # as a share of the largest capacity
 _AS_IN_NEMO = {
     "overfull": "starts {y} with more energy than its capacity holds",
     "drained": "draws on its starting level in each year that {y} stands for, and so gives more energy than it holds",
+    "filled": "gains energy in each year that {y} stands for, and so takes more than it can hold",
 }
 
 
@@ -32,7 +40,11 @@ def add_storage_levels(m: Model, stores: list[Store], time: Time) -> Unchecked:
         m.add(storage_upper_bound, year)
         m.add(storage_lower_bound, year)
         m.add(storage_net_zero, year)
-        for declared, fault in ((storage_start_bound, "overfull"), (storage_lasts, "drained")):
+        for declared, fault in (
+            (storage_start_bound, "overfull"),
+            (storage_lasts, "drained"),
+            (storage_has_room, "filled"),
+        ):
             if year.as_in_nemo:
                 unchecked += [(store, relation, fault) for _, relation in declared.relations(m, year)]
             else:

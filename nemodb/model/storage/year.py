@@ -20,6 +20,7 @@ class StoreYear:
         self.m, self.store, self.as_in_nemo = m, store, as_in_nemo
         self.site = (store.r, store.s, store.y)
         self.capacity = store.capacity
+        self.lowest = linear([(m.scenario["MinStorageCharge"](*self.site), self.capacity)])
         self.cyclic = m.scenario["StorageCyclic"](store.r, store.s)
         self.first: Expr = 0.0  # the level at the start of the year
         self.bounded: list[tuple[Key, Expr]] = []  # the levels that must lie within the capacity
@@ -56,7 +57,7 @@ class StoreYear:
         if m.horizon.previous(y) is None:
             return linear([(store.share * arriving, new)]) + store.share * starting_energy(m, r, s)
         if m.horizon.previous(y) != y - 1 or (*store.key, y - 1) not in m[q.INHERITED_LEVEL]:
-            return linear([(m.scenario["MinStorageCharge"](r, s, y), self.capacity)])
+            return self.lowest
         rises, charged = residual(r, s, y) > residual(r, s, y - 1), store.share * arriving
         rise = residual_storage(m, r, s, y) - residual_storage(m, r, s, y - 1) if rises else 0.0
         return linear([(1.0, m[q.INHERITED_LEVEL][*store.key, y - 1]), (charged, new), (charged, rise)])
@@ -66,9 +67,13 @@ class StoreYear:
         store = self.store
         end = self.m.variables("year_end_level", "r n s a y")((*store.key, store.y))
         self.m[q.YEAR_END_LEVEL][*store.key, store.y] = end
-        repeated = linear([(self.repeats, end), (1 - self.repeats, self.first)])
-        self.m[q.INHERITED_LEVEL][*store.key, store.y] = end if self.as_in_nemo else repeated
+        self.m[q.INHERITED_LEVEL][*store.key, store.y] = end if self.as_in_nemo else self.after_all()
         return (*store.key, "year", NONE, store.y), end
+
+    def after_all(self) -> Expr:
+        """The level after all the years that this one stands for."""
+        end = self.m[q.YEAR_END_LEVEL][*self.store.key, self.store.y]
+        return linear([(self.repeats, end), (1 - self.repeats, self.first)])
 
 
 @rule(POINT)
@@ -88,7 +93,15 @@ def storage_lower_bound(m: Model, year: StoreYear) -> Relations:
 
 @rule("r n s a y", "StorageInitialLevel", "StorageLevelStart")
 def storage_lasts(m: Model, year: StoreYear) -> Relations:
-    """Where a modelled year stands for N years: N * (level at its start - level at its end) <= level at its start"""
-    key, repeats = (*year.store.key, year.store.y), year.repeats
-    if repeats > 1 and not is_zero(year.first):
-        yield key, at_most((repeats - 1) * year.first - repeats * m[q.YEAR_END_LEVEL][key], 0)
+    """Where a modelled year stands for N years: start + N * (end - start) >= MinStorageCharge * storage capacity"""
+    key = (*year.store.key, year.store.y)
+    if year.repeats > 1 and not is_zero(year.first):
+        yield key, at_most(year.lowest - year.after_all(), 0)
+
+
+@rule("r n s a y")
+def storage_has_room(m: Model, year: StoreYear) -> Relations:
+    """And start + N * (end - start) <= storage capacity + (N - 1) * the minimum charge, which is filled only once"""
+    if year.repeats > 1:
+        room = linear([(1.0, year.capacity), (year.repeats - 1, year.lowest)])
+        yield (*year.store.key, year.store.y), at_most(year.after_all() - room, 0)

@@ -41,15 +41,9 @@ def capacity_limit(m: Model, plants: list[Plant]) -> Relations:
 @rule("r n t a v m l y", "AvailabilityFactor", "CapacityToActivityUnit", role=Role.OPERATION)
 def pooled_mode_limit(m: Model, plants: list[Plant]) -> Relations:
     """Where only some regions of a pool have a mode: the same for their capacity and the modes that only they have"""
-    runs = m.scenario.processes.runs
-    for plant in (plant for plant in plants if len(plant.sites) > 1):
-        able = {
-            mode: frozenset(site for site in plant.sites if runs(site.r, plant.t, mode, plant.y, plant.v))
-            for mode in plant.modes
-        }
-        for sites, mode in {sites: mode for mode, sites in able.items() if len(sites) < len(plant.sites)}.items():
-            modes = [rates for other, rates in plant.modes.items() if able[other] <= sites]
-            capacity = [amount for site, amount in zip(plant.sites, plant.capacity, strict=True) if site in sites]
+    for plant in plants:
+        for names, capacity in plant.confined:
+            mode, modes = names[0], [plant.modes[name] for name in names]
             for i, (label, most) in enumerate(zip(plant.steps.labels, plant.potential, strict=True)):
                 if most is not None:
                     terms = [(1.0, rates.items[i]) for rates in modes] + [(-most, amount) for amount in capacity]

@@ -75,8 +75,9 @@ class Fleet:
 
     def _add_cluster_keys(self) -> None:
         """The key of a learning cluster is built wherever one of its members needs it, with or without a process."""
-        needs = [(r, teg, r, t) for r, teg, t in self._scenario["TL_CLUSTER"].support("r", "teg", "t")]
-        needs += self._scenario["TL_MRCLUST"].support("r", "teg", "reg", "t")
+        within, across = self._scenario["TL_CLUSTER"], self._scenario["TL_MRCLUST"]
+        needs = [(r, teg, r, t) for r, teg, t in within.support("r", "teg", "t") if within.peek(r, teg, t)]
+        needs += [key for key in across.support("r", "teg", "reg", "t") if across.peek(*key)]
         known = None
         while known != len(self.sites):  # a key may be a member of another cluster
             known = len(self.sites)

@@ -76,3 +76,38 @@ example(
     UserConstraint=[("none", "", "<=", 0)],
     UserConstraintProduction=[("none", A, "coal", "grey", A, 1)],
 )
+
+# The network lies in R, and the demand in S.
+ABROAD = heat(1, 9) | {"regions": ("R", "S"), "AccumulatedAnnualDemand": [("S", "heat", A, 10)]}
+ABROAD["OutputActivityRatio"] = [("R", "network", "district", "run", A, 1), (A, "boiler", "local", "run", A, 1)]
+PLAIN_HEAT = {
+    "TECHNOLOGY": ["stove"],
+    "OutputActivityRatio": [("R", "stove", "heat", "run", A, 1)],
+    "VariableCost": [("R", "stove", "run", A, 0.5)],
+    "TotalAnnualMaxCapacity": [("R", "stove", A, 4)],
+}
+example(
+    "a route for the parent does not carry a child that it is closed to",
+    4 * 0.5 + 6 * 9,
+    ABROAD,
+    PLAIN_HEAT,
+    TradeRoute=[("R", "S", "heat", A, 1), ("R", "S", "district", A, 0)],
+)
+example(
+    "a route for a child does not carry the parent",
+    10,
+    ABROAD,
+    PLAIN_HEAT,
+    TradeRoute=[("S", "R", "heat", A, 1), ("R", "S", "district", A, 1)],
+)
+example("a route for all fuels carries a parent", 4 * 0.5 + 6, ABROAD, PLAIN_HEAT, TradeRoute=[("R", "S", A, A, 1)])
+example("any fuel may go unmet, a parent too", 10 * 0.5, heat(1, 2), ANY_TIME, UnmetDemandCost=[(A, A, A, 0.5)])
+example(
+    "a price on any surplus covers a parent's",
+    4 * 0.5 + 3 * 5,
+    heat(1, 2),
+    PLAIN_HEAT,
+    AccumulatedAnnualDemand=[(A, "heat", A, 1)],
+    TotalTechnologyAnnualActivityLowerLimit=[("R", "stove", A, 4)],
+    CurtailmentCost=[(A, A, A, 5)],
+)

@@ -2,6 +2,7 @@
 10; `gas` at 4 is everywhere.
 """
 
+from nemodb.tables.learning import CURVE
 from tests.model.examples.base import DAY_AND_NIGHT, TWO_YEARS, A, capital, example
 from tests.model.examples.trees import LAND, tree
 
@@ -271,3 +272,65 @@ example(
     ResidualCapacity=[("S", "wind", A, 10)],
     VariableCost=[(A, "wind", "dear", A, 2)],
 )
+
+DEAR_WIND_IN_R = wind("R") | {"VariableCost": [("R", "wind", "run", A, 9)]}
+for name, system, rows in (
+    ("activity", APART, {"TotalTechnologyAnnualActivityLowerLimit": [(A, "wind", A, 4)]}),
+    ("activity in a pool", RUN_AS_ONE, {"TotalTechnologyModelPeriodActivityLowerLimit": [(A, "wind", 4)]}),
+    ("a share", APART, {"MinShareProduction": [(A, "wind", "power", A, 0.4)]}),
+):
+    example(f"a minimum of {name} on all passes over a region", 4 * 9 + 16 * 4, system, DEAR_WIND_IN_R, rows)
+example(
+    "a negative coefficient asks for a pure reserve too",
+    10 + 4 * 2,
+    capital("spare", 2),
+    TECHNOLOGY=["spare"],
+    UserConstraint=[("floor", "", "<=", -4)],
+    UserConstraintCapacity=[("floor", A, "spare", A, -1)],
+)
+example(
+    "a row of 0 keeps a cluster's key out of a region",
+    4 * 5 + 20 * 4,
+    APART,
+    wind(),
+    {table: [("R", "rotor", val)] for table, val in zip(CURVE, (5, 1, 99, 1, 1), strict=True)},
+    TECHNOLOGY=["rotor"],
+    VariableCost=[(A, "wind", "run", A, 9)],
+    TL_CLUSTER=[(A, "rotor", "wind", 1), ("S", "rotor", "wind", 0)],
+    TotalAnnualMinCapacity=[("land", "rotor", A, 4)],
+)
+
+OLD_WIND = {"ResidualCapacity": [("R", "wind", A, 2), ("S", "wind", A, 10)]}
+example(
+    "a mode cannot use the stock of a region that lacks it",
+    2 * 1 + 10 * 3 + 8 * (2.5 + 1),
+    BUILT_AS_ONE,
+    OLD_WIND,
+    wind("R"),
+    wind("S", mode="dear"),
+    capital("wind", 2.5),
+    MODE_OF_OPERATION=["dear"],
+    VariableCost=[(A, "wind", "run", A, 1), (A, "wind", "dear", A, 3)],
+)
+example(
+    "a stock stops where its process ends",
+    8 * 4 + 18 * 4,
+    BUILT_AS_ONE,
+    OLD_WIND,
+    wind("R"),
+    wind("S", 2020),
+    years=TWO_YEARS,
+    TechnologyType=[("wind", "stock")],
+)
+EMERGING = RUN_AS_ONE | capital("wind", 1) | {"TechnologyType": [("wind", "emerging")]}
+example(
+    "a ratio by vintage next door does not halve the stock's output",
+    10,
+    EMERGING,
+    wind("S"),
+    ResidualCapacity=[("S", "wind", A, 10)],
+    OutputActivityRatioByVintage=[("R", "wind", "power", "run", A, A, 1)],
+)
+for suffix in ("ByVintage", "BySlice"):
+    ended = {f"OutputActivityRatio{suffix}": [("R", "wind", "power", "run", A, A, 0)]}
+    example(f"a ratio of 0 {suffix} takes a region out of the mean", 20, EMERGING, wind(), ended)

@@ -159,3 +159,27 @@ example(
     StorageInitialLevel=[("R", "tank", 30)],
     ResidualStorageCapacity=[("R", "tank", A, 30)],
 )
+example(
+    "the years that a year stands for leave the minimum charge",
+    (5 * 10 - 5) * 4,
+    STARTS_FULL | {"plants": (("sun", 9), ("gas", 4))},
+    years=range(2020, 2025),
+    options={"years": [2022]},
+    ResidualStorageCapacity=[("R", "tank", A, 10)],
+    MinStorageCharge=[(A, "tank", A, 0.5)],
+)
+example(
+    "a pit is filled once, not in each year that a year stands for",
+    20 + 30 * 4,
+    years=range(2020, 2025),
+    options={"years": [2022]},
+    FUEL=["ash"],
+    TECHNOLOGY=["dump"],
+    STORAGE=[("pit", "", 0)],
+    ExactBalance=[(A, "ash", 1)],
+    OutputActivityRatio=[(A, "coal", "ash", "run", A, 1)],
+    InputActivityRatio=[(A, "dump", "ash", "run", A, 1)],
+    TechnologyToStorage=[(A, "dump", "pit", "run", 1)],
+    ResidualStorageCapacity=[(A, "pit", A, 20)],
+    TotalAnnualMaxCapacityInvestmentStorage=[(A, "pit", A, 0)],
+)

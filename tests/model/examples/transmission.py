@@ -226,3 +226,12 @@ example(
     SetTree=[("YEAR", 2020, "early"), ("YEAR", 2021, "early")],
     TransmissionAnnualMaxCapacityInvestment=[("new", "early", 3)],
 )
+example(
+    "a line without a real limit does not burn a surplus",
+    30 + 5 * 5,
+    grid(),
+    line(maxflow=1e9, efficiency=0.5),
+    ResidualCapacity=[(A, "coal", A, 30)],
+    MinimumUtilization=[(A, "coal", A, A, 1)],
+    CurtailmentCost=[(A, "power", A, 5)],
+)

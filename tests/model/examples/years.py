@@ -179,3 +179,30 @@ example(
     EmissionActivityRatio=[("R", "wind", "co2", "run", A, -1)],
     ModelPeriodEmissionLimit=[("R", "co2", -10)],
 )
+
+# Coal emits 2 a unit. From 2021 on, removing 1 costs 3.
+REMOVAL = {
+    "years": (2020, 2021),
+    "EMISSION": ["co2"],
+    "FUEL": ["air"],
+    "TECHNOLOGY": ["capture"],
+    "OutputActivityRatio": [(A, "capture", "air", "run", 2021, 1)],
+    "VariableCost": [(A, "capture", "run", A, 3)],
+    "EmissionActivityRatio": [(A, "coal", "co2", "run", A, 2), (A, "capture", "co2", "run", A, -1)],
+}
+BUDGETS = {
+    "by emissions from outside": {
+        "ModelPeriodEmissionLimit": [("R", "co2", 5)],
+        "ModelPeriodExogenousEmission": [("R", "co2", 10)],
+    },
+    "as a user constraint": {
+        "UserConstraint": [("budget", "", "<=", -5, "horizon")],
+        "UserConstraintEmission": [("budget", A, A, "co2", A, 1)],
+    },
+    "as a user constraint times -1": {
+        "UserConstraint": [("budget", "", ">=", 5, "horizon")],
+        "UserConstraintEmission": [("budget", A, A, "co2", A, -1)],
+    },
+}
+for how, rows in BUDGETS.items():
+    example(f"a budget below 0 {how} is due last", 10 + 40 + 25 * 3, REMOVAL, rows, options={"years": [[2020], [2021]]})
