@@ -25,6 +25,8 @@ _HINTS = {
     "TechnologyEfficiency": "It needs an agent that weighs efficiency in AgentObjective",
     "TechnologyComfort": "It needs an agent that weighs comfort in AgentObjective",
     "YearWeight": "It needs cost_convention 'annuity' in Setting, and a cost in that region",
+    "StorageInitialLevel": "It needs a storage there whose StorageCyclic is 0",
+    "StorageLevelStart": "It needs a storage there whose StorageCyclic is 0",
     "TradeRoute": "It applies only between two regions that each have their own balance of the fuel",
 }
 _OTHER_HINT = "Check that what it names is used there, and that no other row overrides this one"
@@ -76,6 +78,7 @@ def _idle_rows(m: Model, param: Param) -> Iterator[Row]:
         return
     kept = [i for i, column in enumerate(param.table.index) if column not in ("y", "v")]
     asked = {tuple([key[i] for i in kept]) for key in param.used}
+    plain = param if param.base is None else param.base
     neutral = param.default.val if param.default else param.table.absent
     for key, val in param.stored():
         if key in param.used or val == neutral or not _is_due(m, param, key):
@@ -83,7 +86,7 @@ def _idle_rows(m: Model, param: Param) -> Iterator[Row]:
         series, parent = tuple([key[i] for i in kept]), _parent_with_amount(param, key)
         if parent and (series not in asked or parent not in series):
             _refuse_amount(m, param, key, parent)
-        elif (val or param.table.absent is None) and series not in asked:
+        elif (val or plain.table.absent is None) and series not in asked:
             asked.add(series)
             if not m.problems.has_no_effect((row := param.row(key)).table, row.id):
                 yield row

@@ -109,7 +109,7 @@ def build(m: Model, refinement: Refinement | None = None) -> System:
     add_limits(m, fleet, reduced.deferred)
     add_reserve_margins(m, flows, resolution, time)
     add_shares(m, flows)
-    m.add(user_constraint, plants, flows, stores, time)
+    m.add(user_constraint, fleet, plants, flows, stores, time)
 
     if m.scenario.given_capacity is not None:
         fix_capacity(m, accounts, m.scenario.given_capacity)

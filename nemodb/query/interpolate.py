@@ -22,7 +22,8 @@ def interpolate(param: Param, column: str, years: Sequence[int], method: str, pr
         if isinstance(key[at], int):
             series[key[:at], key[at + 1 :]].append(key[at])
     for key, _ in param.stored():
-        if not isinstance(key[at], int) and (key[:at], key[at + 1 :]) in series:
+        limits_sum = param.table.limits_sum and key[at] in param.trees[at]
+        if not (isinstance(key[at], int) or limits_sum) and (key[:at], key[at + 1 :]) in series:
             row = param.row(key)
             message = (
                 f"{row} has no effect: Interpolation fills every year from the rows that name one. Give it as a year "

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nemodb.model.base import quantities as q
 from nemodb.model.base.flows import DEMANDS, PRODUCTION, Flow, Kind
 from nemodb.model.base.ledger import Ledgers
 from nemodb.model.base.model import NONE
@@ -104,7 +103,7 @@ class Plan:
             reader.read_prices(duals)
         self.economics.add_group(system, duals)
         self.horizon, self.ledgers = system.model.horizon, system.model.evaluate()
-        reader.read_surplus(self.ledgers[q.CURTAILMENT])
+        reader.read_surplus()
         self.learners.update(dict.fromkeys(system.model.years, system.learners))
 
 
@@ -157,13 +156,10 @@ class _Reader:
         for transfer in system.transfers:
             self._read_line(transfer)
 
-    def read_surplus(self, priced: Mapping[tuple[str, str, int], float]) -> None:
+    def read_surplus(self) -> None:
         """The surplus that costs nothing. In a tree of fuels it belongs to the top, which any child may serve."""
         system = self._system
-        fuels, counted = system.model.scenario.tree("f"), defaultdict[tuple[str, str, int], float](float)
-        for (r, f, y), amount in priced.items():
-            top = fuels.lineage(f)[-1]
-            counted[system.resolution.balance_region(r, top), top, y] += amount
+        fuels = system.model.scenario.tree("f")
         for balance in system.balances:
             if balance.a == NONE and balance.f not in fuels.parent and not (balance.exact or balance.curtailment_cost):
                 y = balance.steps.y
@@ -171,7 +167,7 @@ class _Reader:
                     factor * np.dot(self._rates(flow.rates) * flow.ratio, flow.rates.steps.widths)
                     for factor, flow in balance.flows
                 ]
-                surplus = sum(amounts) - counted[balance.r, balance.f, y]
+                surplus = sum(amounts)
                 if surplus > _ROUNDING * sum(map(abs, amounts)):
                     year = system.time.steps(0, y)
                     self._add(Series.SURPLUS, year, surplus / np.array(year.widths), r=balance.r, f=balance.f)

@@ -14,7 +14,7 @@ def when_pooled(table: Parameter) -> str:
     """What becomes of the values of regions that are modelled as one. It is empty for a table without regions."""
     if "r" not in table.index:
         return ""
-    if table.kind is Kind.LIMIT and table.unit not in ("share", "ratio"):
+    if table.limits_sum:
         return "Their limits are added up."
     if table.kind is Kind.AMOUNT or table.pooling is Pooling.SUM or "r" in table.adds_over:
         return "Their values are added up."

@@ -206,6 +206,11 @@ class Parameter(Table):
         return self.key
 
     @property
+    def limits_sum(self) -> bool:
+        """Whether it limits an amount, which adds up over a group, and not a share."""
+        return self.kind is Kind.LIMIT and self.unit not in ("share", "ratio")
+
+    @property
     def value_column(self) -> str:
         return self.columns[-1].name
 

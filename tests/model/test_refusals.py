@@ -4,6 +4,7 @@ import pytest
 
 import nemodb
 from tests.model.examples import EXAMPLES
+from tests.support import power_system
 
 A = "all"
 CURVE = ("TL_SC0", "TL_CCAP0", "TL_CCAPM", "TL_PRAT", "TL_SEG")
@@ -168,6 +169,33 @@ WARNINGS = {
         "Interpolation fills every year",
     ),
     "trade to agents": ("trade", {"AGENT": ["a"], "AgentQuantity": [("S", "a", "power", 1)]}, "cannot meet it"),
+    "a starting level of a cyclic storage": (
+        "cyclic storage",
+        {"StorageInitialLevel": [(A, A, 1)]},
+        "StorageCyclic is 0",
+    ),
+    "growth without capacity": ("unlimited", {"MaxCapacityGrowth": [(A, "coal", A, 0)]}, "MaxCapacityGrowth row 1"),
+    "a coefficient without capacity": (
+        "unlimited",
+        {"UserConstraint": [("cap", "", "<=", 1)], "UserConstraintCapacity": [("cap", A, "coal", A, 1)]},
+        "UserConstraintCapacity row 1",
+    ),
+    "a group without capacity": (
+        "unlimited",
+        {"TECHNOLOGYGROUP": ["g"], "TTGroup": [("g", "coal")], "TotalAnnualMinCapacityTG": [(A, "g", A, 1)]},
+        "needs no capacity",
+    ),
+    "a storage between nodes": (
+        "pipeline",
+        {
+            "TECHNOLOGY": ["battery"],
+            "STORAGE": ["tank"],
+            "OutputActivityRatio": [(A, "battery", "power", "run", A, 1)],
+            "TechnologyFromStorage": [(A, "battery", "tank", "run", 1)],
+            "NodalDistributionTechnologyCapacity": [(A, "battery", A, 0.5)],
+        },
+        "moves energy between them without a line",
+    ),
     "limits summed": ("limits of the parts of a pool add up", {}, "are summed"),
     "wide range": ("base load", {"FixedCost": [(A, "coal", A, 1e-12)]}, "1e-12 in FixedCost row 1"),
 }
@@ -195,6 +223,17 @@ def test_warning(name, change, words, path):
     run = edited(path, name, change).solve(save=[])
     assert run.status == "optimal"
     assert any(words in problem.message for problem in run.problems), run.problems
+
+
+def test_interpolation_leaves_a_limit_on_a_period_in_force(path):
+    limits = [("R", "coal", 2020, 8), ("R", "coal", "twenties", 10)]
+    case = power_system(path, years=(2020, 2021), plants=(("coal", 1), ("gas", 4))).add(
+        SetTree=[("YEAR", y, "twenties") for y in (2020, 2021)],
+        Interpolation=[("TotalTechnologyAnnualActivityUpperLimit", "linear")],
+        TotalTechnologyAnnualActivityUpperLimit=limits,
+    )
+    assert case.cost() == pytest.approx(10 + 10 * 4)
+    assert not case.problems()
 
 
 def test_missing_availability_means_no_limit(path):

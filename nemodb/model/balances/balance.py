@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from nemodb.model.base.flows import Flow
-from nemodb.model.base.steps import Steps
+from nemodb.model.base.steps import Rates, Steps
 
 
 @dataclass(eq=False)
@@ -19,7 +19,7 @@ class Balance:
     exact: bool = False
     curtailment_cost: float = 0.0
     timed: list[tuple[float, Flow]] = field(default_factory=list)  # yearly demands, in the steps that meet them
-    priced_below: list["Balance"] = field(default_factory=list)  # whose surplus pays a price of its own
+    surplus: list[Rates] = field(default_factory=list)  # that pays `curtailment_cost`
 
     @property
     def place(self) -> tuple[str, str, str, int]:

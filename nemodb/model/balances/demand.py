@@ -70,8 +70,7 @@ def _allow_unmet(m: Model, flows: Flows, accounts: Accounts) -> None:
         price = m.scenario["UnmetDemandCost"].get(r, f, steps.y)
         if price is None and m.scenario.given_capacity is None:  # a given plan may always fall short
             continue
-        served_by = (agent_shares(m, r, fuel) for fuel in m.scenario.tree("f").lineage(f))
-        for a, share in next(filter(None, served_by), {NONE: 1.0}).items():
+        for a, share in (agent_shares(m, r, f) or {NONE: 1.0}).items():
             items = [
                 variables((r, demand.n, f, a, DEMAND_TABLES[demand.kind], label, steps.y), upper=share * max(rate, 0))
                 for label, rate in zip(steps.labels, demand.rates.items, strict=True)

@@ -6,6 +6,7 @@ child delivers to its parent's demand is no surplus, but the parent takes no mor
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from nemodb.model.balances.balance import Balance
@@ -13,12 +14,15 @@ from nemodb.model.base.algebra import linear
 from nemodb.model.base.flows import DEMANDS, Flow, Kind, demand_inputs, mean_rates
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, at_least, equal, rule
-from nemodb.model.base.steps import Rates
+from nemodb.model.base.steps import Rates, Time
+from nemodb.model.technologies.agents import agent_shares
 from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Key
 
 
-def link_fuel_tree(m: Model, balances: list[Balance], of_agents: list[Balance], resolution: Resolution) -> None:
+def link_fuel_tree(
+    m: Model, balances: list[Balance], of_agents: list[Balance], resolution: Resolution, time: Time
+) -> None:
     fuels = m.scenario.tree("f")
     if not fuels.parent:
         return
@@ -37,43 +41,57 @@ def link_fuel_tree(m: Model, balances: list[Balance], of_agents: list[Balance], 
         chain = [balance, *ancestors(balance)] if balance.exact or balance.curtailment_cost else []
         for child, parent in pairwise(chain):
             suppliers[parent][child] = None
-        if not balance.exact and (priced := [parent for parent in chain[1:] if parent.curtailment_cost]):
-            priced[0].priced_below.append(balance)
+        balance.exact |= any(parent.exact for parent in chain)
     for balance in balances:
         sliced_above = [parent for parent in ancestors(balance) if parent.steps.level]
         if balance.steps.level and (sliced_above or balance in suppliers):
-            m.add(
-                yearly_demand_timing,
-                balance,
-                [each for parent in sliced_above for each in (parent, *agents_at[parent.place])],
-            )
+            entered = [each for place in (balance, *sliced_above) for each in (place, *agents_at[place.place])]
+            m.add(yearly_demand_timing, balance, entered)
     delivered = {child: _rates(m, "fuel_to_parent", child) for children in suppliers.values() for child in children}
     for child, rates in delivered.items():
         child.flows.append((1.0, Flow(Kind.TO_PARENT, child.r, child.f, rates, -1.0, child.n)))
     m.add(parent_need, {parent: [delivered[child] for child in children] for parent, children in suppliers.items()})
+    for balance in delivered:
+        if balance.curtailment_cost and not balance.exact:  # what is billed as its surplus cannot serve a parent too
+            add_surplus(m, balance, ancestors(balance), time)
 
 
-def _rates(m: Model, family: str, balance: Balance) -> Rates:
-    variables, (*place, y) = m.variables(family, "r n f l y", operational=True), balance.place
-    return Rates(balance.steps, [variables((*place, label, y)) for label in balance.steps.labels])
+def add_surplus(m: Model, balance: Balance, above: list[Balance], time: Time) -> None:
+    """Take a priced surplus out of a fuel's balance and those above it. Only a parent needs to know its slices."""
+    cuts = {balance.steps} if above else set()
+    if not above or any(flow.kind is Kind.ANNUAL_DEMAND and flow.total > 0 for _, flow in balance.flows):
+        cuts.add(time.steps(0, balance.steps.y))  # a negative yearly demand is a supply that lies in no slice
+    for steps in sorted(cuts, key=lambda each: each.level):
+        rates = _rates(m, "curtailment", replace(balance, steps=steps))
+        balance.surplus.append(rates)
+        for each in (balance, *above):
+            each.flows.append((1.0, Flow(Kind.SURPLUS, balance.r, balance.f, rates, -1.0, balance.n)))
 
 
-@rule("r n f y", "AccumulatedAnnualDemand")
-def yearly_demand_timing(m: Model, balance: Balance, above: list[Balance]) -> Relations:
-    """In a tree of fuels: sum over l of yearly demand met(l) * YearSplit + unmet demand = AccumulatedAnnualDemand"""
+def _rates(m: Model, family: str, balance: Balance, a: str = NONE) -> Rates:
+    variables, (*place, y) = m.variables(family, "r n f a l y", operational=True), balance.place
+    return Rates(balance.steps, [variables((*place, a, label, y)) for label in balance.steps.labels])
+
+
+@rule("r n f a y", "AccumulatedAnnualDemand")
+def yearly_demand_timing(m: Model, balance: Balance, entered: list[Balance]) -> Relations:
+    """In a tree of fuels: sum over l of yearly demand met(l) * YearSplit + unmet demand = AccumulatedAnnualDemand
+    Each agent chooses when to meet its share.
+    """
     yearly = [(factor, flow) for factor, flow in balance.flows if flow.f == balance.f and not flow.rates.steps.level]
-    need = -sum(factor * flow.total for factor, flow in yearly if flow.kind in DEMANDS)
-    if need > 0:
-        met = Flow(Kind.TIMED_DEMAND, balance.r, balance.f, _rates(m, "yearly_demand_met", balance), -1.0, balance.n)
-        demands = {flow for _, flow in yearly if flow.kind in DEMANDS}
-        for each in (balance, *above):  # an agent has its share of it
-            share = (
-                -sum(factor * flow.total for factor, flow in each.flows if flow in demands) / need if each.a else 1.0
-            )
-            each.timed.append((share, met))
-        unmet = linear((factor, flow.total) for factor, flow in yearly if flow.kind not in DEMANDS)
-        inputs = tuple(flow.source.times(-factor * flow.total) for factor, flow in yearly if flow.source)
-        yield balance.place, equal(met.rates.total + unmet, need, 1.0, inputs)
+    demands: dict[str, list[tuple[float, Flow]]] = defaultdict(list)
+    for factor, flow in yearly:
+        for a, share in (agent_shares(m, flow.r, flow.f) or {NONE: 1.0}).items() if flow.kind in DEMANDS else ():
+            demands[a].append((share * factor, flow))
+    r, n, f, y = balance.place
+    for a, parts in demands.items():
+        if (need := -sum(factor * flow.total for factor, flow in parts)) > 0:
+            met = Flow(Kind.TIMED_DEMAND, r, f, _rates(m, "yearly_demand_met", balance, a), -1.0, n)
+            for each in entered:
+                each.timed += [(1.0, met)] if each.a in (NONE, a) else []
+            unmet = linear((factor, flow.total) for factor, flow in yearly if flow.kind not in DEMANDS and flow.a == a)
+            inputs = tuple(flow.source.times(-factor * flow.total) for factor, flow in parts if flow.source)
+            yield (r, n, f, a, y), equal(met.rates.total + unmet, need, 1.0, inputs)
 
 
 @rule("r f l y")

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from nemodb.model.balances.balance import Balance
-from nemodb.model.balances.fuel_tree import link_fuel_tree
+from nemodb.model.balances.fuel_tree import add_surplus, link_fuel_tree
 from nemodb.model.base import quantities as q
 from nemodb.model.base.accounts import Accounts
-from nemodb.model.base.algebra import Var, is_number, linear, total
+from nemodb.model.base.algebra import is_number, linear
 from nemodb.model.base.flows import DEMANDS, Flow, Flows, Kind, demand_inputs, mean_rates
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, Role, at_least, equal, rule
@@ -28,7 +28,10 @@ def add_balances(
                 exact, price = bool(m.scenario["ExactBalance"](r, f)), m.scenario["CurtailmentCost"](r, f, y)
                 balances.append(Balance(r, n, f, NONE, steps, parts, exact, price))
     of_agents = [each for balance in balances for each in _of_agents(m, balance)]
-    link_fuel_tree(m, balances, of_agents, resolution)
+    link_fuel_tree(m, balances, of_agents, resolution, time)
+    for balance in balances:
+        if balance.curtailment_cost and not balance.exact and not balance.surplus:
+            add_surplus(m, balance, [], time)
     balances += of_agents
     costs = m[q.CURTAILMENT_COST]
     m.add(fuel_balance, balances)
@@ -114,23 +117,10 @@ def annual_balance(m: Model, balances: list[Balance], time: Time) -> Relations:
         need = -sum(factor * amount for factor, amount in totals if is_number(amount))
         body = linear(part for part in totals if not is_number(part[1]))
         key, (inputs,) = (r, balance.n, f, balance.a, y), demand_inputs(m, balance.flows, time.steps(0, y))
-        if balance.curtailment_cost and not balance.exact:
-            surplus = _surplus(m, balance)
-            m[q.CURTAILMENT].add((r, f, y), surplus)
-            m[q.CURTAILMENT_COST].add((r, f, y), balance.curtailment_cost * surplus)
-            yield (
-                key,
-                equal(body - surplus - total(_surplus(m, each) for each in _priced_below(balance)), need, 1.0, inputs),
-            )
-        elif balance.exact:
+        for surplus in balance.surplus:
+            m[q.CURTAILMENT].add((r, f, y), surplus.total)
+            m[q.CURTAILMENT_COST].add((r, f, y), balance.curtailment_cost * surplus.total)
+        if balance.exact or balance.surplus:
             yield key, equal(body, need, 1.0, inputs)
         elif any(_can_take(flow) for _, flow in balance.flows):
             yield key, at_least(body, need, 1.0, inputs)
-
-
-def _surplus(m: Model, balance: Balance) -> Var:
-    return m.variables("curtailment", "r n f y", operational=True)(balance.place)
-
-
-def _priced_below(balance: Balance) -> list[Balance]:
-    return [each for child in balance.priced_below for each in (child, *_priced_below(child))]

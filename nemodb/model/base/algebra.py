@@ -22,6 +22,7 @@ Term = tuple[float, Expr]
 Reader = Callable[[Expr], tuple[Iterable[Term], float]]  # gives an expression's terms and its constant
 
 _NUMBERS = (float, int)
+_ROUNDING = 1e-8
 _SUMS = (LinearExpression, SumExpression)
 _UNNESTED = (LinearExpression, *_NUMBERS)  # names within names need a cache, or their terms may double with each
 
@@ -108,3 +109,15 @@ def linear(terms: Iterable[Term]) -> Expr:
 
 def total(items: Iterable[Expr]) -> Expr:
     return linear((1.0, item) for item in items)
+
+
+def against(bound: float, terms: Iterable[Term]) -> Expr:
+    """`linear`, where numbers that meet `bound` but for a solver's rounding meet it exactly.
+
+    What earlier groups of years have spent of a limit must not leave the next one less than nothing.
+    """
+    listed = list(terms)
+    numbers = [coefficient * item for coefficient, item in listed if is_number(item)]
+    if abs(sum(numbers) - bound) > _ROUNDING * sum(map(abs, numbers)):
+        return linear(listed)
+    return linear([(1.0, bound), *(term for term in listed if not is_number(term[1]))])

@@ -23,6 +23,7 @@ class Kind(StrEnum):
     TRADE = "trade"
     LINE = "line"
     TO_PARENT = "to parent"  # what a fuel delivers to its parent in the tree of fuels
+    SURPLUS = "surplus"  # what pays a CurtailmentCost
     TIMED_DEMAND = "timed demand"  # a yearly demand, in the steps that meet it
 
 

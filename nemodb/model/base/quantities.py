@@ -96,5 +96,5 @@ VOLTAGE_ANGLE = Quantity[str, str, int]("angle", "n l y")
 # Policy
 RESERVE_CAPACITY = Quantity[str, str, int]("reserve capacity", "r f y")
 """Capacity that counts towards a reserve margin, in energy a year."""
-USER_CONSTRAINT_TOTAL = Quantity[str, str, int]("user constraint", "uc nature y")
-"""A year's part of a user constraint over the horizon."""
+USER_CONSTRAINT_TERM = Quantity[str, str, int, int]("user constraint", "uc nature number y")
+"""A term of a user constraint over the horizon."""

@@ -8,7 +8,7 @@ from functools import partial
 
 from nemodb.model.base import quantities as q
 from nemodb.model.base import scope
-from nemodb.model.base.algebra import Expr, is_number, linear
+from nemodb.model.base.algebra import Expr, against, is_number, linear
 from nemodb.model.base.dependences import Dependence
 from nemodb.model.base.ledger import AnyQuantity, Column
 from nemodb.model.base.model import NONE, Model
@@ -17,6 +17,7 @@ from nemodb.model.technologies.agents import residual_capacity, residual_input
 from nemodb.model.technologies.sites import Fleet
 from nemodb.query.tree import Key, Member
 from nemodb.tables import PARAMETERS
+from nemodb.tables.declare import ALL
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,8 @@ def add_limits(m: Model, fleet: Fleet, deferred: Deferred) -> None:
 def _index(m: Model, bounded: Bounded) -> Index:
     owned = bounded.shared_by_agents
     columns: list[Column] = ["r", bounded.item, "y", "a"] if owned else ["r", bounded.item, "y"]
+    if bounded is EMISSIONS:
+        columns += ["t", "m"]  # a sum of emissions and removals would hide how large its rounding can be
     index: Index = defaultdict(list)
     for (r, item, y, *a), amount in m[bounded.quantity].summed(*columns).items():
         index[r, item, y].append((a[0] if owned else NONE, amount))
@@ -182,14 +185,15 @@ def _is_void(m: Model, limit: Limit, fleet: Fleet, key: Key, cover: _Cover) -> b
     """Whether a limit covers nothing that it could hold for."""
     param = m.scenario[limit.table]
     if limit.bounded.shared_by_agents and cover.parts and _without_capacity(fleet, cover.parts):
-        if any(row.key.get("t") == cover.parts[0].item for row in param.source(*key).rows):
-            scope.refuse(
-                m,
-                param,
-                key,
-                "limits the capacity of a technology whose TechnologyType is unlimited, which needs no capacity. "
-                "Delete the row, or change the type.",
-            )
+        row = param.source(*key).rows[0]
+        reason = (
+            "limits the capacity of a technology whose TechnologyType is unlimited, which needs no capacity. "
+            "Delete the row, or change the type."
+        )
+        if row.key.get("t") == cover.parts[0].item:
+            scope.refuse(m, param, key, reason)
+        elif row.key.get("t", row.key.get("tg", ALL)) != ALL:
+            m.problems.warn("no-effect", param.name, f"{row} has no effect: it {reason}", [row.id])
         return True
     return not (cover.parts or limit.upper) and scope.asks_nothing(m, param, key)
 
@@ -203,7 +207,7 @@ def _constraints(
     bound = scale * val + sum(each.per_unit * m.scenario[each.table](*each.key) for each in exogenous)
     if bound < 0 and not scope.is_due(m, cover.weights):
         return  # it asks for removals, so like a minimum it falls due in its last year
-    body = linear((part.weight, part.amount) for part in cover.parts)
+    body = against(bound, ((part.weight, part.amount) for part in cover.parts))
     inputs = (*(each.times(scale) for each in own), *exogenous)
     relation = (at_most if limit.upper else at_least)(body, bound, scale, inputs)
     if limit.upper and limit.bounded is ACTIVITY and deferred.is_wide(limit.table, val / sum(cover.weights.values())):

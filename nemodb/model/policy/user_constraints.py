@@ -7,7 +7,7 @@ from itertools import product
 from typing import cast
 
 from nemodb.model.base import quantities as q
-from nemodb.model.base.algebra import Expr, Term, linear
+from nemodb.model.base.algebra import Expr, Term, against, linear
 from nemodb.model.base.dependences import Dependence
 from nemodb.model.base.flows import PRODUCTION, Flow, Flows, Kind, mean_rates
 from nemodb.model.base.ledger import AnyQuantity, Column
@@ -16,6 +16,7 @@ from nemodb.model.base.rules import Relation, Relations, at_least, at_most, equa
 from nemodb.model.base.steps import Rates, Steps, Time
 from nemodb.model.storage.stores import Store
 from nemodb.model.technologies.plants import Plant
+from nemodb.model.technologies.sites import Fleet
 from nemodb.query.scenario import Record
 from nemodb.query.tree import Key
 from nemodb.tables.declare import ALL
@@ -40,13 +41,15 @@ class _Side:
 
 
 @rule("uc l y", "UserConstraintRHS")
-def user_constraint(m: Model, plants: list[Plant], flows: Flows, stores: list[Store], time: Time) -> Relations:
+def user_constraint(
+    m: Model, fleet: Fleet, plants: list[Plant], flows: Flows, stores: list[Store], time: Time
+) -> Relations:
     """sum of coefficient * quantity <=, >= or = right-hand side: in each year, in each slice, or over the horizon"""
     if not m.scenario.records["UserConstraint"]:
         return
-    sides = _sides(m, plants, flows)
+    sides = _sides(m, fleet, plants, flows)
     _add_levels(m, stores, sides)
-    totals = m[q.USER_CONSTRAINT_TOTAL]
+    parts = m[q.USER_CONSTRAINT_TERM]
     by_slice, levels = m.scenario["UserConstraintRHSBySlice"], defaultdict(set)
     for uc, label in by_slice.support("uc", "l", zeros=True):
         levels[uc].add(time.tree.level(label))
@@ -56,10 +59,11 @@ def user_constraint(m: Model, plants: list[Plant], flows: Flows, stores: list[St
             side = sides[uc, y]
             if record["scope"] != "slice":
                 side.yearly["interpolated"] += [(factor, flow.total) for factor, flow in side.flows]
-            yearly = {nature: linear(terms) for nature, terms in side.yearly.items()}
             if record["scope"] == "horizon":
-                totals.update({(uc, nature, y): amount for nature, amount in yearly.items()})
+                for nature, terms in side.yearly.items():
+                    parts.update({(uc, nature, i, y): factor * amount for i, (factor, amount) in enumerate(terms)})
                 continue
+            yearly = linear(term for terms in side.yearly.values() for term in terms)
             rates: dict[str, Expr] = {NONE: 0.0}
             if record["scope"] == "slice":
                 # It holds at the levels of its right-hand sides, or else at the finest among its flows.
@@ -70,7 +74,7 @@ def user_constraint(m: Model, plants: list[Plant], flows: Flows, stores: list[St
                 given = table.get(*key)
                 source = Dependence("UserConstraint", (uc,)) if given is None else Dependence(table.name, key)
                 if (rhs := record["rhs"] if given is None else given) is not None:
-                    yield (uc, label, y), compare(rate + sum(yearly.values()), rhs, 1.0, (source,))
+                    yield (uc, label, y), compare(rate + yearly, rhs, 1.0, (source,))
         if record["scope"] == "horizon" and (relation := _over_horizon(m, record)):
             yield (uc, NONE, NONE), relation
 
@@ -97,12 +101,13 @@ def _over_horizon(m: Model, record: Record) -> Relation | None:
     upper = rhs if record["sense"] != ">=" and -1 not in signs else None
     if lower is None and upper is None:
         return None
-    totals = m[q.USER_CONSTRAINT_TOTAL]
-    terms = [
-        (weight, totals[uc, "interpolated", y]) for y, weight in m.horizon.flow_weights(m.horizon.calendar).items()
-    ]
-    terms += [(1.0, totals[uc, "summed", y]) for y in m.horizon.so_far]
-    return Relation(lower, linear(terms), upper, 1.0, (Dependence("UserConstraint", (uc,)),))
+    weights = m.horizon.flow_weights(m.horizon.calendar)
+    terms = (
+        (weights[y] if nature == "interpolated" else 1.0, amount)
+        for (name, nature, _, y), amount in m[q.USER_CONSTRAINT_TERM].items()
+        if name == uc
+    )
+    return Relation(lower, against(rhs, terms), upper, 1.0, (Dependence("UserConstraint", (uc,)),))
 
 
 def _later_signs(m: Model, uc: str) -> dict[str, set[int]]:
@@ -119,11 +124,13 @@ def _later_signs(m: Model, uc: str) -> dict[str, set[int]]:
     return signs
 
 
-def _sides(m: Model, plants: list[Plant], flows: Flows) -> dict[tuple[str, int], _Side]:
+def _sides(m: Model, fleet: Fleet, plants: list[Plant], flows: Flows) -> dict[tuple[str, int], _Side]:
     sides: dict[tuple[str, int], _Side] = defaultdict(_Side)
     for suffix, (quantity, nature) in _YEARLY.items():
         if (weigh := _Coefficients(m, suffix)).table:
             for key, amount in m[quantity].summed(*cast(tuple[Column, ...], weigh.table.table.index[1:])).items():
+                if quantity in (q.CAPACITY, q.NEW_CAPACITY) and _lacks_capacity(m, fleet, *key):
+                    continue  # so that a row for it alone is reported as idle
                 for uc, coefficient in weigh(key) if key[-1] in m.years else ():
                     sides[uc, key[-1]].yearly[nature].append((coefficient, amount))
 
@@ -138,6 +145,10 @@ def _sides(m: Model, plants: list[Plant], flows: Flows) -> dict[tuple[str, int],
             for uc, coefficient in (use if flow.kind is Kind.USE else production)((flow.r, flow.t, flow.f, y)):
                 sides[uc, y].flows.append((sign * coefficient, flow))
     return sides
+
+
+def _lacks_capacity(m: Model, fleet: Fleet, r: str, t: str, y: int) -> bool:
+    return fleet.sites[r, t].type == "unlimited" and not m.scenario["ResidualCapacity"](r, t, y)
 
 
 def _add_levels(m: Model, stores: list[Store], sides: dict[tuple[str, int], _Side]) -> None:

@@ -226,6 +226,13 @@ def _stores(
         n: share for n, share in shares.items() if all(any(p.n == n for p, *_ in each) for each in linked.values())
     }
     places = {**nodes, NONE: max(0.0, 1 - sum(nodes.values()))}
+    if len(joined := sorted({plant.n for plant in plants} - {NONE, *nodes})) > 1:
+        message = (
+            f"Storage {s!r} is not at the nodes {', '.join(map(repr, joined))} of its technologies. As in NEMO, they "
+            "share one storage, which moves energy between them without a line. Give it a share at each in "
+            "NodalDistributionStorageCapacity, and a technology that charges and discharges it there."
+        )
+        m.problems.warn("storage-without-node", "NodalDistributionStorageCapacity", message)
     owners = _owners(m, key, plants)
     for a, owned in owners.items():
         for n, share in places.items():
@@ -257,12 +264,11 @@ def _owners(m: Model, key: Key, plants: list[Plant]) -> dict[str, float]:
                 m.problems.error("no-meaning", "AgentQuantity", message)
             owners.update(site.owners)
     shares = list(by_region.values())
-    given = (
+    if any(each != shares[0] for each in shares) and (
         scenario["StorageInflow"](r, s, ROOT, y)
         or scenario["MinStorageCharge"](*key)
         or number(starting_energy(m, r, s))
-    )
-    if given and any(each != shares[0] for each in shares):
+    ):
         message = (
             f"The model has one storage {s!r} for {r!r} as a whole, but different agents own it in each region, so "
             "its inflow, starting level and minimum charge cannot be shared out. Set region_disaggregate to 1 in "

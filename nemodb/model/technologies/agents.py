@@ -12,9 +12,12 @@ _SCORES = {"efficiency": "TechnologyEfficiency", "comfort": "TechnologyComfort"}
 
 
 def agent_shares(m: Model, r: str, f: str) -> dict[str, float]:
-    """Each agent's share of the demand for a fuel; empty if agents do not serve it."""
+    """Each agent's share of the demand for a fuel, or else for the nearest one above it; empty if they serve none."""
     quantity = m.scenario["AgentQuantity"]
-    return {a: share for a in m.scenario.tree("a").leaves if (share := quantity(r, a, f))} if quantity else {}
+    for fuel in m.scenario.tree("f").lineage(f) if quantity else ():
+        if shares := {a: share for a in m.scenario.tree("a").leaves if (share := quantity(r, a, fuel))}:
+            return shares
+    return {}
 
 
 def assign_owners(m: Model, fleet: Fleet) -> None:

@@ -25,7 +25,7 @@ def growth(m: Model, fleet: Fleet, ranges: Ranges) -> Relations:
         return
     capacity = m[q.CAPACITY].summed("r", "t", "a", "y")
     for site in fleet.sites.values():
-        for a in site.owners:
+        for a in () if site.type == "unlimited" else site.owners:
             yield from _Path(m, fleet, ranges, site, a, capacity).relations()
 
 

@@ -42,8 +42,8 @@ def capacity_limit(m: Model, plants: list[Plant]) -> Relations:
 def pooled_mode_limit(m: Model, plants: list[Plant]) -> Relations:
     """Where only some regions of a pool have a mode: the same for their capacity and the modes that only they have"""
     for plant in plants:
-        for names, capacity in plant.confined:
-            mode, modes = names[0], [plant.modes[name] for name in names]
+        for mode, names, capacity in plant.confined:
+            modes = [plant.modes[name] for name in names]
             for i, (label, most) in enumerate(zip(plant.steps.labels, plant.potential, strict=True)):
                 if most is not None:
                     terms = [(1.0, rates.items[i]) for rates in modes] + [(-most, amount) for amount in capacity]

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.steps import Rates, Steps, Time
-from nemodb.model.technologies.agents import residual_capacity, residual_input
+from nemodb.model.technologies.pooled_modes import Confined, share_pool
 from nemodb.model.technologies.sites import Fleet, Recipe, Site
 from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Key, Member
@@ -30,7 +30,8 @@ class Plant:
     recipe: Recipe
     steps: Steps
     potential: Sequence[float | None]  # the most activity per unit of capacity in each step; None for no limit
-    confined: list[tuple[list[str], list[Expr]]]  # modes that only a part of that capacity can run, and that part
+    confined: list[Confined]
+    stopped: list[Expr]  # residual capacity in the parts of a pool that have no process in this year
     modes: dict[str, Rates] = field(default_factory=dict)  # its activity
     variables: dict[str, list[Expr]] = field(init=False)  # the same, which undoing a shortcut leaves alone
     idle: bool = False  # it is known to have no capacity
@@ -45,7 +46,8 @@ class Plant:
         return self.r, self.n, self.t, self.a, self.v
 
     def capacity_terms(self, factor: float) -> list[Term]:
-        return [(factor * self.share, capacity) for capacity in self.capacity]
+        terms = [(factor * self.share, capacity) for capacity in self.capacity]
+        return terms + [(-factor * self.share, part) for part in self.stopped] if self.stopped else terms
 
     def activity_terms(self, step: int) -> list[Term]:
         return [(1.0, rates.items[step]) for rates in self.modes.values()]
@@ -61,47 +63,17 @@ def find_plants(m: Model, fleet: Fleet, resolution: Resolution, time: Time) -> l
             pooled[site.runs_in, t, a, v, y][site] = capacity
     plants = []
     for (r, t, a, v, y), capacities in pooled.items():
-        if recipe := fleet.recipe(r, t, v, y):
+        sites, amounts = list(capacities), list(capacities.values())
+        recipe, confined, stopped = share_pool(m, sites, a, v, y, fleet.recipe(r, t, v, y))
+        if recipe:
             level = max(resolution.slice_level(ratio.f) for ratios in recipe.values() for ratio in ratios)
             steps = time.steps(level, y)
-            sites, amounts = list(capacities), list(capacities.values())
             unlimited = all(site.type == "unlimited" for site in sites)
             potential = [None] * len(steps) if unlimited else _potential(m, r, t, v, steps)
-            confined = list(_confined_modes(m, capacities, a, v, y, recipe))
             for n, share, modes in _placements(m, resolution, r, t, a, y, recipe):
-                plants.append(Plant(r, n, t, a, v, y, sites, amounts, share, modes, steps, potential, confined))
+                plant = Plant(r, n, t, a, v, y, sites, amounts, share, modes, steps, potential, confined, stopped)
+                plants.append(plant)
     return plants
-
-
-def _confined_modes(
-    m: Model, capacities: dict[Site, Expr], a: str, v: Member, y: int, recipe: Recipe
-) -> Iterator[tuple[list[str], list[Expr]]]:
-    """In a pool: the modes that only some regions have, each set led by one that all of those have."""
-    runs, regions = m.scenario.processes.runs, m.scenario.tree("r")
-    parts = {site: [r for r in regions.leaves_below(site.r) if runs(r, site.t)] for site in capacities}
-    places = [(r, site.t) for site, leaves in parts.items() for r in leaves]
-    if len(places) < 2:
-        return
-    able = {mode: frozenset(r for r, t in places if runs(r, t, mode, y, v)) for mode in recipe}
-    for some, mode in {some: mode for mode, some in able.items() if len(some) < len(places)}.items():
-        capacity = [
-            _without(m, site, [r for r in leaves if r not in some], a, v, y)
-            for site, leaves in parts.items()
-            if not some.isdisjoint(leaves)
-        ]
-        yield [mode, *(other for other in recipe if other != mode and able[other] <= some)], capacity
-
-
-def _without(m: Model, site: Site, regions: list[str], a: str, v: Member, y: int) -> Expr:
-    """A site's capacity without the residual capacity in some of its regions. New capacity may lie in any of them."""
-    if not regions or isinstance(v, int):
-        return m[q.CAPACITY][site.r, site.t, a, v, y]
-    terms = [(1.0, site), *((-1.0, replace(site, r=r)) for r in regions)]
-    residual = m.given(
-        sum(sign * residual_capacity(m, part, a, y) for sign, part in terms),
-        *(residual_input(m, part, a, y, sign) for sign, part in terms),
-    )
-    return residual + m[q.ACCUMULATED_CAPACITY][site.r, site.t, a, y] if v == NONE else residual
 
 
 def _placements(

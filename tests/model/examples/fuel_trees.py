@@ -111,3 +111,42 @@ example(
     TotalTechnologyAnnualActivityLowerLimit=[("R", "stove", A, 4)],
     CurtailmentCost=[(A, A, A, 5)],
 )
+example(
+    "what serves the parent cannot be billed as the cheaper surplus",
+    16 + 8 * 2 + 8 * 1 + 8 * 5,
+    heat(1, 2),
+    MUST_RUN,
+    SpecifiedAnnualDemand=[(A, "heat", A, 8)],
+    SpecifiedDemandProfile=[(A, "heat", "day", A, 1)],
+    AvailabilityFactor=[(A, "boiler", "day", A, 0)],
+    TotalTechnologyAnnualActivityLowerLimit=[("R", "boiler", A, 8)],
+    CurtailmentCost=[(A, "district", A, 1), (A, "heat", A, 5)],
+    results=[("vcurtailment", {"f": "district"}, 8), ("vcurtailment", {"f": "heat"}, 8)],
+)
+example(
+    "a child's negative yearly demand is a surplus",
+    4 * 5,
+    heat(1, 2),
+    WASTE,
+    AccumulatedAnnualDemand=[(A, "district", A, -4)],
+)
+
+HALVES = {
+    "AGENT": ["a", "b"],
+    "AgentQuantity": [(A, A, "heat", 0.5)],
+    "AccumulatedAnnualDemand": [(A, "district", A, 10)],
+    "ResidualCapacity": [(A, A, A, 10)],
+    "AgentShare": [(A, A, "a", 1), (A, A, "b", 0), (A, "network", "a", 0), (A, "network", "b", 1)],
+    "CapitalCost": [(A, A, A, 10)],
+}
+example("an agent meets a child's demand with that child", 10 + 5 * 10, heat(1, 1), HALVES)
+example(
+    "each agent chooses when to meet a yearly demand",
+    10,
+    heat(1, 1),
+    HALVES,
+    TECHNOLOGY=["night_network"],
+    OutputActivityRatio=[(A, "night_network", "district", "run", A, 1)],
+    VariableCost=[(A, "night_network", "run", A, 1)],
+    AvailabilityFactor=[(A, "night_network", "day", A, 0), (A, "network", "night", A, 0)],
+)

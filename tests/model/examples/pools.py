@@ -334,3 +334,45 @@ example(
 for suffix in ("ByVintage", "BySlice"):
     ended = {f"OutputActivityRatio{suffix}": [("R", "wind", "power", "run", A, A, 0)]}
     example(f"a ratio of 0 {suffix} takes a region out of the mean", 20, EMERGING, wind(), ended)
+example(
+    "a stock that has stopped need not run",
+    12 * 5 + 8 * 4 + 2 * 5 + 18 * 4,
+    BUILT_AS_ONE,
+    OLD_WIND,
+    wind("R"),
+    wind("S", 2020),
+    years=TWO_YEARS,
+    TechnologyType=[("wind", "stock")],
+    MinimumUtilization=[(A, "wind", A, A, 1)],
+    VariableCost=[(A, "wind", A, A, 5)],
+)
+CHEAP_IN_S = {
+    "MODE_OF_OPERATION": ["dear"],
+    "VariableCost": [(A, "wind", "run", A, 1), (A, "wind", "dear", A, 3)],
+    "OutputActivityRatio": [("R", "wind", "power", "dear", A, 1), ("S", "wind", "power", "run", A, 1)],
+}
+example(
+    "an agent cannot use a mode from next door",
+    10 * 3 + 10 * 1,
+    RUN_AS_ONE,
+    CHEAP_IN_S,
+    AGENT=["a", "b"],
+    AgentQuantity=[("R", "a", "power", 1), ("S", "b", "power", 1)],
+)
+example(
+    "a vintage cannot use a mode from next door",
+    10 * 3 + 10 * 4,
+    EMERGING | capital("wind", 9),
+    CHEAP_IN_S,
+    ResidualCapacity=[("R", "wind", A, 10)],
+)
+example(
+    "retiring a stock does not lend it another region's mode",
+    2 * 3 + 10 * 1 + 8 * 4 + 12 * 0.5,
+    BUILT_AS_ONE,
+    CHEAP_IN_S,
+    OLD_WIND,
+    TechnologyType=[("wind", "stock")],
+    EarlyRetirement=[(A, "wind", 1)],
+    FixedCost=[(A, "wind", A, 0.5)],
+)

@@ -206,3 +206,25 @@ BUDGETS = {
 }
 for how, rows in BUDGETS.items():
     example(f"a budget below 0 {how} is due last", 10 + 40 + 25 * 3, REMOVAL, rows, options={"years": [[2020], [2021]]})
+
+# In 2020 alone, coal at 1 must be offset by gas at 4. The amounts are large, so their sum is not exactly 0.
+OFFSETS = {
+    "a budget": {
+        "EMISSION": ["co2"],
+        "EmissionActivityRatio": [(A, "coal", "co2", A, 2020, 0.37), (A, "gas", "co2", A, 2020, -0.913)],
+        "ModelPeriodEmissionLimit": [(A, "co2", 0)],
+    },
+    "a user constraint": {
+        "UserConstraint": [("even", "", "=", 0, "horizon")],
+        "UserConstraintActivity": [("even", A, "coal", A, 2020, 0.37), ("even", A, "gas", A, 2020, -0.913)],
+    },
+}
+for what, rows in OFFSETS.items():
+    example(
+        f"rounding in {what} does not bar the next group",
+        1e10 / 7 * ((0.913 + 0.37 * 4) / 1.283 + 1),
+        rows,
+        years=(2020, 2021),
+        demand=1e10 / 7,
+        options={"years": [[2020], [2021]]},
+    )
