@@ -113,7 +113,7 @@ class _Reducer:
         return shortcut in self._allowed[t]
 
     def _is_plain(self, plant: Plant) -> bool:
-        simple = plant.n == plant.a == plant.v == NONE and len(plant.capacity) == 1 and not plant.confined
+        simple = plant.n == plant.a == plant.v == NONE and len(plant.capacity) == 1 and not plant.portions.ceilings
         positive = all(ratio.val > 0 for ratios in plant.recipe.values() for ratio in ratios)
         return simple and positive and plant.steps.level > 0 and len(plant.steps) > 1 and bool(self._allowed[plant.t])
 

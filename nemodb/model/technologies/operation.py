@@ -1,7 +1,7 @@
 """How hard a plant may and must run: availability, utilization and ramping."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from nemodb.model.base.algebra import Expr, linear
@@ -14,7 +14,8 @@ from nemodb.model.technologies.sites import vintage_key
 from nemodb.query.tree import Key
 
 _STEP = "r n t a v l y"
-_YEAR = "r n t a v y"
+_MODE_STEP = "r n t a v m l y"
+_YEAR = "r n t a v m y"
 
 
 def add_operation(m: Model, plants: list[Plant], time: Time) -> None:
@@ -38,16 +39,16 @@ def capacity_limit(m: Model, plants: list[Plant]) -> Relations:
                 yield (*key, label, plant.y), at_most(linear(plant.activity_terms(i) + plant.capacity_terms(-most)), 0)
 
 
-@rule("r n t a v m l y", "AvailabilityFactor", "CapacityToActivityUnit", role=Role.OPERATION)
+@rule(_MODE_STEP, "AvailabilityFactor", "CapacityToActivityUnit", role=Role.OPERATION)
 def pooled_mode_limit(m: Model, plants: list[Plant]) -> Relations:
     """Where only some regions of a pool have a mode: the same for their capacity and the modes that only they have"""
     for plant in plants:
-        for mode, names, capacity in plant.confined:
-            modes = [plant.modes[name] for name in names]
+        for portion in plant.portions.distinct_ceilings:
+            part = plant.only(portion)
             for i, (label, most) in enumerate(zip(plant.steps.labels, plant.potential, strict=True)):
                 if most is not None:
-                    terms = [(1.0, rates.items[i]) for rates in modes] + [(-most, amount) for amount in capacity]
-                    yield (*plant.key, mode, label, plant.y), at_most(linear(terms), 0)
+                    body = linear(part.activity_terms(i) + part.capacity_terms(-most))
+                    yield (*plant.key, portion.name, label, plant.y), at_most(body, 0)
 
 
 @rule(_STEP, role=Role.OPERATION)
@@ -75,13 +76,13 @@ def regional_capacity_limit(m: Model, plants: list[Plant]) -> Relations:
                 yield (*key, first.steps.labels[i], y), at_most(linear(terms), 0)
 
 
-@rule(_STEP, "MinimumUtilization", "AvailabilityFactor", role=Role.OPERATION)
+@rule(_MODE_STEP, "MinimumUtilization", "AvailabilityFactor", role=Role.OPERATION)
 def minimum_utilization(m: Model, plants: list[Plant]) -> Relations:
     """sum over modes of activity(l) >= MinimumUtilization(l) * capacity * AvailabilityFactor(l) * CAU"""
     concerned = {
         t for table in ("MinimumUtilization", "MinimumUtilizationByVintage") for (t,) in m.scenario[table].support("t")
     }
-    for plant in (plant for plant in plants if plant.t in concerned):
+    for modes, plant in _with_portions((each for each in plants if each.t in concerned), upper=False):
         shares = minimum_shares(m, plant)
         for i, (label, most, floor) in enumerate(zip(plant.steps.labels, plant.potential, shares, strict=True)):
             if most is not None and floor > 0:
@@ -90,7 +91,15 @@ def minimum_utilization(m: Model, plants: list[Plant]) -> Relations:
                 row = Dependence(
                     *vintage_key("MinimumUtilization", plant.v, plant.r, plant.t, label, plant.y), available
                 )
-                yield (*plant.key, label, plant.y), at_least(body, 0, available, (row,))
+                yield (*plant.key, modes, label, plant.y), at_least(body, 0, available, (row,))
+
+
+def _with_portions(plants: Iterable[Plant], *, upper: bool) -> Iterator[tuple[str, Plant]]:
+    """Each plant and its portions, by name, for a rule on the most or on the least that capacity may run."""
+    for plant in plants:
+        yield NONE, plant
+        for portion in plant.portions.distinct_ceilings if upper else plant.portions.floors:
+            yield portion.name, plant.only(portion)
 
 
 def minimum_shares(m: Model, plant: Plant) -> list[float]:
@@ -107,19 +116,19 @@ def _is_sliced_in_nemo(m: Model, plant: Plant) -> bool:
     return plant.steps.level > 0 or any(record is None or record["timesliced"] != 0 for record in records)
 
 
-def _yearly(m: Model, plants: list[Plant], table: str) -> Iterator[tuple[Key, float, Expr, Expr]]:
+def _yearly(m: Model, plants: list[Plant], table: str, *, upper: bool) -> Iterator[tuple[Key, float, Expr, Expr]]:
     """(key, the table's share, yearly activity, the most that available capacity could do in the year)."""
-    for plant in plants if m.scenario[table] else ():
+    for modes, plant in _with_portions(plants if m.scenario[table] else (), upper=upper):
         if None not in plant.potential and (share := m.scenario[table].get(plant.r, plant.t, plant.y)) is not None:
             most = sum(width * (rate or 0) for width, rate in zip(plant.steps.widths, plant.potential, strict=True))
             activity = sum(rates.total for rates in plant.modes.values())
-            yield (*plant.key, plant.y), share, activity, linear(plant.capacity_terms(most))
+            yield (*plant.key, modes, plant.y), share, activity, linear(plant.capacity_terms(most))
 
 
 @rule(_YEAR, "MaximumAnnualUtilization", role=Role.OPERATION)
 def maximum_annual_utilization(m: Model, plants: list[Plant]) -> Relations:
     """yearly activity <= MaximumAnnualUtilization * capacity * CAU * sum over l of AvailabilityFactor * YearSplit"""
-    for key, share, activity, most in _yearly(m, plants, "MaximumAnnualUtilization"):
+    for key, share, activity, most in _yearly(m, plants, "MaximumAnnualUtilization", upper=True):
         if share < 1:
             yield key, at_most(activity - share * most, 0, most)
 
@@ -127,7 +136,7 @@ def maximum_annual_utilization(m: Model, plants: list[Plant]) -> Relations:
 @rule(_YEAR, "MinimumAnnualUtilization", role=Role.OPERATION)
 def minimum_annual_utilization(m: Model, plants: list[Plant]) -> Relations:
     """yearly activity >= MinimumAnnualUtilization * capacity * CAU * sum over l of AvailabilityFactor * YearSplit"""
-    for key, share, activity, most in _yearly(m, plants, "MinimumAnnualUtilization"):
+    for key, share, activity, most in _yearly(m, plants, "MinimumAnnualUtilization", upper=False):
         if share > 0:
             yield key, at_least(activity - share * most, 0, most)
 
@@ -139,12 +148,13 @@ def ramping(m: Model, plants: list[Plant], time: Time) -> Relations:
         labels = plant.steps.labels
         for before, i, rate in ramp_limits(m, plant, time):
             most = plant.potential[i] or 0.0
-            allowed = plant.capacity_terms(-rate * most)
             for mode, activity in plant.modes.items():
+                part = plant.only(plant.portions.ceilings[mode]) if mode in plant.portions.ceilings else plant
+                allowed = part.capacity_terms(-rate * most)
                 for direction, sign in (("up", 1), ("down", -1)):
                     body = linear([(sign, activity.items[i]), (-sign, activity.items[before]), *allowed])
                     key = (*plant.key, mode, labels[i], plant.y, labels[before], direction)
-                    yield key, at_most(body, 0, linear(plant.capacity_terms(most)))
+                    yield key, at_most(body, 0, linear(part.capacity_terms(most)))
 
 
 def ramp_limits(m: Model, plant: Plant, time: Time) -> Iterator[tuple[int, int, float]]:

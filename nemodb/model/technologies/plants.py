@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from nemodb.model.base import quantities as q
 from nemodb.model.base.algebra import Expr, Term
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.steps import Rates, Steps, Time
-from nemodb.model.technologies.pooled_modes import Confined, share_pool
+from nemodb.model.technologies.pooled_modes import Portion, Portions, share_pool
 from nemodb.model.technologies.sites import Fleet, Recipe, Site
 from nemodb.query.resolution import Resolution
 from nemodb.query.tree import Key, Member
@@ -30,8 +30,7 @@ class Plant:
     recipe: Recipe
     steps: Steps
     potential: Sequence[float | None]  # the most activity per unit of capacity in each step; None for no limit
-    confined: list[Confined]
-    stopped: list[Expr]  # residual capacity in the parts of a pool that have no process in this year
+    portions: Portions
     modes: dict[str, Rates] = field(default_factory=dict)  # its activity
     variables: dict[str, list[Expr]] = field(init=False)  # the same, which undoing a shortcut leaves alone
     idle: bool = False  # it is known to have no capacity
@@ -46,8 +45,11 @@ class Plant:
         return self.r, self.n, self.t, self.a, self.v
 
     def capacity_terms(self, factor: float) -> list[Term]:
-        terms = [(factor * self.share, capacity) for capacity in self.capacity]
-        return terms + [(-factor * self.share, part) for part in self.stopped] if self.stopped else terms
+        return [(factor * self.share, capacity) for capacity in self.portions.running or self.capacity]
+
+    def only(self, portion: Portion) -> "Plant":
+        modes = {mode: self.modes[mode] for mode in portion.modes}
+        return replace(self, capacity=portion.capacity, modes=modes, portions=Portions())
 
     def activity_terms(self, step: int) -> list[Term]:
         return [(1.0, rates.items[step]) for rates in self.modes.values()]
@@ -64,15 +66,14 @@ def find_plants(m: Model, fleet: Fleet, resolution: Resolution, time: Time) -> l
     plants = []
     for (r, t, a, v, y), capacities in pooled.items():
         sites, amounts = list(capacities), list(capacities.values())
-        recipe, confined, stopped = share_pool(m, sites, a, v, y, fleet.recipe(r, t, v, y))
+        recipe, portions = share_pool(m, sites, a, v, y, fleet.recipe(r, t, v, y))
         if recipe:
             level = max(resolution.slice_level(ratio.f) for ratios in recipe.values() for ratio in ratios)
             steps = time.steps(level, y)
             unlimited = all(site.type == "unlimited" for site in sites)
             potential = [None] * len(steps) if unlimited else _potential(m, r, t, v, steps)
             for n, share, modes in _placements(m, resolution, r, t, a, y, recipe):
-                plant = Plant(r, n, t, a, v, y, sites, amounts, share, modes, steps, potential, confined, stopped)
-                plants.append(plant)
+                plants.append(Plant(r, n, t, a, v, y, sites, amounts, share, modes, steps, potential, portions))
     return plants
 
 

@@ -376,3 +376,35 @@ example(
     EarlyRetirement=[(A, "wind", 1)],
     FixedCost=[(A, "wind", A, 0.5)],
 )
+OLD_AND_UNLIKE = (RUN_AS_ONE, CHEAP_IN_S, OLD_WIND, {"TechnologyType": [("wind", "stock")]})
+example(
+    "a yearly ceiling holds for a region's own mode",
+    5 * 1 + 1 * 3 + 14 * 4,
+    *OLD_AND_UNLIKE,
+    MaximumAnnualUtilization=[(A, "wind", A, 0.5)],
+)
+for table, rows in (("MinimumUtilization", (A, "wind", A, A, 0.5)), ("MinimumAnnualUtilization", (A, "wind", A, 0.5))):
+    example(f"{table} holds for a region's own mode", 1 * 3 + 7 * 1, *OLD_AND_UNLIKE, {table: [rows]}, demand=4)
+example(
+    "a region's own mode ramps with that region's capacity",
+    (8.2 + 7.2) / 2,
+    *OLD_AND_UNLIKE,
+    demand=3.8,
+    slices=(("day", 0.5, 8.2 / 15.2), ("night", 0.5, 7 / 15.2)),
+    RampRate=[(A, "wind", A, A, 0.1)],
+)
+example(
+    "stocks that have all stopped leave no rounding error",
+    2 * 30 * 4,
+    BUILT_AS_ONE,
+    wind("T"),
+    wind("R", 2021),
+    wind("S", 2021),
+    years=TWO_YEARS,
+    options={"years": [2020]},
+    REGION=["T"],
+    SetTree=[("REGION", "T", "land")],
+    ResidualCapacity=[("R", "wind", A, 0.1), ("S", "wind", A, 0.7)],
+    TechnologyType=[("wind", "stock")],
+    MaximumAnnualUtilization=[(A, "wind", A, 0.6)],
+)
