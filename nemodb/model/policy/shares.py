@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from nemodb.model.base.algebra import Expr, is_zero, linear, total
-from nemodb.model.base.flows import Flows, Kind
+from nemodb.model.base.algebra import Expr, linear, total
+from nemodb.model.base.flows import Flow, Flows, Kind
 from nemodb.model.base.model import Model
 from nemodb.model.base.rules import Relations, Role, Rule, at_least, at_most, rule
 from nemodb.model.base.scope import asks_nothing
@@ -22,18 +22,22 @@ def _renewable(m: Model, covered: Covered) -> Expr:
     return linear((tags(flow.r, flow.t, y), flow.total) for flow in covered.flows if flow.kind is Kind.GENERATION)
 
 
-def _of_technology(m: Model, covered: Covered) -> Expr:
+def _own_flows(m: Model, covered: Covered) -> list[Flow]:
     technologies = m.scenario.tree("t").below(covered.members["t"])
-    return total(flow.total for flow in covered.flows if flow.t in technologies)
+    return [flow for flow in covered.flows if flow.t in technologies]
+
+
+def _of_technology(m: Model, covered: Covered) -> Expr:
+    return total(flow.total for flow in _own_flows(m, covered))
 
 
 def _share(table: str, part: Callable[[Model, Covered], Expr], upper: bool, m: Model, flows: Flows) -> Relations:
     for covered in covered_production(m, flows, table, lambda share: upper or share > 0):
         generation = total(flow.total for flow in covered.flows if flow.kind is Kind.GENERATION)
-        counted, param = part(m, covered), m.scenario[table]
-        if "t" in covered.members and is_zero(counted) and not upper and asks_nothing(m, param, covered.rows[0].key):
+        is_absent = "t" in covered.members and not upper and not _own_flows(m, covered)
+        if is_absent and asks_nothing(m, m.scenario[table], covered.rows[0].key):
             continue
-        body = counted - covered.val * generation
+        body = part(m, covered) - covered.val * generation
         yield covered.key, (at_most if upper else at_least)(body, 0, generation, covered.inputs(generation))
 
 

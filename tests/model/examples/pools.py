@@ -408,3 +408,14 @@ example(
     TechnologyType=[("wind", "stock")],
     MaximumAnnualUtilization=[(A, "wind", A, 0.6)],
 )
+example(
+    "a share on all holds where the technology exists but may not be built",
+    10 * 4 + 10 * 9,
+    APART,
+    wind(),
+    slices=DAY_AND_NIGHT,
+    VariableCost=[(A, "wind", "run", A, 4)],
+    TotalAnnualMaxCapacity=[("S", "wind", A, 0)],
+    MinShareProduction=[(A, "wind", "power", A, 0.4)],
+    UnmetDemandCost=[("S", "power", A, 9)],
+)
