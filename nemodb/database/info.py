@@ -44,7 +44,7 @@ def info(path: str | os.PathLike[str]) -> Info:
         driver = driver_of(connection)
         reader = InputReader(driver)
         filled = {name: rows for name, rows in _rows(driver, STORED_INPUTS).items() if rows}
-        filled |= {name: len(reader.read(name).numbers) for name in filled if name in SETS}
+        filled |= {name: len(reader.read(name).without_repeats().numbers) for name in filled if name in SETS}
         return Info(
             path=path,
             size=path.stat().st_size,

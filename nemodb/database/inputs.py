@@ -61,6 +61,14 @@ class Rows:
         columns = {name: list(compress(cells, kept)) for name, cells in self.columns.items()}
         return Rows(self.table, list(compress(self.numbers, kept)), columns, self.respelt)
 
+    def without_repeats(self) -> "Rows":
+        """Of rows that say the same, the first. A command that changes rows must keep them all, and change each."""
+        said = [name for name in self.columns if name in self.table.column_names and name != "desc"]
+        said = [name for name in said if name != ROW_ID.name or name in self.table.key]
+        first: dict[tuple[Any, ...], int] = {}
+        rows = zip(self.numbers, *map(self.column, said), strict=True)
+        return self.without([row[0] for row in rows if first.setdefault(row[1:], row[0]) != row[0]])
+
     @property
     def lacking(self) -> list[str]:
         """The required columns that the file's table does not have."""

@@ -54,8 +54,8 @@ def _input_frame(driver: sqlite3.Connection, table: Table) -> pd.DataFrame:
     reader, frames = InputReader(driver), []
     ours = {column.name: column for column in table.columns if column != ROW_ID}
     for stored in filter(None, (table.name, former.former_name(table.name))):
-        names = _names(driver, stored)
-        rows = reader.read(stored, [name for name in names if name.lower() not in ours])
+        names = [name.lower() if name.lower() in table.column_names else name for name in _names(driver, stored)]
+        rows = reader.read(stored, [name for name in names if name.lower() not in ours]).without_repeats()
         frames.append(pd.DataFrame({name: rows.as_stored(name.lower(), years=int) for name in names}))
     filled = [frame for frame in frames if not frame.empty]
     return pd.concat(filled, ignore_index=True) if filled else _typed(frames[0], table)

@@ -72,11 +72,14 @@ def _require_sense(multipliers: Mapping[str, float], names: Mapping[str, str | N
 def _rename(driver: sqlite3.Connection, unit: str, multiplier: float, name: str | None) -> str:
     """Without a new name, the old one gets a number that keeps it true: PJ times 1000 is in '0.001 PJ'."""
     setting = f"{unit}_unit"
-    stored = {cells.get("name"): (row, cells.get("val")) for row, cells in InputReader(driver).read("Setting")}
-    row, old = stored.get(setting, (None, None))
-    if name is None and old:
+    stored = {
+        row: cells.get("val") for row, cells in InputReader(driver).read("Setting") if cells.get("name") == setting
+    }
+    if name is None and (old := next(filter(None, stored.values()), None)):
         name = f"{1 / multiplier:.12g} {old}"
-    if name is not None and not driver.execute("UPDATE Setting SET val = ? WHERE rowid = ?", [name, row]).rowcount:
+    if name is not None and stored:
+        driver.executemany("UPDATE Setting SET val = ? WHERE rowid = ?", [(name, row) for row in stored])
+    elif name is not None:
         driver.execute("INSERT INTO Setting (name, val) VALUES (?, ?)", [setting, name])
     return f"Amounts of {unit} are multiplied by {multiplier:.12g}" + (f", and now in {name}." if name else ".")
 

@@ -27,6 +27,12 @@ MESSES = {
     "numbers as text": (AS_TEXT + "UPDATE CapitalCost SET val = ' ' || val", None),
     "stray spaces": ("UPDATE CapitalCost SET t = t || ' ', r = char(160) || r", "misspelt-name"),
     "another case": ("UPDATE CapitalCost SET t = upper(t), r = 'All'", "misspelt-name"),
+    "every row twice": (
+        "INSERT INTO CapitalCost (r, t, y, val) SELECT r, t, y, val FROM CapitalCost; DROP TABLE Setting; "
+        "CREATE TABLE Setting (name, val); INSERT INTO Setting VALUES ('cost_unit', 'USD'), ('cost_unit', 'USD'); "
+        "DROP TABLE REGION; CREATE TABLE REGION (val); INSERT INTO REGION VALUES ('R'), ('R')",
+        None,
+    ),
     "a blank row": ("INSERT INTO CapitalCost (r, t, y, val) VALUES ('', ' ', NULL, '')", "blank-row"),
     "a blank member": ("INSERT INTO TECHNOLOGY VALUES ('', ''); INSERT INTO FUEL (val) VALUES (' ')", "blank-row"),
     "a header": (AS_TEXT + "INSERT INTO CapitalCost VALUES ('region', 't', 'Year', 'VALUE')", "header-row"),
@@ -64,7 +70,7 @@ def test_every_command_reads_a_messy_file_as_the_clean_one(case, mess):
     assert nemodb.value(case.path, "CapitalCost", y=2020).val == 3
     found = nemodb.info(case.path)
     assert (found.years, found.sets["TECHNOLOGY"], found.sets["REGION"]) == ((2020, 2021), 1, 1)
-    costs = nemodb.read(case.path, "CapitalCost").rename(columns=str.lower)
+    costs = nemodb.read(case.path, "CapitalCost")
     assert costs[["t", "y", "val"]].values.tolist() in ([["coal", 2020, 3], ["coal", 2021, 3]], [])
 
     nemodb.convert_units(case.path, cost=10)
