@@ -30,7 +30,8 @@ HONOURED = {
     **{("nemodb", name): name for name in READERS},
 }
 QUIET = (_ARGUMENTS, "quiet")
-WITHOUT_EFFECT = tuple((_ARGUMENTS, key) for key in ("jumpdirectmode", "jumpbridges", "restrictvars", "forcemip"))
+_TUNING = ("jumpdirectmode", "jumpbridges", "restrictvars", "forcemip", "numprocs", "targetprocs")
+WITHOUT_EFFECT = tuple((_ARGUMENTS, key) for key in _TUNING)
 REFUSED = {
     (_ARGUMENTS, "precalcresultspath"): "nemodb never copies a file over a scenario. Delete the key, and either copy "
     "that file yourself or start from its results with startvalsdbpath or --warm-start.",

@@ -151,6 +151,8 @@ def _finish(prepared: Prepared, plan: Plan, solutions: list[Solution], curve_err
     problems, size = list(prepared.scenario.problems), math.fsum(map(abs, costs)) + penalty
     if abs(booked - objective) > sum(solution.tolerance for solution in solutions) + 1e-6 * size:
         message = f"The costs add up to {booked:.10g}, but the objective is {objective:.10g}. Nothing was saved."
+        if prepared.options.constraints is not None:
+            message += " Custom constraints must leave the objective as it is, and add their costs with model.add_cost."
         return Run("failed", solver, message=message, problems=problems)
     return Run(
         "optimal" if all(solution.status == "optimal" for solution in solutions) else "stopped",

@@ -174,6 +174,7 @@ def test_where_the_file_is_looked_for():
     [
         ("[calculatescenarioargs]\nforcemip = true\nrestrictvars = true", "warning", "forcemip, restrictvars"),
         ("[calculatescenarioargs]\njumpdirectmode = true\njumpbridges = false", "warning", "no effect"),
+        ("[calculatescenarioargs]\nnumprocs = 2\ntargetprocs = [1]", "warning", "numprocs, targetprocs"),
         ("[calculatescenarioargs]\nprecalcresultspath = 'x'", "error", "--warm-start"),
         ("[includes]\ncustomconstraints = 'x.jl'", "error", "--constraints"),
         ("[includes]\nbeforescenariocalc = 'x.jl'", "error", "SQL"),

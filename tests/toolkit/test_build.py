@@ -180,3 +180,11 @@ def test_editors_see_the_options_of_solve(function):
         return {one.name for one in named if one.kind is one.KEYWORD_ONLY}
 
     assert options(getattr(nemodb, function)) == options(nemodb.solve) - {"progress"}
+
+
+def test_a_changed_objective_leads_to_add_cost(path):
+    def levy(model):
+        model.objective.expr += model.vtotaltechnologyannualactivity["R", "coal", 2020]
+
+    run = power_system(path).solve(constraints=levy)
+    assert run.status == "failed" and "add_cost" in run.message
