@@ -97,10 +97,13 @@ class Problems:
         self._silenced.update(name.casefold() for name in names)
 
     def report_misspelt_silence(self) -> None:
-        """Warn of a silenced name that is close to the code of a warning which is still shown."""
-        codes = {code for severity, code, _ in self._groups if severity == "warning"}
-        for name in sorted({name.partition(":")[0] for name in self._silenced} - codes):
-            if (meant := nearest(name, codes - self._silenced, cutoff=0.85)) is not None:
+        """Warn of a silenced name that is close to the code, or code and table, of a warning which is still shown."""
+        groups = [(code, table) for severity, code, table in self._groups if severity == "warning"]
+        shown = [(code, table) for code, table in groups if not self._is_silenced("warning", code, table)]
+        in_use = {name.casefold() for code, table in groups for name in (code, f"{code}:{table}")}
+        for name in sorted(self._silenced - in_use):
+            alike = [f"{code}:{table}" if ":" in name else code for code, table in shown]
+            if (meant := nearest(name, alike, cutoff=0.93 if ":" in name else 0.85)) is not None:
                 message = f"Setting 'silence' names {name!r}, which silences nothing here. Did you mean {meant!r}?"
                 self.warn("unknown-option", "Setting", message)
 

@@ -179,8 +179,8 @@ class Bounds:
         """The regions in which the technology is built, of those that run as `r`."""
         return list(dict.fromkeys(self._resolution.built_in(leaf, t) for leaf in self._leaves(r, t)))
 
-    def activity_rate(self, r: Member, t: Member, y: int) -> Array:
-        """The most activity in each slice, as a rate per year, of what runs in `r`."""
+    def activity_rate(self, r: Member, t: Member, y: int, *, per_capacity: bool = False) -> Array:
+        """The most activity in each slice, as a rate per year, of what runs in `r` or of one unit of its capacity."""
         scenario, slices = self._scenario, self._scenario.tree("l")
         leaves = self._leaves(r, t)
         modes = [mode for leaf in leaves for mode in self._modes.of(leaf, t, y)]
@@ -195,7 +195,8 @@ class Bounds:
         rate = units.max() * factors.max(axis=0).clip(min=0)  # NaN where activity needs no capacity
         if self.type(t) == "unlimited":
             rate[:] = math.nan
-        rate[rate > 0] *= sum(self.capacity(site, t, y).val for site in self.sites(r, t))
+        if not per_capacity:
+            rate[rate > 0] *= sum(self.capacity(site, t, y).val for site in self.sites(r, t))
         return np.where(np.isnan(rate), math.inf, rate)
 
     def _factors(self, r: Member, t: Member, labels: list[Member], y: int) -> Iterable[list[float | None]]:

@@ -43,6 +43,7 @@ class _Table:
         self.fallback = plain.table.absent if plain.default is None else plain.default.val
         self.usual = plain.table.absent if plain.table.initial is None else plain.table.initial
         self.examples: dict[Key, Key] = {}  # by series, a row that differs from the fallback
+        self.first_rows: dict[Key, Key] = {}
         self._leaves = cache(self._leaves_of)
 
     @cached_property
@@ -55,6 +56,8 @@ class _Table:
         rows: dict[Key, dict[Member, list[Member]]] = defaultdict(lambda: defaultdict(list))
         for key, val in self.param.values.items():
             series = series_of(key)
+            if series not in rows:
+                self.first_rows[series] = key
             rows[series][key[year_at]].append(None if part_at is None else key[part_at])
             if val != self.fallback and series not in self.examples:
                 self.examples[series] = key
@@ -138,8 +141,13 @@ def _gaps_in_time(table: _Table, relatives: list[_Table]) -> Iterator[_Gap]:
     """A year in which the plain table or an override of it has rows is left to that table."""
     complete = {series for series in table.written if table.is_complete(series)}
     for spelled, covering in table.covering.items() if len(complete) < len(table.written) else ():
-        if not complete.isdisjoint(covering) or (example := table.example(spelled)) is None:
+        if not complete.isdisjoint(covering):
             continue
+        # Rows that only repeat the default leave no gap, but who writes 1 for the day does not mean 1 for the night.
+        differs = table.example(spelled)
+        if differs is None and not (table.part == "l" and table.fallback):
+            continue
+        example = differs or table.first_rows[covering[0]]
         series = dict(zip(table.columns, spelled, strict=True))
         empty, partial = [], {}
         for y in _expected_years(table, spelled):
@@ -149,7 +157,7 @@ def _gaps_in_time(table: _Table, relatives: list[_Table]) -> Iterator[_Gap]:
                 empty.append(y)
             elif table.part and (missing := [part for part in _expected_parts(table, series, y) if part not in given]):
                 partial[y] = missing
-        if years := [y for y in empty if _matters(table.data, table.param, series, y)]:
+        if years := [y for y in empty if differs and _matters(table.data, table.param, series, y)]:
             yield _Gap("y", series, years, years, example)
         if table.part and (years := [y for y in partial if _matters(table.data, table.param, series, y)]):
             yield _Gap(table.part, series, partial[years[0]], years, example)

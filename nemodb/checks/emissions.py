@@ -10,17 +10,17 @@ EMISSION_RATIOS = with_overrides("EmissionActivityRatio")
 _POLICIES = ("AnnualEmissionLimit", "ModelPeriodEmissionLimit", "EmissionsPenalty")
 
 
-def _counted_fuels(data: Inspection, modes: list[Mode], emitting: list[Mode]) -> set[Member]:
-    """The fuels whose emissions are counted where they are supplied, or further upstream."""
+def downstream_fuels(data: Inspection, modes: list[Mode], sources: list[Mode]) -> set[Member]:
+    """The fuels that the sources give, and all that `modes` make from those."""
     counted: set[Member] = set()
-    upstream, fuels = emitting, data.scenario.tree("f")
+    upstream, fuels = sources, data.scenario.tree("f")
     while found := {above for mode in upstream for f in mode.outputs for above in fuels.lineage(f)} - counted:
         counted |= found
         upstream = [mode for mode in modes if not found.isdisjoint(mode.inputs)]
     return counted
 
 
-def _is_fossil(data: Inspection, table: str, member: Member) -> bool:
+def is_fossil(data: Inspection, table: str, member: Member) -> bool:
     text = words(data.scenario, table, member)
     return bool(FOSSIL.search(text)) and not CLEAN.search(text)
 
@@ -34,17 +34,17 @@ def missing_factors(data: Inspection) -> None:
     y = data.years[-1]
     modes = data.modes.in_year(y)
     emitting = [mode for mode in modes if (mode.t, mode.m) in with_factor]
-    counted = _counted_fuels(data, modes, emitting)
+    counted = downstream_fuels(data, modes, emitting)
     burnt = {f for mode in emitting for f in mode.inputs} - counted
 
     def escapes(mode: Mode) -> bool:
         if (mode.t, mode.m) in with_factor or not mode.outputs or mode.discharges or counted.intersection(mode.inputs):
             return False
-        if any(f in burnt or _is_fossil(data, "FUEL", f) for f in mode.outputs):  # it only passes a fuel on
+        if any(f in burnt or is_fossil(data, "FUEL", f) for f in mode.outputs):  # it only passes a fuel on
             return False
         if mode.inputs:
-            return any(_is_fossil(data, "FUEL", f) for f in mode.inputs)
-        return _is_fossil(data, "TECHNOLOGY", mode.t)
+            return any(is_fossil(data, "FUEL", f) for f in mode.inputs)
+        return is_fossil(data, "TECHNOLOGY", mode.t)
 
     if found := [mode for mode in modes if escapes(mode) and data.bounds.can_run(mode.r, mode.t, y)]:
         mode = found[0]

@@ -17,6 +17,8 @@ from nemodb.query.tree import Key, Member
 _INVERSE = f"{INPUT} is the fuel used per unit of activity, so it is the inverse of an efficiency"
 # Beyond this, a ratio is more likely to convert units, as from tonnes to energy, than to be an efficiency.
 _HIGHEST_INVERSE = 10
+# Heat rates in MMBtu or GJ per MWh stay below this.
+_LOWEST_PER_CENT = 20
 # Ratios that were rounded to five digits can gain this much round a loop.
 _LEAST_GAIN = 5e-5
 # Condensing boilers reach 111 % of the lower heating value of gas.
@@ -196,9 +198,36 @@ def _report_efficiencies(data: Inspection, named: set[Member]) -> None:
         data.report("warning", "efficiency-above-one", INPUT, message, *rows)
 
 
+def _per_cent_table(data: Inspection, mode: Mode) -> str | None:
+    """The table in which a power plant has a ratio such as 40 against a ratio of 1, which no plant reaches."""
+    if len(mode.inputs) != 1 or len(mode.outputs) != 1 or mode.varies:
+        return None
+    ((fuel, taken),), ((product, given),) = mode.inputs.items(), mode.outputs.items()
+    if min(taken, given) != 1 or not _LOWEST_PER_CENT <= max(taken, given) <= 100:
+        return None
+    burnt, made = (words(data.scenario, "FUEL", f) for f in (fuel, product))
+    is_plant = ELECTRICITY.search(made) and any(kind.search(burnt) for kind in (ELECTRICITY, FOSSIL, OTHER_ENERGY))
+    return None if not is_plant else INPUT if taken > given else OUTPUT
+
+
+def _report_per_cents(data: Inspection, named: set[Member]) -> None:
+    y = data.years[-1]
+    found = ((table, mode) for mode in data.modes.in_year(y) if (table := _per_cent_table(data, mode)))
+    for table, modes in by_subject(each for each in found if each[1].t not in named).items():
+        ratio = max(*modes[0].inputs.values(), *modes[0].outputs.values())
+        message = (
+            f"In {modes[0].r!r}, {_describe(modes[0])}, so its {table} looks like per cent. {_INVERSE}: for {ratio:g} "
+            f"%, write {100 / ratio:.4g} there and 1 in {OUTPUT}.{likewise(mode.t for mode in modes)}"
+        )
+        rows = (source for mode in modes for source in _ratio_rows(data, mode, y))
+        data.report("warning", "unlikely-value", table, message, *rows)
+
+
 def free_energy(data: Inspection) -> None:
     if data.knows_processes:
-        _report_efficiencies(data, _report_loops(data))
+        named = _report_loops(data)
+        _report_efficiencies(data, named)
+        _report_per_cents(data, named)
 
 
 CHECKS = (free_energy,)

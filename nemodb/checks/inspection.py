@@ -8,6 +8,7 @@ from nemodb.checks.modes import Modes
 from nemodb.checks.wording import by_subject
 from nemodb.options import SolveOptions
 from nemodb.problems import Problem, Problems, Severity
+from nemodb.query.auxiliary import Auxiliary
 from nemodb.query.param import Param, Source
 from nemodb.query.processes import RATIO_TABLES, STORAGE_LINKS
 from nemodb.query.resolution import Resolution
@@ -101,6 +102,10 @@ class Inspection:
     @cached_property
     def resolution(self) -> Resolution:
         return Resolution(self.scenario)
+
+    @cached_property
+    def auxiliary(self) -> Auxiliary:
+        return Auxiliary(self.scenario)
 
     @cached_property
     def modes(self) -> Modes:

@@ -4,7 +4,7 @@ from nemodb.checks.inspection import Inspection, is_default
 from nemodb.checks.learning import cluster_members
 from nemodb.checks.storage import linked_modes
 from nemodb.checks.vocabulary import BACKSTOP, words
-from nemodb.checks.wording import likewise
+from nemodb.checks.wording import cite, likewise
 from nemodb.query.tree import Key, Member
 
 
@@ -50,4 +50,15 @@ def storage_lives(data: Inspection) -> None:
     _report_lives(data, "OperationalLifeStorage", stores, "a CapitalCostStorage")
 
 
-CHECKS = (plant_lives, storage_lives)
+def lives_of_zero(data: Inspection) -> None:
+    life = data["OperationalLife"]
+    if sites := [site for site in data.scenario.couplings if life.get(*site) == 0 and data.priced_years(*site)]:
+        (r, t), sources = sites[0], [life.source(*site) for site in sites]
+        message = (
+            f"{cite(sources[0])} gives {t!r} in {r!r} a life of 0, so what is built of it is never in service. Write "
+            f"the number of years that it lasts.{likewise(t for _, t in sites)}"
+        )
+        data.report("warning", "missing-life", life.name, message, *sources)
+
+
+CHECKS = (plant_lives, storage_lives, lives_of_zero)

@@ -10,6 +10,7 @@ from nemodb.checks import (
     emissions,
     free_capacity,
     free_energy,
+    free_running,
     fuels,
     idle_limits,
     learning,
@@ -29,13 +30,12 @@ from nemodb.checks import (
 from nemodb.checks.inspection import Inspection
 from nemodb.options import SolveOptions
 from nemodb.problems import Severity
-from nemodb.query.auxiliary import Auxiliary
 from nemodb.query.scenario import Scenario
 
 _ESSENTIAL_SETS = ("REGION", "YEAR", "TIMESLICE", "FUEL", "TECHNOLOGY", "MODE_OF_OPERATION")
 TOPICS = (
     *(demand, chronology, limits, fuels, subsidies, transmission, learning, agents, user_constraints, magnitudes),
-    *(coverage, free_energy, links, storage, lives, free_capacity, emissions, units, idle_limits),
+    *(coverage, free_energy, links, storage, lives, free_capacity, free_running, emissions, units, idle_limits),
     *(shortfalls, minimums),
 )
 
@@ -46,8 +46,8 @@ def run_checks(scenario: Scenario, options: SolveOptions, infeasible: Severity =
     `infeasible` is the severity of a proof that no plan exists. As a warning, it lets the solver explain more.
     """
     scenario.problems.silence(re.findall(r"[\w:-]+", re.sub(r"\s*:\s*", ":", scenario.setting("silence"))))
-    scenario.problems.reword = Auxiliary(scenario).reword
     data = Inspection(scenario, options, infeasible)
+    scenario.problems.reword = data.auxiliary.reword
     names.near_misses(data)
     empty = [name for name in _ESSENTIAL_SETS if not scenario.trees[name].leaves]
     for name in empty:

@@ -1,4 +1,4 @@
-"""Demand that is above what its suppliers can give, in a slice or over the year. Also runs `targets.py`."""
+"""Demand that is above what its suppliers can give, in a slice or over the year. Also runs the proofs built on it."""
 
 from collections.abc import Iterator
 
@@ -7,6 +7,7 @@ import numpy as np
 from nemodb.checks.bounds import total
 from nemodb.checks.conflicts import Conflict, can_prove, limited_by, report_conflicts
 from nemodb.checks.inspection import Inspection, exceeds
+from nemodb.checks.shared_limits import SharedLimits
 from nemodb.checks.supply import Need, Supplier, Supply, names
 from nemodb.checks.targets import missed_targets
 from nemodb.checks.wording import cite, listing
@@ -50,7 +51,7 @@ def _short_in_the_year(supply: Supply, f: Member, needs: list[Need], suppliers: 
     return f"{needed:.6g} of {f!r}, but {names(suppliers)} can give at most {most.val:.6g}{limited_by(most.causes)}"
 
 
-def _unmet_demands(supply: Supply) -> Iterator[Conflict]:
+def _unmet_demands(supply: Supply, shared: SharedLimits) -> Iterator[Conflict]:
     for regions, f in dict.fromkeys((tuple(sorted(supply.catchment(r, f))), f) for r, f in supply.needs):
         needs = [need for r in regions for need in supply.needs.get((r, f), ())]
         suppliers = supply.largest_first([each for r in regions for each in supply.suppliers.get((r, f), ())])
@@ -64,13 +65,20 @@ def _unmet_demands(supply: Supply) -> Iterator[Conflict]:
             )
             where = f"in {listing(regions)}"
             yield Conflict("demand-above-capacity", needs[0].table, (regions, f), supply.y, where, reason, rows)
+        else:
+            shared.add(supply, f, needs, suppliers)
 
 
 def shortfalls(data: Inspection) -> None:
-    if can_prove(data):
-        supplies = [Supply(data, y) for y in data.years if data.bounds.widths(y).any()]
-        report_conflicts(data, (conflict for supply in supplies for conflict in _unmet_demands(supply)))
-        report_conflicts(data, missed_targets(data, supplies))
+    if not can_prove(data, from_capacity=False):
+        return
+    supplies = [Supply(data, y) for y in data.years if data.bounds.widths(y).any()]
+    if knows_capacity := can_prove(data):
+        shared = SharedLimits(data)
+        report_conflicts(data, (conflict for supply in supplies for conflict in _unmet_demands(supply, shared)))
+        report_conflicts(data, shared.conflicts())
+    missed = missed_targets(data, supplies)
+    report_conflicts(data, (each for each in missed if knows_capacity or each.code != "target-above-capacity"))
 
 
 CHECKS = (shortfalls,)

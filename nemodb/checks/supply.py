@@ -149,11 +149,11 @@ class Supply:
     def steps(self, f: Member) -> Steps:
         return self.bounds.steps(self._data.resolution.slice_level(f), self.y)
 
-    def output_rates(self, supplier: Supplier, f: Member) -> Array:
+    def output_rates(self, supplier: Supplier, f: Member, *, per_capacity: bool = False) -> Array:
         """The most that it can give in each of `steps(f)`, as a rate per year."""
         bounds, (_, step_of, widths) = self.bounds, self.steps(f)
         lasts = bounds.widths(self.y)
-        rates = bounds.activity_rate(supplier.r, supplier.t, self.y)
+        rates = bounds.activity_rate(supplier.r, supplier.t, self.y, per_capacity=per_capacity)
         return supplier.ratio * np.bincount(step_of, lasts[lasts > 0] * rates[lasts > 0]) / widths
 
     def yearly_output(self, supplier: Supplier) -> Bound:

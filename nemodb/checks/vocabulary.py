@@ -16,6 +16,7 @@ FOSSIL = re.compile(
 )
 OTHER_ENERGY = re.compile(r"\b(hydrogen|h 2|methane|biogas|biomass|wood|pellets?|fuel)\b")
 HEAT_PUMP = re.compile(r"pump|\b([ag]s)?hp\b|chiller|geotherm|solar")
+WEATHER = re.compile(r"\b(solar|pv|photovoltaics?|wind)\b")
 BACKSTOP = re.compile(r"back ?stop|unmet|unserved|shortage|slack|dummy")
 CLEAN = re.compile(r"bio|syn|green|renewable|hydrogen|\bh 2\b|\bto gas\b|ccs|capture|storage")
 

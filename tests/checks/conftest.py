@@ -30,7 +30,7 @@ def bare(tmp_path_factory):
     """A bare scenario for rows that make no sense together, so what judges the system as a whole is silenced."""
     silenced = (
         "partial-rows, missing-life, free-capacity, one-way-storage, idle-limit, missing-tag, missing-emission, "
-        "demand-above-capacity, target-above-capacity, minimum-out-of-reach, shares-conflict"
+        "demand-above-capacity, target-above-capacity, minimum-out-of-reach, shares-conflict, missing-availability"
     )
     return power_system(
         tmp_path_factory.mktemp("checks") / "bare.sqlite",

@@ -11,6 +11,7 @@ from tests.model.random_scenarios import random_system
 A = "all"
 MAX, MAX_NEW = "TotalAnnualMaxCapacity", "TotalAnnualMaxCapacityInvestment"
 LEAST, MOST = (f"TotalTechnologyAnnualActivity{side}Limit" for side in ("Lower", "Upper"))
+PERIOD = "TotalTechnologyModelPeriodActivityUpperLimit"
 SOLAR = {MAX: [("R", "solar", A, 100)]}  # which can give 100 * 8.76 * 0.25 = 219 a year
 GROUP = {"TECHNOLOGYGROUP": ["plants"], "TTGroup": [("plants", "turbine"), ("plants", "solar")]}
 POOL = {"REGION": ["S"], "SetTree": [("REGION", r, "land") for r in "RS"], "FuelResolution": [(A, None, None, 1, 1)]}
@@ -58,6 +59,25 @@ EDGES = {
     "nodes": (NODES, (MAX, "R", "turbine", A, 80), False, DEMAND),
     "end of a curve": (CURVE, ("TL_CCAPM", "R", "turbine", 84), False, DEMAND),
     "energy": (SOLAR, (MOST, "R", "turbine", A, 657), False, DEMAND),
+    "energy by night": ({}, (MOST, "R", "turbine", A, 350.4), False, DEMAND),
+    "nights of all years": (
+        {},
+        (PERIOD, "R", "turbine", 1051.2),
+        False,
+        DEMAND,
+    ),
+    "regions under one cap": ({**POOL, "FuelResolution": []}, (MAX, "land", "turbine", A, 160), False, DEMAND),
+    "regions of a group": (
+        {
+            "REGION": ["S"],
+            "REGIONGROUP": ["both"],
+            "RRGroup": [("both", A)],
+            "AvailabilityFactor": [("S", "turbine", A, A, 0.5)],
+        },
+        (f"{MAX}RG", "both", "turbine", A, 240),
+        False,
+        DEMAND,
+    ),
     "reserve": (
         {"ReserveMargin": [("R", "power", A, 1.25)], "ReserveMarginTagTechnology": [("R", "turbine", "power", A, 0.5)]},
         (MAX, "R", "turbine", A, 300),
@@ -87,7 +107,7 @@ EDGES = {
     "all years": (SOLAR, ("TotalTechnologyModelPeriodActivityLowerLimit", "R", "solar", 657), True, MINIMUM),
     "sum of years": (
         {LEAST: [("R", "solar", A, 10)]},
-        ("TotalTechnologyModelPeriodActivityUpperLimit", "R", "solar", 30),
+        (PERIOD, "R", "solar", 30),
         False,
         MINIMUM,
     ),
@@ -188,4 +208,6 @@ def test_no_scenario_that_solves_is_said_to_have_no_plan(path, seed):
     ):
         case.sql(f"DELETE FROM {table}")
         case.sql(f"INSERT INTO {table} (r, t, y, val) SELECT r, t, y, round(max(val, 0), 10) * ? FROM {result}", factor)
+    case.sql(f"DELETE FROM {PERIOD}")
+    case.sql(f"INSERT INTO {PERIOD} (r, t, val) SELECT r, t, total(val) FROM {MOST} GROUP BY r, t")
     assert [problem for problem in findings(case) if "No plan" in problem.message] == []

@@ -114,6 +114,9 @@ def test_emissions_may_be_counted_where_the_fuel_is_supplied(town):
         ("million kWh", "kW", 0.00876),
         ("PJ", "PJ/yr", 1),
         ("Mtoe", "GW", 0.75322),
+        ("GWh/a", "MW_el", 8.76),
+        ("MWh (th)", "kWp", 8.76),
+        ("Gcal", "MWth", 7532.2),
         ("tonnes", "MW", None),
         ("PJ", "", None),
         ("0 PJ", "GW", None),
@@ -129,6 +132,21 @@ def test_units_that_disagree(town):
     only(town.add(CapacityToActivityUnit=[("R", "solar", 8760)]), "warning", "units-disagree", "row 2")
     town.sql("UPDATE CapacityToActivityUnit SET val = 8.784")
     assert findings(town) == []  # the pipeline's capacity is no power
+
+
+@pytest.mark.parametrize("names_units", [True, False])
+def test_a_unit_that_is_given_for_one_region_only(town, names_units):
+    town.add(REGION=["S"], DefaultParams=[("CapacityToActivityUnit", 1)], CapacityToActivityUnit=[("R", A, 8.76)])
+    town.sql("DELETE FROM Setting WHERE name = 'energy_unit' AND NOT ?", names_units)
+    only(town, "warning", "units-disagree", "8.76", "1 in 'S'")
+
+
+def test_a_unit_that_differs_from_that_of_a_rival(town):
+    only(town.add(CapacityToActivityUnit=[("R", "solar", 87.6)]), "warning", "units-disagree", "'solar' 87.6")
+
+
+def test_a_life_of_zero(town):
+    only(town.add(OperationalLife=[("R", "solar", 0)]), "warning", "missing-life", "OperationalLife row 3")
 
 
 def test_the_unit_of_lines(town):

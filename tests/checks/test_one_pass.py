@@ -38,6 +38,23 @@ def test_a_typo_hides_no_conflict_and_no_idle_row(town):
     assert codes(town) == ["unknown-member", "demand-above-capacity", "no-effect"]
 
 
+@pytest.mark.parametrize(
+    ("typo", "conflict", "code"),
+    [
+        ("TotalAnnualMaxCapacity", {"TotalAnnualMaxCapacity": [("R", "turbine", A, 1)]}, "demand-above-capacity"),
+        ("AccumulatedAnnualDemand", {"TotalAnnualMaxCapacity": [("R", "turbine", A, 1)]}, "demand-above-capacity"),
+        ("ResidualCapacity", {"ReserveMargin": [("R", "power", A, 1.2)]}, "missing-tag"),
+    ],
+)
+def test_a_typo_hides_no_conflict_that_mending_it_would_leave(town, typo, conflict, code):
+    assert codes(town.add(**{typo: [("R", "sollar", A, 1)]}).add(**conflict)) == ["unknown-member", code]
+
+
+def test_a_typo_in_an_exception_to_a_limit_is_no_conflict(town):
+    town.add(TotalAnnualMaxCapacity=[("R", A, A, 1), ("R", "turbin", A, 999)])
+    assert codes(town) == ["unknown-member"]
+
+
 def test_what_follows_from_a_typo_is_not_reported(town):
     town.sql("UPDATE OutputActivityRatio SET f = 'pover' WHERE f = 'power'")
     assert set(codes(town)) == {"unknown-member"}
@@ -55,9 +72,12 @@ def test_silence(town):
     assert list(town.solve(save=[]).problems) == []
 
 
-def test_a_misspelt_code_is_pointed_out(town):
-    town.add(Setting=[("silence", "partial_row")]).sql("UPDATE CapitalCost SET y = 2030")
-    assert "Did you mean 'partial-rows'?" in town.problems()[-1].message
+@pytest.mark.parametrize(
+    ("typed", "meant"), [("partial_row", "partial-rows"), ("partial-rows:CapitalCosts", "partial-rows:CapitalCost")]
+)
+def test_a_misspelt_code_is_pointed_out(town, typed, meant):
+    town.add(Setting=[("silence", typed)]).sql("UPDATE CapitalCost SET y = 2030")
+    assert f"Did you mean {meant!r}?" in town.problems()[-1].message
 
 
 def test_an_error_cannot_be_silenced(town):
