@@ -9,6 +9,7 @@ import sqlite3
 from collections.abc import Collection
 
 from nemodb.database import catalog
+from nemodb.database.inputs import InputReader
 from nemodb.database.views import put_view
 from nemodb.tables import INPUTS, PARAMETERS
 from nemodb.tables.declare import DIMENSIONS, TREE_SETS, Parameter
@@ -23,41 +24,63 @@ def present(driver: sqlite3.Connection) -> list[str]:
 
 
 def put(driver: sqlite3.Connection, names: Collection[str]) -> None:
+    reader = InputReader(driver)
     for name in names:
         # As in NEMO, the view has `id` unless there is a default.
         with_id = not driver.execute(f"SELECT 1 FROM {_default_row(PARAMETERS[name])}").fetchone()
-        put_view(driver, f"{name}_def", _select(PARAMETERS[name], with_id and "id" in catalog.columns(driver, name)))
+        select = _select(reader, PARAMETERS[name], with_id and "id" in catalog.columns(driver, name))
+        put_view(driver, f"{name}_def", select)
 
 
 def _trimmed(cell: str) -> str:
     return f"trim({cell}, char(32, 9, 10, 13, 160, 65279))"
 
 
+_TABLE_NAME = f"lower({_trimmed('tablename')})"
+
+
 def _loosely(cell: str) -> str:
     """`cells.loosely` in SQL, which knows the letter case of ASCII only."""
     text = f"lower({_trimmed(cell)})"
-    return f"CASE WHEN {text} GLOB '[0-9]*.0' THEN rtrim(rtrim({text}, '0'), '.') ELSE {text} END"
+    whole = f"rtrim(rtrim({text}, '0'), '.')"
+    return f"CASE WHEN {text} GLOB '[0-9]*.*0' AND {whole} NOT GLOB '*[^0-9]*' THEN {whole} ELSE {text} END"
 
 
 def _number(cell: str) -> str:
     """A number that is stored as text is a number, and an empty text is NULL."""
-    return f"CASE WHEN CAST({cell} AS REAL) = {cell} THEN CAST({cell} AS REAL) WHEN trim({cell}) <> '' THEN {cell} END"
+    text = f"replace({_trimmed(cell)}, char(8722), '-')"
+    return (
+        f"CASE WHEN CAST({cell} AS REAL) = {cell} THEN CAST({cell} AS REAL)"
+        f" WHEN CAST({text} AS REAL) = {text} THEN CAST({text} AS REAL) WHEN {text} <> '' THEN {cell} END"
+    )
+
+
+def _year(cell: str) -> str:
+    """A year in any notation, such as 2030.0, as its digits. NULL for anything else."""
+    number = f"CAST({_trimmed(cell)} AS REAL)"
+    is_year = f"{number} = {_trimmed(cell)} AND {number} = round({number})"
+    return f"CASE WHEN {is_year} THEN CAST(CAST({number} AS INTEGER) AS TEXT) END"
 
 
 def _default_row(table: Parameter) -> str:
     # NEMO leaves out the many zeros of these two.
     not_zero = " WHERE val <> 0" if table.name in ("InputActivityRatio", "OutputActivityRatio") else ""
-    named = f"FROM DefaultParams WHERE lower(trim(tablename)) = '{table.name.lower()}' ORDER BY rowid DESC LIMIT 1"
+    named = f"FROM DefaultParams WHERE {_TABLE_NAME} = '{table.name.lower()}' ORDER BY rowid DESC LIMIT 1"
     return f"(SELECT val FROM (SELECT {_number('val')} AS val {named}){not_zero})"
 
 
-def _members(column: str) -> str:
+def _members(reader: InputReader, column: str) -> str:
     """The members of the column's set, without blank rows and the header that `.import` leaves."""
     table = INPUTS[DIMENSIONS[column].table]
     (key,) = table.key
     if table.name == "YEAR":
-        return "SELECT DISTINCT CAST(CAST(val AS INTEGER) AS TEXT) FROM YEAR WHERE CAST(val AS REAL) = val"
-    return f"SELECT DISTINCT CAST({key} AS TEXT) FROM {table.name} WHERE trim({key}) <> '' AND {key} <> '{key}'"
+        return f"SELECT DISTINCT member FROM (SELECT {_year(key)} AS member FROM YEAR) WHERE member IS NOT NULL"
+    # Only the reader can tell a header from a name, so the view keeps its verdict, and expects the usual header.
+    name = f"CAST({key} AS TEXT)"
+    stored = {cell for (cell,) in reader.driver.execute(f"SELECT CAST({key} AS BLOB) FROM {table.name}") if cell}
+    headers = {key, *(cell.decode() for cell in stored if cell.isascii())} - set(reader.members(table.name).exact)
+    listed = ", ".join("'" + header.replace("'", "''") + "'" for header in sorted(headers) if header.isprintable())
+    return f"SELECT DISTINCT {name} FROM {table.name} WHERE {_trimmed(key)} <> '' AND {name} NOT IN ({listed})"
 
 
 def _meanings(column: str) -> str:
@@ -72,10 +95,11 @@ def _meanings(column: str) -> str:
 
 def _cell(column: str) -> str:
     stored = f"CAST(x.{column} AS TEXT)"
-    return f"CASE WHEN {stored} IN {column}_set THEN {stored} ELSE {_loosely(stored)} END"
+    read = f"ifnull({_year(stored)}, {_loosely(stored)})" if column == "y" else _loosely(stored)
+    return f"CASE WHEN {stored} IN {column}_set THEN {stored} ELSE {read} END"
 
 
-def _select(table: Parameter, with_id: bool) -> str:
+def _select(reader: InputReader, table: Parameter, with_id: bool) -> str:
     index, default, guard = table.index, _default_row(table), _guard(table)
     keys = ", ".join(f"{column}.member AS {column}" for column in index)
     joins = "".join(
@@ -84,7 +108,7 @@ def _select(table: Parameter, with_id: bool) -> str:
     row_id, no_id = ("id, ", "NULL, ") if with_id else ("", "")
     # Beside min(), SQLite takes the other columns from the row that has the minimum: the most specific one.
     return f"""
-  WITH {"".join(f"{column}_set (member) AS ({_members(column)}), " for column in index)}given AS (
+  WITH {"".join(f"{column}_set (member) AS ({_members(reader, column)}), " for column in index)}given AS (
     SELECT {row_id}{keys}, {_number("x.val")} AS val, min({" + ".join(f"{column}.vague" for column in index)}) AS vague
     FROM {table.name} AS x{joins}
     GROUP BY {", ".join(f"{column}.member" for column in index)})
@@ -105,12 +129,13 @@ def _guard(table: Parameter) -> str:
     """
     beyond = []
     if "y" in table.index:
-        listed = f"lower(trim(tablename)) IN ('all', '{table.name.lower()}')"
+        listed = f"{_TABLE_NAME} IN ('all', '{table.name.lower()}')"
         beyond.append(f"SELECT 1 FROM Interpolation, {table.name} WHERE {listed}")
     for column in table.index:
         if (name := DIMENSIONS[column].table) in TREE_SETS:
-            named = f"SELECT val FROM {name} UNION ALL SELECT {column} FROM {table.name}"
-            beyond.append(f"SELECT 1 FROM SetTree WHERE upper(trim(dimension)) = '{name}' AND parent IN ({named})")
+            unknown = f"SELECT {_loosely(column)} FROM {table.name} WHERE {column} NOT IN {column}_set"
+            is_named = f"parent IN (SELECT val FROM {name}) OR {_loosely('parent')} IN ({unknown})"
+            beyond.append(f"SELECT 1 FROM SetTree WHERE upper({_trimmed('dimension')}) = '{name}' AND ({is_named})")
     if "l" in table.index:
         groups = (
             "SELECT tg1 FROM LTsGroup UNION SELECT tg1 || '/' || tg2 FROM LTsGroup EXCEPT SELECT val FROM TIMESLICE"

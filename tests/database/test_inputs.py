@@ -40,6 +40,13 @@ MESSES = {
         "INSERT INTO TECHNOLOGY VALUES ('val', 'desc'); INSERT INTO YEAR VALUES ('y', '')",
         "header-row",
     ),
+    "a header in words": ("INSERT INTO TECHNOLOGY VALUES ('Technology', 'Description')", "header-row"),
+    "a member of one hard space": ("INSERT INTO REGION (val) VALUES (char(160))", "blank-row"),
+    "Excel's formats": (
+        "UPDATE CapitalCost SET y = iif(y = '2020', '2.02E+03', '2021.00'), val = val || char(160); "
+        "UPDATE YEAR SET val = val || char(160)",
+        None,
+    ),
     "a header of one column": ("INSERT INTO REGION (val) VALUES ('val')", "header-row"),
     "a default in another case": (
         "DELETE FROM CapitalCost; INSERT INTO DefaultParams (tablename, val) VALUES ('capitalcost ', 3)",

@@ -90,6 +90,7 @@ def test_def_views_show_the_values_that_the_model_uses(seed, case):
     [
         {"Interpolation": [("all", "linear")], "AvailabilityFactor": [("N", "coal", "day", 2020, 0.5)]},
         {"SetTree": [("TECHNOLOGY", "coal", "fossil")], "AvailabilityFactor": [("N", "fossil", "day", 2020, 0.5)]},
+        {"SetTree": [("TECHNOLOGY", "coal", "fossil")], "AvailabilityFactor": [("N", "Fossil ", "day", 2020, 0.5)]},
         {"LTsGroup": [("day", 1, "week", "summer")], "AvailabilityFactor": [("N", "coal", "summer", 2020, 0.5)]},
     ],
 )
