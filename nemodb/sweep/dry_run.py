@@ -26,10 +26,11 @@ from nemodb.options import SolveOptions
 from nemodb.problems import NemodbError, Problem, Problems, Severity, suggest
 from nemodb.query.load import load_scenario
 from nemodb.run.configure import KNOWN_SOLVERS, resolve_options
-from nemodb.sweep.edits import TablesUsed, clear_results, respell_inputs, run_sql
+from nemodb.sweep.edits import TablesUsed, clear_results, run_sql
 from nemodb.sweep.jobs import BASE, Job, RunSpec
 from nemodb.sweep.plan import FILE_OPTIONS, Plan, Variant
 from nemodb.sweep.selections import check_selections
+from nemodb.sweep.tidy import tidy_inputs
 from nemodb.tables import RESULTS
 from nemodb.tables.declare import ALL, DIMENSIONS, ROW_ID
 from nemodb.tables.results import PRICES
@@ -85,7 +86,7 @@ def check_plan(path: Path, plan: Plan, config: Path | None, problems: Problems, 
             if is_old and (notes := migrate(connection, path)):
                 problems.warn("upgraded", "", "\n".join(["The runs use an upgraded copy of the scenario.", *notes]))
             if any(variant.sql for variant in plan.variants):
-                for problem in respell_inputs(driver_of(connection)):
+                for problem in tidy_inputs(driver_of(connection)):
                     problems.add(problem)
             trial = _DryRun(connection, path, plan, config, problems, is_local)
             variants = [checked for variant in plan.variants if (checked := trial.check(variant))]

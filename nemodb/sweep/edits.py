@@ -5,13 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from nemodb.database import catalog, former
+from nemodb.database import former
 from nemodb.database.catalog import quote
 from nemodb.database.cells import Names
 from nemodb.database.inputs import InputReader, Rows
 from nemodb.database.results import saved_tables
-from nemodb.database.schema import STORED_INPUTS
-from nemodb.problems import NemodbError, Problem
+from nemodb.problems import NemodbError
 from nemodb.tables import INPUTS
 from nemodb.tables.declare import Column
 
@@ -75,16 +74,6 @@ def _comparable(column: str, cell: Any) -> str:
     if column == "tablename":
         return former.present_name(str(cell))
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-
-
-def respell_inputs(driver: sqlite3.Connection) -> list[Problem]:
-    """Store each name and year as it is read, so that a variant's `WHERE y = 2030` also finds a row with 2030.0."""
-    reader = InputReader(driver)
-    for name in STORED_INPUTS:
-        for column, spellings in reader.read(name).respelt.items() if catalog.has_rowid(driver, name) else ():
-            statement = f"UPDATE OR IGNORE {quote(name)} SET {quote(column)} = ? WHERE {quote(column)} = ?"
-            driver.executemany(statement, [(str(read), cell) for cell, read in spellings.items() if read is not None])
-    return [problem for problem in reader.problems if problem.code == "misspelt-name"]  # which the runs no longer see
 
 
 @dataclass

@@ -254,13 +254,15 @@ def edited(case, plan):
     [
         grid(table="FixedCost", where={"t": "gas", "y": 2020}, scale=[2]),
         variant("UPDATE FixedCost SET val = 2 * val WHERE t = 'gas' AND y = 2020"),
+        variant("UPDATE FixedCost SET val = 2 * val WHERE val < 10"),
+        variant("UPDATE FixedCost SET val = 2 * val"),
     ],
 )
 def test_rows_are_selected_as_solve_reads_them(path, plan):
     case = two_plants(path)
     case.sql("DROP TABLE FixedCost")
     case.sql("CREATE TABLE FixedCost (r TEXT, t TEXT, y TEXT, val TEXT)")
-    case.add(FixedCost=[("R", "Gas ", "2020.0", "3")])
+    case.add(FixedCost=[("r", "t", "y", "val"), ("R", "Gas ", "2020.0", "3"), ("", "", "", "")])
     assert nemodb.read(edited(case, plan)[0], "FixedCost")["val"].tolist() == [6]
 
 
