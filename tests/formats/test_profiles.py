@@ -116,6 +116,7 @@ def test_a_file_of_renewables_ninja(read):
         ("Europe/Berlin", "15min", "%d.%m.%Y %H:%M", 0),
         ("America/New_York", "h", "%Y-%m-%d %H:%M%z", 0),
         ("Europe/London", "3h", "%Y-%m-%d %H:%M", 0),
+        ("Europe/Helsinki", "h", "%d.%m.%Y %H.%M", 0),  # its clocks go from 03:00 to 04:00
         ("Australia/Sydney", "h", "%Y-%m-%d %H:%M", 1),  # its year starts in summer time
     ],
 )
@@ -123,6 +124,41 @@ def test_clock_changes_lose_no_hour(read, zone, step, spelling, late):
     wind = year(step)
     clock = pd.date_range("2019-01-01", periods=len(wind), freq=step, tz=zone)
     assert read(lines("time,wind", clock.strftime(spelling), wind))[0] == approx(np.roll(wind, -late))
+
+
+@pytest.mark.parametrize("zone, late", [("Europe/Berlin", 1), ("Australia/Sydney", 0)])
+def test_clock_changes_in_a_year_from_july(read, zone, late):
+    wind = year("h")
+    clock = pd.date_range("2018-07-01", periods=8760, freq="h", tz=zone)
+    found, _ = read(lines("time,wind", clock.strftime("%Y-%m-%d %H:%M"), wind))
+    assert found == approx(np.roll(wind, 181 * 24 - late))
+
+
+def test_clock_changes_in_one_of_several_years(read):
+    clock = pd.date_range("2018-07-01", "2020-06-30", freq="h", tz="America/New_York")
+    wind = (clock - pd.Timestamp("2019-01-01", tz=clock.tz)) / pd.Timedelta(hours=100_000)
+    assert read(lines("time,wind", clock.strftime("%Y-%m-%d %H:%M"), abs(wind)), year=2019)[0] == approx(year("h"))
+
+
+@pytest.mark.parametrize("zone, step, header", [("Europe/Rome", "h", "Ora"), ("Europe/London", "30min", "other")])
+def test_days_whose_steps_are_numbered_up_to_23_and_25_hours(read, zone, step, header):
+    wind = year(step)
+    days = pd.Series(pd.date_range("2019-01-01", periods=len(wind), freq=step, tz=zone).strftime("%d/%m/%Y"))
+    cells = days + "," + (days.groupby(days).cumcount() + 1).astype(str)
+    assert read(lines(f"Data,{header},wind", cells, wind))[0] == approx(wind)
+
+
+def test_times_of_day_without_a_colon(read):
+    wind = year()
+    assert read(lines("date,time,wind", wind.index.strftime("%Y-%m-%d,%H%M"), wind))[0] == approx(wind)
+
+
+def test_numbered_rows_with_a_gap(read):
+    wind = year("3h")
+    text = lines("step,wind", range(1, len(wind) + 1), wind)
+    found, notes = read(text[:10] + text[11:])
+    assert found == approx(wind)
+    assert "starting at 01-02T03:00" in notes
 
 
 def test_times_that_end_their_step(read):

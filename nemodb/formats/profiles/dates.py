@@ -10,6 +10,8 @@ from unicodedata import normalize
 MINUTES_IN_A_DAY = 1440
 _UNIX_EPOCH, _EXCEL_EPOCH = date(1970, 1, 1).toordinal(), date(1899, 12, 30).toordinal()
 NO_YEAR = 2000  # a leap year, for dates that name none
+CLOCK_CHANGE_MONTHS = (3, 4, 9, 10, 11)
+SEASON = range(120, 250)  # the days from one clock change to the next
 
 # How the months' names begin in English, German, French, Spanish, Portuguese, Italian and Dutch, without accents.
 _MONTHS = (

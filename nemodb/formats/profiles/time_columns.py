@@ -3,14 +3,17 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nemodb.formats.notes import Notes, listed
 from nemodb.formats.profiles.dates import (
+    CLOCK_CHANGE_MONTHS,
     MINUTES_IN_A_DAY,
     NO_YEAR,
+    SEASON,
     DateError,
     Stamp,
     days_of,
@@ -36,6 +39,7 @@ class Times:
 
     rows: list[int]
     minutes: NDArray[np.int64] | None  # None if the rows have no dates, and so only their order says when
+    steps: list[int] | None = None  # without dates: each row's step from 0, if a column numbers them and skips some
 
     def where(self, is_kept: NDArray[np.bool_]) -> "Times":
         """Only the rows of the sheet that are kept. Without dates all must stay, as each marks a step."""
@@ -64,7 +68,7 @@ class _Reader:
             self._drop_labels(column)
             stamps = self._stamps_from_parts()
         else:
-            return Times(self._in_counted_order(chosen), None)
+            return self._in_counted_order(chosen)
         try:
             days = np.array(days_of(stamps), dtype=np.int64)
         except DateError as error:
@@ -136,7 +140,7 @@ class _Reader:
     def _stamps_from_parts(self) -> list[Stamp]:
         columns = map(self._headed, ("year", "month", "day"))
         parts = [[NO_YEAR] * len(self._rows) if at is None else self._whole_numbers(at) for at in columns]
-        return [Stamp(date, ("ymd",)) for date in zip(*parts, strict=True)]
+        return [Stamp(day, ("ymd",)) for day in zip(*parts, strict=True)]
 
     def _minutes_of_day(self, days: NDArray[np.int64], date_column: int) -> NDArray[np.float64]:
         """From a column of clock times, or one that numbers the steps of a day, or else from the order of the rows."""
@@ -149,28 +153,33 @@ class _Reader:
                 return 60.0 * (numbers - numbers.min()) + self._whole_numbers(minute)
             if numbers.max() <= 25 and np.gcd.reduce(numbers - numbers.min()) > 1:
                 return 60.0 * (numbers - numbers.min())
+            if 1200 <= numbers.max() <= 2400 and (numbers % 100 < 60).all():  # as in 1830
+                return 60.0 * (numbers // 100) + numbers % 100
         else:
             seen: Counter[int] = Counter()
             numbers = np.array([seen.update([day]) or seen[day] for day in days.tolist()])
         ((per_day, _),) = Counter(Counter(days.tolist()).values()).most_common(1)
         if numbers.max() > 2 * per_day:  # they count through the year
             numbers = (numbers - numbers.min()) % per_day
-        return (numbers - numbers.min()) * MINUTES_IN_A_DAY / per_day
+        return _on_the_clock(days, (numbers - numbers.min()) * MINUTES_IN_A_DAY / per_day, MINUTES_IN_A_DAY / per_day)
 
-    def _in_counted_order(self, chosen: int | None) -> list[int]:
+    def _in_counted_order(self, chosen: int | None) -> Times:
         """A column that numbers the rows, such as the hour of the year, gives their order."""
         column = next((at for at in (chosen, self._headed("hour"), self._headed("date")) if at is not None), None)
         if column is None:
-            return self._rows
+            return Times(self._rows, None)
         self._drop_labels(column)
         texts = [self._sheet.text(row, column) for row in self._rows]
         if chosen is not None and not all(text.isdecimal() for text in texts):
             self._stamps(column)
         if all(text.isdecimal() for text in texts) and len(set(texts)) == len(texts):
-            return [row for _, row in sorted(zip(map(int, texts), self._rows, strict=True))]
+            by_number = dict(sorted(zip(map(int, texts), self._rows, strict=True)))
+            steps = [number - first for first in list(by_number)[:1] for number in by_number]
+            has_gaps = len(steps) <= max(steps, default=-1) < 1.1 * len(steps)
+            return Times(list(by_number.values()), None, steps if has_gaps else None)
         message = f"has no dates that can be read ({listed(texts[:2])}, ...), so the rows are taken in their order."
         self._notes.approximated(f"{self._sheet.label} column {self._sheet.heading(column)}", message)
-        return self._rows
+        return Times(self._rows, None)
 
     def _ends_by(self, times: NDArray[np.int64], has_hour_24: bool, column: int) -> int:
         """The length of a step if the times are those at which the steps end, and else 0."""
@@ -183,3 +192,17 @@ class _Reader:
         message = "ends at midnight, so each time is taken as the end of its step."
         self._notes.mapped(f"{self._sheet.label} column {self._sheet.heading(column)}", message)
         return step
+
+
+def _on_the_clock(days: NDArray[np.int64], minutes: NDArray[np.float64], step: float) -> NDArray[np.float64]:
+    """Markets number a day's hours up to 23 or 25 when the clocks change. Such a day gets the times on the clock."""
+    dates = {day: date.fromordinal(day) for day in np.unique(days).tolist()}
+    hours = {day: (minutes[days == day].max() + step) / 60 for day in dates if dates[day].month in CLOCK_CHANGE_MONTHS}
+    changes = {}
+    for long in (day for day in hours if hours[day] == 25):
+        changes[long] = -60
+        for sign in (-1, 1):
+            # A day that merely lacks its last hour is seldom the same day of the week.
+            short = [day for day in hours if hours[day] == 23 and sign * (day - long) in SEASON]
+            changes |= dict.fromkeys(sorted(short, key=lambda day: bool((day - long) % 7))[:1], 60)
+    return minutes + np.array([changes.get(day, 0) for day in days.tolist()]) * (minutes >= 120)

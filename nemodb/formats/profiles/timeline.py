@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nemodb.formats.notes import Notes, counted, listed
-from nemodb.formats.profiles.dates import MINUTES_IN_A_DAY, NO_YEAR
+from nemodb.formats.profiles.dates import CLOCK_CHANGE_MONTHS, MINUTES_IN_A_DAY, NO_YEAR, SEASON
 from nemodb.formats.profiles.time_columns import Times
 from nemodb.formats.sheet import Sheet
 from nemodb.problems import NemodbError
@@ -20,7 +20,6 @@ Whole = NDArray[np.int64]
 LEAP_DAY = 59  # the days before 29 February
 _DAY, _HOUR = MINUTES_IN_A_DAY, 60
 _LONGEST_LINE = 3 * _HOUR  # a gap up to this is bridged by a straight line, and a longer one from the days around it
-_CLOCK_CHANGE_MONTHS = (3, 4, 9, 10, 11)
 
 
 @dataclass
@@ -96,7 +95,9 @@ def timeline_of(sheet: Sheet, times: Times, year: int | None, notes: Notes) -> T
     rows = np.array(times.rows, dtype=np.int64)
     if times.minutes is None and year is not None:
         raise NemodbError(f"The option year picks rows by their dates, but {sheet.label} has none. Leave it out.")
-    minutes = _assumed_times(sheet, len(rows), notes) if times.minutes is None else times.minutes
+    if (minutes := times.minutes) is None:
+        steps = times.steps or range(len(rows))
+        minutes = _assumed_times(sheet, max(steps, default=-1) + 1, notes)[steps]
     if len(np.unique(minutes)) < 2:
         raise NemodbError(f"{sheet.label} has data for one time only. Time slices need a whole year of it.")
     if minutes[0] > minutes[-1]:
@@ -158,30 +159,31 @@ def _day_by_day(sheet: Sheet, rows: Whole, minutes: Whole, step: int, notes: Not
 
 
 def _at_clock_change(moment: datetime) -> bool:
-    return moment.month in _CLOCK_CHANGE_MONTHS and (moment.hour <= 3 or moment.hour == 23)
+    return moment.month in CLOCK_CHANGE_MONTHS and (moment.hour <= 3 or moment.hour == 23)
 
 
 def _without_clock_changes(sheet: Sheet, rows: Whole, minutes: Whole, step: int, notes: Notes) -> Whole:
-    """A night with an hour too few and one with an hour twice are summer time. All is then put on standard time."""
-    gaps = np.diff(minutes, prepend=minutes[0] - step)
-    skips = [at for at in np.flatnonzero(gaps == step + _HOUR) if _at_clock_change(_moment(int(minutes[at])))]
-    repeated, shifted = np.flatnonzero(gaps == 0), minutes.copy()
-    for skip in sorted(skips, key=lambda at: _moment(int(minutes[at])).weekday() != 6):  # mostly on a Sunday
-        # In the south, summer time is in force when the year begins, and the repeated hour comes first.
-        apart = np.abs(minutes[repeated] - minutes[skip]) // _DAY
-        same_year = [_moment(int(minutes[at])).year == _moment(int(minutes[skip])).year for at in repeated]
-        twice = repeated[(apart > 120) & np.array(same_year, dtype=bool)]
-        twice = twice[[_at_clock_change(_moment(int(minutes[at]))) for at in twice]] if len(twice) else twice
-        if len(twice) * step != _HOUR or np.ptp(minutes[twice]) >= _HOUR:
+    """Summer time runs from a night with an hour too few to one with an hour twice. It is put on standard time."""
+    gaps, places = np.diff(minutes, prepend=minutes[0] - step), np.arange(len(minutes))
+    skips = [at for at in places[gaps == step + _HOUR] if _at_clock_change(_moment(int(minutes[at]) - _HOUR))]
+    skips.sort(key=lambda at: _moment(int(minutes[at])).weekday() != 6)  # mostly on a Sunday
+    repeated = places[gaps == 0]
+    is_summer = np.zeros(len(minutes), dtype=bool)
+    for twice in np.split(repeated, np.flatnonzero(np.diff(minutes[repeated]) >= _HOUR) + 1):
+        if len(twice) * step != _HOUR or not _at_clock_change(_moment(int(minutes[twice[0]]))):
             continue
-        after_repeat = np.arange(len(minutes)) > twice[-1]
-        after_repeat[twice] = True
-        change = _HOUR * (after_repeat.astype(np.int64) - (np.arange(len(minutes)) >= skip))
-        shifted += change - change.max()
-        repeated = np.setdiff1d(repeated, twice)
-        where = sheet.where_all(rows[[skip, twice[0]]].tolist())
+        days = (minutes - minutes[twice[0]]) // _DAY
+        began, begins = (next((at for at in skips if sign * days[at] in SEASON), None) for sign in (-1, 1))
+        # The data may start or end in summer time, as a year from July does, or one in the south.
+        if began is None and (begins is None or -days[0] >= SEASON.stop):
+            continue
+        is_summer[began or 0 : twice[-1]] = True
+        is_summer[twice] = is_summer[twice[-1] :] = False
+        if begins is not None and days[-1] - days[begins] < SEASON.stop:
+            is_summer[begins:] = True  # up to the next hour that comes twice, if there is one
+        where = sheet.where_all(rows[sorted(filter(None, [began or begins, twice[0]]))].tolist())
         notes.mapped(where, "the clocks change here. Summer time is moved to standard time, so that no hour is lost.")
-    return shifted
+    return minutes - _HOUR * is_summer
 
 
 def _on_grid(sheet: Sheet, rows: Whole, minutes: Whole, step: int) -> Whole:
