@@ -13,6 +13,7 @@ from nemodb.model.base.accounts import Accounts
 from nemodb.model.base.algebra import Expr, is_number, number
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.rules import Relations, equal, rule
+from nemodb.model.technologies.capacity import total_capacity
 from nemodb.query.given_capacity import GivenCapacity
 from nemodb.query.param import describe_key
 from nemodb.query.tree import Key
@@ -88,9 +89,12 @@ def given_retirement(m: Model, given: GivenCapacity) -> Relations:
     """With --capacity-from: retired capacity = that of the earlier result"""
     retired, planned = m[q.RETIRED_CAPACITY].summed("r", "t", "y"), given.decisions["vretiredcapacity"]
     _require_counterparts(m, given, "vretiredcapacity", planned, retired)
+    kept, capacity = (m[quantity].summed("r", "t", "y") for quantity in (q.KEPT_CAPACITY, q.CAPACITY))
     for key, amount in retired.items():
         if key[-1] in m.years and not is_number(amount):
-            yield key, equal(amount, planned.get(key, 0.0))
+            # Written without the build years, it settles the total capacity, and so the limits on that.
+            installed = generate_standard_repn(amount + kept[key], quadratic=False).to_expression()
+            yield key, equal(installed - capacity[key], planned.get(key, 0.0))
 
 
 def _settle_rules_on_capacity(m: Model, given: GivenCapacity) -> None:
@@ -99,7 +103,11 @@ def _settle_rules_on_capacity(m: Model, given: GivenCapacity) -> None:
     Left in, they would make the run infeasible over a rounding error, or over a limit that the plan was not made for.
     """
     noise = _NOISE * max(given.decisions["vnewcapacity"].values(), default=0.0)
-    for name, declared in m.rules.items():
+    first = [
+        each.name for each in (given_retirement, total_capacity) if each.name in m.rules
+    ]  # others follow from them
+    for name in dict.fromkeys([*first, *m.rules]):
+        declared = m.rules[name]
         for key, constraint in m.pyomo.component(name).items() if "l" not in declared.columns else ():
             free = list(islice(identify_variables(constraint.body, include_fixed=False), 2))
             if len(free) == 1 and constraint.equality:

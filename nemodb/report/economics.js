@@ -65,6 +65,12 @@ function capacityFactors(run) {
 function unusedProduction(run) {
   const series = seriesBy("t", rows(run, "vunusedproduction").filter(ofFuel(oneFuel(run))));
   const notes = ["What could have been produced and was not: curtailed wind and sun, and plants that stood idle."];
+  // A solver may as well run a plant that costs nothing and spill its output, as turn it down.
+  const spilled = rows(run, "vcurtailment").filter(ofFuel(oneFuel(run)));
+  if (spilled.length) {
+    series.push({ id: "thrown away", name: "Thrown away", colour: GREY, values: added(spilled) });
+    notes.push("What is thrown away was produced, but not needed. It is curtailed too.");
+  }
   return {
     title: `Unused production${forFuel(oneFuel(run))}`,
     ...(notSaved(run, ["vunusedproduction"]) ?? { ...stackedYears(run.years, series, unit(run, "energy")), notes }),

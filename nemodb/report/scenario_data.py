@@ -46,6 +46,7 @@ _YEARLY = (
     "vrevenue",
     "vcapacityfactor",
     "vunusedproduction",
+    "vcurtailment",
 )
 _UNITS = ("energy_unit", "power_unit", "cost_unit", "emission_unit")
 

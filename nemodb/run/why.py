@@ -87,6 +87,12 @@ def _find_technology(scenario: Scenario, name: str) -> str:
     users = dict.fromkeys(t for _, t, s, _ in scenario.processes.storage_links if s == name)
     if users and name not in scenario.tree("t"):
         raise NemodbError(f"{name!r} is a storage. Ask about a technology that uses it: {listing(list(users))}.")
+    for column, noun, table in ("e", "an emission", "vemissionprice"), ("f", "a fuel", "vfuelprice"):
+        if name in scenario.tree(column) and name.casefold() not in map(str.casefold, scenario.tree("t").nodes):
+            raise NemodbError(
+                f"{name!r} is {noun}, and `why` is about technologies. For its price, solve with `--save {table}` "
+                "and read that table."
+            )
     return find_member(scenario, "t", name)
 
 

@@ -96,7 +96,8 @@ GLOSSARY = (
           "STORAGE TechnologyToStorage TechnologyFromStorage CapitalCostStorage",
           "A battery is a storage, and a technology with one mode that charges it and one that discharges it. "
           "LTsGroup says how its slices follow one another."),
-    _term("round-trip efficiency, storage efficiency, charging efficiency", "InputActivityRatio OutputActivityRatio",
+    _term("round-trip efficiency, round trip, storage efficiency, charging efficiency",
+          "InputActivityRatio OutputActivityRatio",
           "Losses lie in the ratios of the modes that charge and discharge the storage."),
     _term("storage duration, storage hours, max_hours, C-rate", "StorageFullLoadHours StorageMaxDischargeRate"),
     _term("state of charge, SOC, storage level, depth of discharge",

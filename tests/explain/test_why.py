@@ -102,9 +102,21 @@ def test_a_row_that_binds_only_for_another_technology_is_not_blamed(path):
 @pytest.mark.parametrize(
     ("technology", "rows", "says"),
     [
-        ("coal", {"AnnualEmissionLimit": [("R", "co2", A, 8)]}, "mine in the supply of ore (co2 costs 0.5 M$ per Mt"),
-        ("gas", {"AnnualEmissionLimit": [("R", "co2", A, 8)]}, "mine in the supply of power (co2 costs 0.5 M$ per Mt"),
-        ("coal", {"TotalTechnologyAnnualActivityUpperLimit": [(A, "mine", A, 4)]}, "mine in the supply of ore."),
+        (
+            "coal",
+            {"AnnualEmissionLimit": [("R", "co2", A, 8)]},
+            "mine, which affects the price of ore (co2 costs 0.5 M$",
+        ),
+        (
+            "gas",
+            {"AnnualEmissionLimit": [("R", "co2", A, 8)]},
+            "mine, which affects the price of power (co2 costs 0.5 M$",
+        ),
+        (
+            "coal",
+            {"TotalTechnologyAnnualActivityUpperLimit": [(A, "mine", A, 4)]},
+            "mine, which affects the price of ore.",
+        ),
     ],
 )
 def test_it_names_a_cap_that_acts_through_the_price_of_a_fuel(technology, rows, says, path):
@@ -118,6 +130,16 @@ def test_it_names_a_cap_that_acts_through_the_price_of_a_fuel(technology, rows, 
         **rows,
     )
     assert_says(nemodb.why(path, technology), f"{next(iter(rows))} row 1 (", f"holds back {says}")
+
+
+def test_the_other_rows_of_a_limit_are_named(path):
+    system(path, years=TWO_YEARS).add(TotalAnnualMaxCapacity=[("R", "coal", y, 4) for y in TWO_YEARS])
+    assert_says(nemodb.why(path, "coal"), "The same limit also binds in TotalAnnualMaxCapacity row 2.")
+
+
+def test_a_question_about_an_emission_is_pointed_to_its_price(path):
+    with pytest.raises(nemodb.NemodbError, match=r"'co2' is an emission.* vemissionprice"):
+        nemodb.why(system(path).add(**CO2).path, "co2")
 
 
 def test_a_ban_on_what_would_not_pay_anyway_is_told_too(path):

@@ -94,6 +94,25 @@ def test_what_the_plan_closes_stays_closed(path, tmp_path):
     assert (case.total("vretiredcapacity"), case.total("vunmetdemand")) == approx((8, 1.2))
 
 
+@pytest.mark.parametrize("retirement", [1, 2, 3])
+def test_a_plant_that_may_close_is_run_although_it_breaks_a_limit(retirement, path, tmp_path):
+    def old_plant(file):
+        return town(file).add(
+            ResidualCapacity=[("R", "coal", "all", 4)],
+            FixedCost=[("R", "coal", "all", 2)],
+            EarlyRetirement=[("R", "coal", retirement)],
+        )
+
+    old_plant(tmp_path / "plan.sqlite").solve()
+    run = (
+        old_plant(path)
+        .add(TotalAnnualMaxCapacity=[("R", "coal", "all", 9)])
+        .solve(capacity_from=path.with_stem("plan"))
+    )
+    assert run.cost == approx(8 * 5 + 12 * 2 + 10)
+    assert "limit-not-kept" in [problem.code for problem in run.problems]
+
+
 def test_whole_units_are_kept(path, tmp_path):
     units = {"CapacityOfOneTechnologyUnit": [("R", "coal", "all", 5)]}
     town(tmp_path / "plan.sqlite").add(**units).solve()

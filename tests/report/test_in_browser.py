@@ -150,6 +150,17 @@ def test_the_economics_of_a_cap(path, tmp_path):
     ]
 
 
+def test_unused_production_includes_what_is_thrown_away(path):
+    """Of 16 that the plant could make, it must make 12, and 10 are needed."""
+    power_system(path).add(
+        ResidualCapacity=[("R", "coal", "all", 16)],
+        TechnologyType=[("all", "stock")],
+        MinimumUtilization=[("R", "coal", "all", "all", 0.75)],
+    ).solve()
+    (view,) = look(report(path))["views"]
+    assert values(view["Unused production: power"]) == {"coal": [4], "Thrown away": [2]}
+
+
 def test_a_sweep_counts_absent_rows_as_zero_and_leaves_out_failed_runs(tmp_path):
     with closing(sqlite3.connect(tmp_path / "summary.sqlite")) as summary:
         summary.executescript("""

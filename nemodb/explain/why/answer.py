@@ -59,6 +59,10 @@ def answer(solved: Solved, technology: str, region: str | None, years: list[int]
     return paragraphs or [f"{technology} is not built, because no technology has an activity ratio there."]
 
 
+def _during(years: str) -> str:
+    return f"{'in the years' if ' and ' in years else 'from'} {years}" if " to " in years else f"in {years}"
+
+
 class _SiteAnswer:
     def __init__(self, solved: Solved, site: Site, years: list[int]) -> None:
         self._solved, self._site, self._years = solved, site, years
@@ -84,7 +88,7 @@ class _SiteAnswer:
         if sentences := list(self._name([limit for limit in priced if limit.table not in named])):
             yield " ".join(["Its earnings include what limits and targets pay or charge it.", *sentences])
         if sentences := self._behind_prices():
-            yield " ".join(["Limits on other technologies bear on the prices of its fuels.", *sentences])
+            yield " ".join(["Its earnings also depend on limits on other technologies.", *sentences])
         if remarks := [*exceptions, *other_remarks(solved, site, years)]:
             yield " ".join(dict.fromkeys(remarks))
 
@@ -93,9 +97,9 @@ class _SiteAnswer:
         pooled = "" if solved.scenario.tree("r").is_leaf(site.r) else " as a whole"
         if built := {y: new for y in self._years if (new := solved.built(site, y))}:
             amount = self._units.amount(sum(built.values()), self._unit)
-            yield f"{site.t} is built in {site.r}{pooled}: {amount} in {solved.in_words(built)}."
+            yield f"{site.t} is built in {site.r}{pooled}: {amount} {_during(solved.in_words(built))}."
             return
-        when = "" if self._years == solved.years else f" in {solved.in_words(self._years)}"
+        when = "" if self._years == solved.years else f" {_during(solved.in_words(self._years))}"
         yield f"{site.t} is not built in {site.r}{pooled}{when}."
         first = self._years[0]
         if standing := solved.value("vtotalcapacityannual", site.r, site.t, first):
@@ -152,7 +156,8 @@ class _SiteAnswer:
         source = solved.scenario["CapitalCost"].source(site.r, site.t, y)
         if experience_of(solved.model, site) and all(row.table != "CapitalCost" for row in source.rows):
             source = solved.scenario["TL_SC0"].source(site.r, site.t)
-        return source.val or 0.0, cite(source.rows) or "it has no CapitalCost"
+        rows = [row for row in source.rows if row.val or row.table != "DefaultParams"]
+        return source.val or 0.0, cite(rows) or "it has no CapitalCost"
 
     def _explain(self, group: list[_Year]) -> Iterator[str]:
         """The figures are those of the year in which most is built, or else in which it comes nearest to paying."""
@@ -162,7 +167,7 @@ class _SiteAnswer:
         standing = solved.value("vtotalcapacityannual", site.r, site.t, year.y)
         has_enough = verdict is Verdict.DOES_NOT_PAY and standing > 0
         finding = "it does not pay to build more" if has_enough else verdict.value
-        yield f"{'From' if ' to ' in when and ' and ' not in when else 'In'} {when} {finding}."
+        yield f"{_during(when).capitalize()} {finding}."
         earns, cost = (self._units.amount(amount, "cost") for amount in (year.earns, year.cost))
         by_rule = any(limit.acts is Acts.AS_RULE for limit in year.causes)
         yield (
@@ -191,14 +196,15 @@ class _SiteAnswer:
             alike[limit.table, members, limit.against, limit.is_ban].setdefault(str(limit.row), limit)
         for rows in alike.values():
             limit = max(rows.values(), key=lambda each: abs(each.worth))
-            others = f", as {len(rows) - 1} more such row{'s do' if len(rows) > 2 else ' does'}" * (len(rows) > 1)
-            yield f"{limit.row} {self._effect(limit)}{others}.{self._worth(limit)}"
+            yield f"{limit.row} {self._effect(limit)}.{self._worth(limit)}"
+            if others := [each.row for each in rows.values() if each is not limit]:
+                yield f"The same limit also binds in {cite(others)}."
 
     def _effect(self, limit: Limit) -> str:
         site, whom = limit.on_other or self._site, "it"
         if limit.on_other:
             where = f" in {site.r}" * (site.r != self._site.r)
-            whom = f"{site.t}{where} in the supply of {limit.fuel}"
+            whom = f"{site.t}{where}, which affects the price of {limit.fuel}"
         held_back = f"holds back {whom}" if limit.on_other else "holds it back"
         if limit.is_ban:
             return f"bans {whom}"

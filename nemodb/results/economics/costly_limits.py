@@ -14,7 +14,7 @@ _ROUNDING = 1e-7  # as a share of the objective, or of the largest worth per uni
 
 
 def costly_limits(scenario: Scenario, sensitivities: Sensitivities, objective: float) -> list[dict[str, Any]]:
-    """Limits rank by what a change of one per cent is worth in all their years. Each is named by its costliest row.
+    """Limits rank by what a change of one per cent is worth in all their years. Each is named by its dearest row.
 
     A limit of 0 has no per cent, yet may be the hardest of all. So those follow, by their worth per unit.
     """
@@ -29,9 +29,8 @@ def costly_limits(scenario: Scenario, sensitivities: Sensitivities, objective: f
         elif not each.row.val and abs(each.per_unit) > noise:
             at_zero[limit].append(each)
     costliest = sorted(ranked.values(), key=lambda rows: -sum(abs(each.in_proportion) for each in rows))[:_RANKED]
-    shown = [max(rows, key=lambda each: abs(each.in_proportion)) for rows in costliest]
-    bans = (max(rows, key=lambda each: abs(each.per_unit)) for rows in at_zero.values())
-    shown += sorted(bans, key=lambda each: -abs(each.per_unit))[:_AT_ZERO]
+    shown = [max(rows, key=_per_unit) for rows in costliest]
+    shown += sorted((max(rows, key=_per_unit) for rows in at_zero.values()), key=_per_unit, reverse=True)[:_AT_ZERO]
     units = Units(scenario)
     return [
         {
@@ -45,3 +44,7 @@ def costly_limits(scenario: Scenario, sensitivities: Sensitivities, objective: f
         }
         for each in shown
     ]
+
+
+def _per_unit(sensitivity: Sensitivity) -> float:
+    return abs(sensitivity.per_unit)

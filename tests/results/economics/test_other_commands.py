@@ -35,6 +35,13 @@ def test_a_run_names_the_limits_that_cost_most(save, case, solver):
     assert [limit["sensitivity"] for limit in limits] == approx([-1.5, -2 * 3, -2 * 4])
 
 
+def test_a_cap_that_tightens_is_named_by_the_row_with_the_highest_price(case):
+    """Gas costs 7 in 2021, so a tonne saves (7 - 1) / 2 then, and 1.5 under the looser cap of 2020."""
+    case.sql("UPDATE AnnualEmissionLimit SET val = 1 WHERE y = 2021")
+    named = case.add(VariableCost=[(A, "gas", "run", 2021, 7)]).solve().costly_limits
+    assert [(each["row"], each["sensitivity"]) for each in named if "e" in each["key"]] == [(2, approx(-3))]
+
+
 def test_the_summary_names_a_cap_of_zero(case):
     case.sql("UPDATE AnnualEmissionLimit SET val = 0 WHERE y = 2021")
     case.sql("DELETE FROM AnnualEmissionLimit WHERE y = 2020")
