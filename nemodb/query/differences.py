@@ -93,7 +93,9 @@ def _spelled_out(scenario: Scenario, table: Table) -> dict[Key, dict[str, Any]]:
     columns = [column.name for column in table.columns if column != ROW_ID and column.name not in (*table.key, "desc")]
     if table.key == ("t",):
         found = ((t, scenario.inherited_record(table.name, t)) for t in scenario.tree("t").leaves)
-        return {(t,): {name: record[name] for name in columns} for t, record in found if record}
+        own = {(t,): {name: record[name] for name in columns} for t, record in found if record}
+        usual = {column.name: column.default for column in table.columns if column.name in columns}
+        return {key: cells for key, cells in own.items() if cells != usual}
     members = {column.name for column in table.columns if column.dimension}
     rows = {}
     for record in sorted(scenario.records[table.name], key=lambda row: -sum(row[name] == ALL for name in table.key)):

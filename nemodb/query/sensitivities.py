@@ -33,6 +33,11 @@ def right_hand_side(scenario: Scenario, uc: str) -> Row:
     return Row(record.table, record.row, {"val": uc}, record["rhs"] or 0.0)
 
 
+def is_upper_bound(row: Row, per_unit: float) -> bool:
+    """A ceiling of 0 holds at any price that is high enough, so raising it may save less. Not so for capacity."""
+    return not row.val and per_unit < 0 and not row.parameter.startswith("TotalAnnualMaxCapacity")
+
+
 def with_rows(scenario: Scenario, results: Iterable[Key]) -> Iterator[Sensitivity]:
     """From (tablename, row, key, val). Rows are found by key, since a tool may have renumbered them after the run."""
     by_key: dict[str, dict[str, Row]] = {}

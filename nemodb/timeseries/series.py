@@ -20,6 +20,8 @@ Array = NDArray[np.float64]
 SLICED = tuple(table for table in PARAMETERS.values() if "l" in table.index)
 # The one table whose values are per step from one slice to the next, so that longer slices need larger ones.
 RAMP = "RampRate"
+# The one table whose row for a parent of slices holds for their mean, and not for each of them.
+BOUND = "UserConstraintRHSBySlice"
 
 
 def adds_up(table: Parameter) -> bool:
@@ -35,6 +37,7 @@ class Series:
     widths: Array  # each slice's share of the year
     is_one_row: bool = False  # it is written as one row, for the slice `all`
     whole: Array | None = None  # what it is a share of, if that has slices too; it weighs the mean
+    parents: tuple[str, ...] = ()  # the parents of slices that its rows name, if they do not name slices
 
     @property
     def label(self) -> str:
@@ -77,7 +80,8 @@ class Year:
         self.widths: Array = split.mean(axis=0)
         self._widths_by_year = {} if (split == split[0]).all() else dict(zip(scenario.years, split, strict=True))
         self._position = {l: at for at, l in enumerate(self.slices)}
-        self.series = [series for table in SLICED for series in self._read(scenario[table.name])]
+        self.series = [each for table in SLICED if table.name != BOUND for each in self._read(scenario[table.name])]
+        self.series += self._read_bounds(scenario[BOUND])
 
     def positions(self, node: str) -> list[int]:
         """The places of the slices that a slice, a parent of slices or `all` stands for."""
@@ -114,6 +118,23 @@ class Year:
                 is_one_row = list(written.get(key, ())) == [ALL] and not incomplete and np.ptp(values) == 0
                 whole = self._whole(param.table, members) if np.ptp(values) else None
                 yield Series(param.table, members, values, widths, bool(is_one_row), whole)
+
+    def _read_bounds(self, param: Param) -> Iterator[Series]:
+        """One for each level of slices at which a user constraint holds. Where no row is, its yearly bound counts."""
+        scenario, tree = self.scenario, self.scenario.tree("l")
+        levels = dict.fromkeys((uc, tree.level(node)) for uc, node in param.support("uc", "l", zeros=True))
+        for (uc, level), y in product(levels, scenario.years):
+            nodes = tuple(dict.fromkeys(tree.at_level(l, level) for l in self.slices))
+            yearly = scenario["UserConstraintRHS"].peek(uc, y)
+            yearly = (scenario.record("UserConstraint", uc) or {})["rhs"] if yearly is None else yearly
+            values = np.full(len(self.slices), yearly, dtype=float)
+            for node in nodes:
+                if (val := param.peek(uc, node, y)) is not None:
+                    values[self.positions(node)] = val
+            parents = () if all(map(tree.is_leaf, nodes)) else nodes
+            key = {"uc": uc, "y": y} | ({"l": f"level {level}"} if parents else {})
+            if not np.isnan(values).all():
+                yield Series(param.table, key, values, self._widths_by_year.get(y, self.widths), parents=parents)
 
     def _whole(self, table: Parameter, members: dict[str, Member]) -> Array | None:
         for whole in (self.scenario[name] for name in table.weighted_by if PARAMETERS[name] in SLICED):

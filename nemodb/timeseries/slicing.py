@@ -41,9 +41,10 @@ def sequence(year: Year, features: Features, count: int) -> Slicing:
     parts = [year.slices[end - length : end] for end, length in zip(np.cumsum(lengths), lengths, strict=True)]
     descriptions = [f"{part[0]} to {part[-1]} ({len(part):,} slices)" if part[1:] else part[0] for part in parts]
     slicing = Slicing(labels, [part[0] for part in parts], descriptions, lengths)
-    # A tree that only NEMO's groups make is of no use, unless a fuel is balanced at one of its levels.
+    # A tree that only NEMO's groups make is of no use, unless a balance or a constraint holds at one of its levels.
     records = year.scenario.records
-    for part in parts if records["FuelResolution"] or not records["LTsGroup"] else ():
+    is_used = records["FuelResolution"] or any(series.parents for series in year.series)
+    for part in parts if is_used or not records["LTsGroup"] else ():
         nodes = [part[0], *year.scenario.tree("l").lineage(part[len(part) // 2])[1:]]
         slicing.parents.update(pairwise(nodes))
     return slicing

@@ -17,7 +17,7 @@ from nemodb.query.scenario import Scenario
 from nemodb.tables.declare import ALL
 from nemodb.timeseries.order import TIME_TABLES
 from nemodb.timeseries.quality import duration_curves
-from nemodb.timeseries.series import RAMP, SLICED, Array, Series, adds_up
+from nemodb.timeseries.series import BOUND, RAMP, SLICED, Array, Series, adds_up
 from nemodb.timeseries.slicing import Slicing
 
 
@@ -36,6 +36,13 @@ def require_portable(scenario: Scenario, form: str) -> None:
             raise NemodbError(
                 f"{record} balances {record['f']!r} at a level of the slices' tree, which the form nemo does not keep. "
                 "Empty its timestep_dispatch, or leave out --form."
+            )
+    param, slices = scenario[BOUND], scenario.tree("l")
+    for key, _ in param.stored() if form == "nemo" else ():
+        if key[1] in slices and not slices.is_leaf(key[1]):
+            raise NemodbError(
+                f"{param.row(key)} holds for a group of slices, which the form nemo does not keep. Give the bound for "
+                "single slices, or leave out --form."
             )
 
 
@@ -85,6 +92,12 @@ def _rows(series: Series, values: Array, slicing: Slicing) -> Iterator[dict[str,
     elif series.table.name == RAMP:
         # There are this many of the old steps from the middle of one slice to the middle of the next.
         values = np.minimum(values * (slicing.lengths + np.roll(slicing.lengths, 1)) / 2, np.maximum(values, 1))
+    elif series.parents:
+        positions, given = slicing.positions(), ~np.isnan(series.values)
+        for node in series.parents:
+            if at := [place for place in positions.get(node, ()) if given[place]]:
+                yield {**series.key, "l": node, "val": float(np.average(series.values[at], weights=series.widths[at]))}
+        return
     elif series.is_one_row:
         yield {**series.key, "l": ALL, "val": float(series.values[0])}
         return

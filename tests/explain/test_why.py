@@ -132,6 +132,25 @@ def test_it_names_a_cap_that_acts_through_the_price_of_a_fuel(technology, rows, 
     assert_says(nemodb.why(path, technology), f"{next(iter(rows))} row 1 (", f"holds back {says}")
 
 
+def test_a_carbon_tax_is_named(path):
+    system(path).add(**CO2, EmissionsPenalty=[(A, "co2", A, 1)])
+    tax = "a penalty on co2 of 1 M$ per Mt in 2020 (EmissionsPenalty row 1)."
+    assert_says(nemodb.why(path, "coal"), "It would pay below 1 M$.", tax)
+
+
+def test_a_cap_of_zero_promises_no_more_than_it_can_keep(path):
+    """A Mt would let half a GW of coal save 0.5, but any higher price keeps coal out as well."""
+    text = nemodb.why(system(path).add(**CO2, AnnualEmissionLimit=[("R", "co2", A, 0)]).path, "coal")
+    assert float(text.partition("would save at most ")[2].split()[0]) >= 0.5
+
+
+def test_what_is_free_to_build_gets_no_sums_of_zero(path):
+    assert nemodb.why(system(path, cost=5).path, "gas") == (
+        "gas is built in R: 10 GW in 2020.\n"
+        "In 2020 it costs nothing to build, so only its running costs decide how much it is used."
+    )
+
+
 def test_the_other_rows_of_a_limit_are_named(path):
     system(path, years=TWO_YEARS).add(TotalAnnualMaxCapacity=[("R", "coal", y, 4) for y in TWO_YEARS])
     assert_says(nemodb.why(path, "coal"), "The same limit also binds in TotalAnnualMaxCapacity row 2.")

@@ -42,6 +42,7 @@ def changes(pair):
         ({"DefaultParams": [("TotalAnnualMaxCapacity", 9)]}, {"TotalAnnualMaxCapacity": [(A, A, A, 9)]}),
         ({}, {"ResidualCapacity": [(A, A, A, 0)], "TotalAnnualMinCapacity": [(A, A, A, 0)]}),
         ({}, {"FixedCost": [(A, A, A, 0)], "Setting": [("cost_convention", "salvage"), ("title", "New")]}),
+        ({}, {"TechnologyType": [("coal", "mature")]}),
         ({"TechnologyType": [("solid", "stock")]}, {"TechnologyType": [("coal", "stock")]}),
         (
             {"REGIONGROUP": ["g"], "RRGroup": [("g", A)]},

@@ -122,6 +122,29 @@ def test_every_table_is_carried_over(path, out):
     assert nemodb.info(out).last_run is None
 
 
+def capped(path, demand):
+    """Coal at 1 is capped at a rate of 100 by a user constraint, and gas at 2 is not."""
+    return in_order(path, demand, plants=(("coal", 1), ("gas", 2))).add(
+        UserConstraint=[("cap", "", "<=", 100, "slice")], UserConstraintActivity=[("cap", "R", "coal", "run", "all", 1)]
+    )
+
+
+def test_a_bound_for_one_slice_does_not_spread_to_its_neighbours(path, out):
+    capped(path, [1, 1, 1, 1]).add(UserConstraintRHSBySlice=by_slice([20], "cap"))
+    nemodb.aggregate(path, out, slices=1)
+    assert nemodb.solve(out).cost == approx(80 + 2 * 20)
+
+
+def test_a_bound_on_the_mean_of_a_day_stays_one(path, out):
+    """The rate is 150 and 50 on each day. Coal may give a mean of 90 on the first, and gas the other 10."""
+    days = [("TIMESLICE", l, "first" if at < 4 else "second") for at, l in enumerate(names(8))]
+    capped(path, [3, 3, 1, 1] * 2).add(SetTree=days, UserConstraintRHSBySlice=[("cap", "first", "all", 90)])
+    nemodb.aggregate(path, out, slices=4)
+    assert nemodb.solve(out).cost == approx(95 + 2 * 5)
+    with pytest.raises(nemodb.NemodbError, match=r"UserConstraintRHSBySlice row 1 .* group of slices"):
+        nemodb.aggregate(path, out, slices=4, form="nemo", replace=True)
+
+
 def test_a_share_of_availability_is_weighed_by_it(path, out):
     case = in_order(path, [1, 1], plants=(("river", 1), ("gas", 2)))
     case.add(AvailabilityFactor=by_slice([0.2, 0.6], "R", "river"), MinimumUtilization=by_slice([1, 0], "R", "river"))

@@ -7,11 +7,12 @@ from enum import Enum
 from itertools import islice
 
 from nemodb.checks.wording import listing
-from nemodb.explain.why.caveats import cite, other_remarks, why_no_choice, why_not_at_the_margin
+from nemodb.explain.why.caveats import cite, needs_key, other_remarks, why_no_choice, why_not_at_the_margin
 from nemodb.explain.why.limits import Acts, Limit, binding_limits, limits_behind_prices
 from nemodb.explain.why.solved import Solved
 from nemodb.model.costs.learning import experience_of
 from nemodb.model.technologies.sites import Site
+from nemodb.query.sensitivities import is_upper_bound
 from nemodb.query.tree import ROOT
 from nemodb.tables import PARAMETERS
 
@@ -25,6 +26,7 @@ class Verdict(Enum):
     FORCED = "it is forced in"
     DOES_NOT_PAY = "it does not pay"
     NOT_NEEDED = "it would just pay, but is not needed"
+    FREE = "it costs nothing to build, so only its running costs decide how much it is used"
     PAYS_MORE = "it earns more than it costs"
     PAYS_LESS = "it is built although it costs more than it earns"
 
@@ -142,6 +144,7 @@ class _SiteAnswer:
             ((rules := limits(Acts.AS_RULE, against=True)) and (built or gain >= 0), Verdict.HELD_BACK, rules),
             ((rules := limits(Acts.AS_RULE, against=False)) and built, Verdict.FORCED, rules),
             (gain > 0, Verdict.PAYS_MORE, []),
+            (not (cost or earns or ceilings or needs_key(solved, site)), Verdict.FREE, []),
             (built, Verdict.PAYS_LESS if gain else Verdict.JUST_PAYS, []),
             (True, Verdict.DOES_NOT_PAY if gain else Verdict.NOT_NEEDED, [each for each in ceilings if each.is_ban]),
         )
@@ -168,6 +171,8 @@ class _SiteAnswer:
         has_enough = verdict is Verdict.DOES_NOT_PAY and standing > 0
         finding = "it does not pay to build more" if has_enough else verdict.value
         yield f"{_during(when).capitalize()} {finding}."
+        if verdict is Verdict.FREE and solved.can_run(site, year.y):
+            return
         earns, cost = (self._units.amount(amount, "cost") for amount in (year.earns, year.cost))
         by_rule = any(limit.acts is Acts.AS_RULE for limit in year.causes)
         yield (
@@ -181,8 +186,7 @@ class _SiteAnswer:
             yield f"The plan has no use for more than the {self._units.amount(standing, self._unit)} that it has then."
         elif verdict is Verdict.DOES_NOT_PAY:
             yield "It would not pay even if it were free to build."
-        runs = solved.scenario.processes.runs
-        if not any(runs(site.runs_in, site.t, None, y) for y in solved.life(site, year.y)):
+        if not solved.can_run(site, year.y):
             yield "It has no activity ratios in those years, so it cannot run."
         yield from self._name([limit for each in group for limit in each.causes])
         if year.verdict in (Verdict.PAYS_MORE, Verdict.PAYS_LESS) and solved.model.options.constraints:
@@ -225,5 +229,5 @@ class _SiteAnswer:
         unit = PARAMETERS[limit.table].unit if limit.table in PARAMETERS else ""
         if unit == "power":
             unit = self._solved.capacity_unit(limit.on_other or self._site)
-        saving = self._units.worth(abs(limit.worth), unit)
+        saving = "at most " * is_upper_bound(limit.row, limit.worth) + self._units.worth(abs(limit.worth), unit)
         return f" {'Raising' if limit.worth < 0 else 'Lowering'} that row would save {saving}, discounted."

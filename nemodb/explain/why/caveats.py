@@ -63,6 +63,7 @@ def other_remarks(solved: Solved, site: Site, years: list[int]) -> Iterator[str]
         if member is site:
             learning = " They leave out that building lowers the later cost of that." if solved.learns(key) else ""
             yield f"Its earnings are net of the {key.t} that each unit needs ({cite([row])}).{learning}"
+    yield from _taxes(solved, site, years)
     if solved.has_agents(site):
         yield "The figures are for the agent to whom it is worth most."
         yield from _habits(solved, site)
@@ -73,11 +74,26 @@ def other_remarks(solved: Solved, site: Site, years: list[int]) -> Iterator[str]
         yield "With limited foresight, a unit's earnings count only up to the end of its group of years."
 
 
+def _taxes(solved: Solved, site: Site, years: list[int]) -> Iterator[str]:
+    """The penalty on each of its emissions, in the year of its life in which that is highest."""
+    penalty, life = solved.scenario["EmissionsPenalty"], sorted({y for v in years for y in solved.life(site, v)})
+    for e in solved.emissions(site) if penalty else ():
+        sources = {y: penalty.source(site.runs_in, e, y) for y in life}
+        y = max(life, key=lambda y: abs(sources[y].val or 0.0))
+        if tax := sources[y].val:
+            amount = solved.units.amount(tax, "cost/emission")
+            yield f"Its running costs include a penalty on {e} of {amount} in {y} ({cite(sources[y].rows)})."
+
+
 def _habits(solved: Solved, site: Site) -> Iterator[str]:
     for a, share in site.owners.items():
         if share and not may_build(solved.model, solved.fleet, site, a):
             rule = solved.scenario.inherited_record("AgentSearchRule", a)
             yield f"The agent {a} builds only the kinds that it owns at the start ({rule}), and this is not among them."
+
+
+def needs_key(solved: Solved, site: Site) -> bool:
+    return any(member is site for _, member, _ in _cluster_links(solved))
 
 
 def _cluster_links(solved: Solved) -> Iterator[tuple[Site, Site, Row]]:

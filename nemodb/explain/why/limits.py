@@ -116,10 +116,7 @@ def _items(solved: Solved, site: Site, bounded: Bounded) -> dict[str, float]:
     """The technology, emissions or storages through which it takes part in a limit; negative for what it removes."""
     scenario = solved.scenario
     if bounded is EMISSIONS:
-        ratio, keys = scenario["EmissionActivityRatio"], list(product(solved.modes(site), solved.years))
-        emissions = scenario.tree("e").leaves
-        sums = {e: sum(ratio.peek(site.runs_in, site.t, e, *key) or 0.0 for key in keys) for e in emissions}
-        return {e: amount for e, amount in sums.items() if amount}
+        return solved.emissions(site)
     if bounded.item == "s":
         return {s: 1.0 for _, t, s, _ in scenario.processes.storage_links if t == site.t}
     if bounded is SUBSIDIES and not any(scenario["TechnologySubsidy"](site.r, site.t, y) for y in solved.years):
@@ -221,7 +218,7 @@ def _terms(solved: Solved, site: Site, uc: str) -> Iterator[tuple[str, int, floa
             if column == "m":
                 signs = {(mode,): 1.0 for mode in solved.modes(site)}
             elif column == "e":
-                signs = {(e,): amount for e, amount in _items(solved, site, EMISSIONS).items()}
+                signs = {(e,): amount for e, amount in solved.emissions(site).items()}
             elif column == "f":
                 signs = {(f,): 1.0 for f in (outputs if table.endswith("Production") else fuels - outputs or fuels)}
             r = site.r if column == "y" else site.runs_in

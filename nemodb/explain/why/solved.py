@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import product
 
 from nemodb.model.base.model import NONE, Model
 from nemodb.model.base.years import Horizon
@@ -80,8 +81,18 @@ class Solved:
             return [built]
         return [y for y in self.foreseen(built) if 0 <= y - built < self.fleet.life(site, built)]
 
+    def can_run(self, site: Site, built: int) -> bool:
+        return any(self.scenario.processes.runs(site.runs_in, site.t, None, y) for y in self.life(site, built))
+
     def modes(self, site: Site) -> list[str]:
         return list(dict.fromkeys(mode for mode, _ in self.fleet.pairs.get((site.runs_in, site.t), ())))
+
+    def emissions(self, site: Site) -> dict[str, float]:
+        """What it emits, with a negative figure for what it removes."""
+        ratio, keys = self.scenario["EmissionActivityRatio"], list(product(self.modes(site), self.years))
+        emissions = self.scenario.tree("e").leaves
+        sums = {e: sum(ratio.peek(site.runs_in, site.t, e, *key) or 0.0 for key in keys) for e in emissions}
+        return {e: amount for e, amount in sums.items() if amount}
 
     def inputs(self, site: Site) -> set[str]:
         """The fuels that it may use in any year."""

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from nemodb.query.scenario import Scenario
-from nemodb.query.sensitivities import Sensitivity
+from nemodb.query.sensitivities import Sensitivity, is_upper_bound
 from nemodb.query.tree import Key
 from nemodb.query.units import Units
 from nemodb.results.economics.sensitivity import Sensitivities, is_limit
@@ -40,7 +40,7 @@ def costly_limits(scenario: Scenario, sensitivities: Sensitivities, objective: f
             "value": each.row.val,
             "sensitivity": each.per_unit,
             "text": f"{each.row}: {'raising' if each.per_unit < 0 else 'lowering'} it would save "
-            f"{units.worth(abs(each.per_unit), each.unit)}.",
+            f"{'at most ' * is_upper_bound(each.row, each.per_unit)}{units.worth(abs(each.per_unit), each.unit)}.",
         }
         for each in shown
     ]

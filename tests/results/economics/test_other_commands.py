@@ -46,7 +46,7 @@ def test_the_summary_names_a_cap_of_zero(case):
     case.sql("UPDATE AnnualEmissionLimit SET val = 0 WHERE y = 2021")
     case.sql("DELETE FROM AnnualEmissionLimit WHERE y = 2020")
     printed = CliRunner().invoke(main, ["solve", str(case.path)]).stdout
-    assert "AnnualEmissionLimit row 2 (r='R', e='co2', y=2021): raising it would save 1.5 M$ per Mt." in printed
+    assert "row 2 (r='R', e='co2', y=2021): raising it would save at most 1.5 M$ per Mt." in printed
 
 
 def test_converted_results_are_those_of_a_run_in_the_new_units(case):
