@@ -33,6 +33,8 @@ class Shape:
     plants: int = 16  # in each region, besides fuel supply and the battery
     links: str = "lines"  # or "trade", or "none"
     new_lines: int = 0  # candidates, each built whole or not at all
+    whole_units: int = 0  # how many kinds of plant are built in whole units
+    exponents: int = 0  # how many kinds of plant have economies of scale
     storage: bool = True
     carry_over: bool = False  # stored energy may pass from one year to the next
     budget: bool = False  # limits on CO2 and on domestic gas over the whole period
@@ -87,6 +89,8 @@ KINDS = (
 )
 # Price, and CO2 per PJ.
 FUELS = {"gas": (7.5, 0.056), "coal": (3.0, 0.095), "oil": (14.0, 0.074), "wood": (6.5, 0.0)}
+# The size of a unit, for the kinds that may get whole units or economies of scale.
+UNITS = {"ccgt_1": 0.4, "nuclear_1": 1.2, "coal_1": 0.6, "ocgt_1": 0.15, "gas_ccs_1": 0.4}
 # New designs that cost too much at first: what they improve on, and their first cost as a multiple of its.
 LEARNERS = (("solar", 1.35), ("offshore", 1.1), ("wind", 1.3))
 
@@ -211,6 +215,10 @@ class _Country:
                 self.add("TotalAnnualMaxCapacity", r, t, "all", max(existing, self.around(kind.potential * load, 0.4)))
             if not kind.weather:
                 self.add("ReserveMarginTagTechnology", r, t, "power", "all", 0.9)
+            if t in list(UNITS)[: self.shape.whole_units]:
+                self.add("CapacityOfOneTechnologyUnit", r, t, "all", UNITS[t])
+            if t in list(UNITS)[: self.shape.exponents]:
+                self.add("CapitalCostExponent", r, t, "all", 0.9)
         self.add("ReserveMargin", r, "power", "all", 1.1)
 
     def add_plant(self, r: str, t: str, kind: Kind) -> None:

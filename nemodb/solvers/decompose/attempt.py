@@ -10,7 +10,8 @@ import numpy as np
 
 from nemodb.model.base.model import Model
 from nemodb.options import SolveOptions
-from nemodb.solvers.decompose.learning_curves import learning_curves
+from nemodb.solvers.decompose.curves import concave_curves
+from nemodb.solvers.decompose.integers import yearly_counts
 from nemodb.solvers.decompose.solver import Decomposition
 from nemodb.solvers.decompose.split import MASTER, years_of_columns
 from nemodb.solvers.decompose.warm import CannotDecompose
@@ -29,8 +30,9 @@ def decomposed(
     is_left_to_us = options.method == "auto" and options.solver.lower() == "auto" and not options.solver_options
     if not is_asked and not (is_left_to_us and problem.is_mip):
         return None
-    years, curves = years_of_columns(model, compiled), learning_curves(compiled) if problem.is_mip else []
-    if sum((curve.passed >= 0).sum() for curve in curves) < problem.size.integers:
+    years, curves = years_of_columns(model, compiled), concave_curves(compiled) if problem.is_mip else []
+    # Our own tree pays by branching along learning curves. HiGHS is better at the rest, and at a binary for each slice.
+    if not any(curve.is_learning for curve in curves) or _has_operational_integers(problem, years):
         curves = []
     obstacle = _obstacle(problem, years)
     is_split = not obstacle and (is_asked or (not problem.is_small and is_likely_faster(problem, years)))
@@ -51,7 +53,8 @@ def decomposed(
     pool, ended = ThreadPoolExecutor(request.threads or os.cpu_count()), threading.Event()
     years = years if is_split else np.full_like(years, MASTER)
     try:
-        solver = Decomposition(years, curves, solvers[0], problem.is_mip, Workers(pool))
+        counts = yearly_counts(model, compiled) if curves else []
+        solver = Decomposition(years, curves, counts, solvers[0], problem.is_mip, Workers(pool))
         answer = solve_problem(problem, [solver], replace(request, called_off=ended))
         return replace(answer, method="decompose" if is_split else "direct")
     except CannotDecompose as reason:
@@ -80,6 +83,10 @@ def is_likely_faster(problem: Problem, years: Indices) -> bool:
 def _obstacle(problem: Problem, years: Indices) -> str | None:
     if years.max() < 1:
         return "there are not two years of operation to split"
-    if np.any(problem.integer & (years != MASTER)):
+    if _has_operational_integers(problem, years):
         return "operation within a year has integer variables"
     return None
+
+
+def _has_operational_integers(problem: Problem, years: Indices) -> bool:
+    return bool(np.any(problem.integer & (years != MASTER)))

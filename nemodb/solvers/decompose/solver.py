@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from nemodb.solvers.backends.process import OUT_OF_TIME
 from nemodb.solvers.decompose.benders import NO_PLAN, NO_PROOF, Benders, Bracket, Point, gap_between
 from nemodb.solvers.decompose.branch_and_bound import BranchAndBound
+from nemodb.solvers.decompose.curves import ConcaveCurve
 from nemodb.solvers.decompose.integer_master import IntegerMaster
-from nemodb.solvers.decompose.learning_curves import LearningCurve
-from nemodb.solvers.decompose.split import split_by_year
+from nemodb.solvers.decompose.integers import with_running_totals
+from nemodb.solvers.decompose.split import MASTER, split_by_year
 from nemodb.solvers.decompose.warm import CannotDecompose, OutOfTime
 from nemodb.solvers.decompose.workers import Workers
 from nemodb.solvers.matrix.feasibility import OBJECTIVE, fault
@@ -20,11 +23,12 @@ _GAP_FOR_PRICES = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Decomposition:
-    """Raises CannotDecompose. `curves` are given only if they hold all of the problem's integers."""
+    """Raises CannotDecompose. With `curves`, our own search tree takes all the integers."""
 
     column_years: Indices
-    curves: list[LearningCurve]
-    direct: Solver  # for a master with other integers, and for a plan once its integers are fixed
+    curves: list[ConcaveCurve]
+    counts: list[list[int]]  # the integers whose running totals the tree branches on
+    direct: Solver  # for a master without curves, and for a plan once its integers are fixed
     is_mip: bool
     workers: Workers
     name: str = "highs"
@@ -34,7 +38,9 @@ class Decomposition:
             return self.direct.solve(problem, request)
         if not request.presolve:
             raise CannotDecompose("its answer did not pass verification")
-        benders = Benders(split_by_year(problem, self.column_years), self.workers)
+        extended = with_running_totals(problem, self.counts)
+        years = np.append(self.column_years, np.full(len(extended.cost) - len(problem.cost), MASTER))
+        benders = Benders(split_by_year(extended, years), self.workers)
         best, answer = (self._solve_mip if problem.is_mip else self._solve_lp)(benders, request)
         rows, columns = problem.matrix.shape
         if best is not None:

@@ -62,6 +62,42 @@ def test_optimum_is_that_of_a_direct_solve(tmp_path, searches, method, seed):
     assert searches and method_used(case) == ("direct" if method == "auto" else method)
 
 
+@pytest.mark.parametrize("method", ["auto", "decompose"])
+@pytest.mark.parametrize(
+    ("size", "cost"), [(150, 16 + 70 / 17 + 2 * 50 * 0.08), (70, 16 + 130 / 17), (400, 2 * 200 * 0.08)]
+)
+def test_a_curve_is_followed_in_whole_units(path, searches, method, size, cost):
+    """The curve above. It is best to build one unit and burn gas for the rest, three units, and none."""
+    case = power_system(path, years=(2020, 2021), plants=(("gas", 0.08), ("solar", 0)), demand=200)
+    curve = {"TL_SC0": 1, "TL_CCAP0": 1, "TL_CCAPM": 625, "TL_PRAT": 0.5**0.5, "TL_SEG": 2, "OperationalLife": 2}
+    case.add(**{table: [(A, "solar", val)] for table, val in curve.items()})
+    case.add(CapacityOfOneTechnologyUnit=[(A, "solar", A, size)])
+    assert case.cost(method=method) == approx(cost)
+    assert searches
+
+
+@pytest.mark.parametrize("method", ["auto", "decompose"])
+@pytest.mark.parametrize("others", ["new_lines", "whole_units", "exponents"])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 12))])
+def test_optimum_with_other_integers_is_that_of_a_direct_solve(tmp_path, searches, method, others, seed):
+    shape = {"years": 3, "slices": 4, "learners": 2, "segments": 3, others: 1 + seed % 4}
+    case = generated(tmp_path, seed=seed, first_cost=(100, 70, 300)[seed % 3], **shape)
+    case.sql("UPDATE ResidualCapacity SET val = 0.5 * val")  # so that more than the learners is built
+    optimum = direct(case).objective
+    run = nemodb.solve(case.path, method=method, mip_gap=1e-6)
+    assert (run.status, run.objective) == ("optimal", approx(optimum, rel=1e-6))
+    assert run.bound <= optimum * (1 + 1e-9) and run.gap <= 1e-6
+    assert searches
+
+
+def test_units_that_do_not_fit_their_limits_are_explained(tmp_path):
+    case = generated(tmp_path, learners=2, whole_units=5)
+    case.add(TotalAnnualMinCapacityInvestment=[("R1", "ccgt_1", 2026, 0.1)])
+    case.add(TotalAnnualMaxCapacityInvestment=[("R1", "ccgt_1", 2026, 0.3)])
+    said = command("solve", case.path)
+    assert said.exit_code == 3 and "TotalAnnualMaxCapacityInvestment row" in said.output
+
+
 @pytest.mark.parametrize("name", [name for name, example in EXAMPLES.items() if "TL_SEG" in example.given])
 def test_examples_keep_their_optimum(name, path):
     example = EXAMPLES[name]

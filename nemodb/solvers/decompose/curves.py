@@ -1,4 +1,4 @@
-"""The learning curves of a problem as arrays: their kinks, and the columns that place each year on them."""
+"""The concave cost curves of a problem as arrays: their kinks, and the columns that place each year on them."""
 
 from __future__ import annotations
 
@@ -26,12 +26,14 @@ class Span:
 
 
 @dataclass(frozen=True, eq=False)
-class LearningCurve:
+class ConcaveCurve:
     """Arrays have a row for each year. An early year may reach only some segments, and has column -1 for the rest.
 
-    With its binaries relaxed, a year pays the chord over its span, which lies below the curve.
+    With its binaries relaxed, a year pays the chord over its span, which lies below the curve. A learning curve has all
+    the years, and a cost exponent has a curve for each year.
     """
 
+    is_learning: bool
     kinks: Vector  # from 0 to 1
     heights: Vector  # cumulative cost at each kink, from 0 to 1
     fill: Indices
@@ -40,7 +42,7 @@ class LearningCurve:
     full: Vector  # the value of each `fill` when its segment is full
     top: Vector  # the value of each `height` at the end of the curve
 
-    def within(self, columns: Indices) -> LearningCurve:
+    def within(self, columns: Indices) -> ConcaveCurve:
         """The same curve in a problem that has only those columns."""
         renumbered = {name: getattr(self, name) for name in ("fill", "passed", "height")}
         return replace(
@@ -86,10 +88,10 @@ class LearningCurve:
         is the product of what the two branches are estimated to add to the cost of `x`.
         """
         kinks = np.arange(len(self.kinks))
-        year, kink = np.nonzero((span.first[:, None] < kinks) & (kinks < span.last[:, None]))
-        if not year.size:
+        inside = np.argwhere((span.first[:, None] < kinks) & (kinks < span.last[:, None]))
+        if not inside.size:
             return -1.0, []
-        years, year, kink = np.arange(len(span.first)), year[:, None], kink[:, None]
+        years, year, kink = np.arange(len(span.first)), inside[:, :1], inside[:, 1:]
         before = np.where(years <= year, np.minimum(span.last, kink), span.last)
         after = np.where(years >= year, np.maximum(span.first, kink), span.first)
         positions, weights = self.positions(x), np.abs(cost[self.height]) * self.top + _ROUNDING
@@ -110,11 +112,11 @@ class LearningCurve:
         return float(down[i] * up[i]), branches if down[i] < up[i] else branches[::-1]
 
 
-def learning_curves(compiled: Compiled) -> list[LearningCurve]:
+def concave_curves(compiled: Compiled) -> list[ConcaveCurve]:
     """Those that have binaries, read from the variables and rows that `along_chords` made."""
     columns: dict[Key, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for j, variable in enumerate(compiled.variables):
-        if (family := variable.parent_component().local_name).startswith("curve_") and variable.index()[0] == LEARNING:
+        if (family := variable.parent_component().local_name).startswith("curve_"):
             columns[variable.index()[:5]][family].append(j)
     rows = {
         constraint.index()[:6]: i
@@ -124,17 +126,22 @@ def learning_curves(compiled: Compiled) -> list[LearningCurve]:
     years: dict[Key, list[Key]] = defaultdict(list)
     for key, own in columns.items():
         if own["curve_fill"]:
-            years[key[:4]].append(key)
+            years[key[:4] if key[0] == LEARNING else key].append(key)
     return [
         _read(
-            compiled.problem, [columns[key] for key in keys], [(rows[*key, "x"], rows[*key, "height"]) for key in keys]
+            compiled.problem,
+            keys[0][0] == LEARNING,
+            [columns[key] for key in keys],
+            [(rows[*key, "x"], rows[*key, "height"]) for key in keys],
         )
         for keys in years.values()
         if columns[keys[-1]]["curve_passed"]
     ]
 
 
-def _read(problem: Problem, columns: list[dict[str, list[int]]], rows: list[tuple[int, int]]) -> LearningCurve:
+def _read(
+    problem: Problem, is_learning: bool, columns: list[dict[str, list[int]]], rows: list[tuple[int, int]]
+) -> ConcaveCurve:
     """From each year's columns, and its rows for position and height. The last year reaches the most segments."""
 
     def padded(family: str) -> Indices:
@@ -150,4 +157,4 @@ def _read(problem: Problem, columns: list[dict[str, list[int]]], rows: list[tupl
     kinks, heights = (np.append(0.0, np.cumsum(each) / each.sum()) for each in (lengths, rises))
     height_rows = np.array(rows)[:, 1]
     top = entries(height_rows, fill[:, 0]) * full[:, 0] / entries(height_rows, height) / heights[1]
-    return LearningCurve(kinks, heights, fill, padded("curve_passed"), height, full, top)
+    return ConcaveCurve(is_learning, kinks, heights, fill, padded("curve_passed"), height, full, top)
