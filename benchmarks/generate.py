@@ -44,7 +44,7 @@ class Shape:
     curve_end: int = 4  # TL_CCAPM, in multiples of the region's mean demand
     seed: int = 0
 
-    def changed(self, settings: list[str]) -> "Shape":
+    def changed(self, settings: list[str]) -> Shape:
         """With settings such as `regions=6` or `budget=1`."""
         kinds = {name: type(value) for name, value in asdict(self).items()}
         changes: dict[str, Any] = {}

@@ -152,7 +152,7 @@ def campaign(kills: int, seed: int, folder: Path) -> Counter[tuple[str, bool, st
             try:
                 nemodb.info(path)  # we are the first to open it, as after a real crash
                 state = states.get(_fingerprint(path), "DAMAGED")
-            except (nemodb.NemodbError, sqlite3.Error):
+            except nemodb.NemodbError, sqlite3.Error:
                 state = "DAMAGED"
             outcomes[hit, half_written, state] += 1
     return outcomes

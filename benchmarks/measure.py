@@ -23,7 +23,7 @@ class Usage:
     code: int | None  # None if it was ended for taking too long
     output: str
 
-    def then(self, later: "Usage") -> "Usage":
+    def then(self, later: Usage) -> Usage:
         """Of the two commands, one after the other."""
         whole = self.wall + later.wall, self.cpu + later.cpu, max(self.megabytes, later.megabytes)
         own = self.own_cpu + later.own_cpu, max(self.own_megabytes, later.own_megabytes)

@@ -81,7 +81,7 @@ class Problems:
     def count(self, severity: Severity, code: str, table: str, number: int = 1) -> None:
         self._hidden[severity, code, table] += number
 
-    def continued(self) -> "Problems":
+    def continued(self) -> Problems:
         """An empty collection for further findings, which neither repeats these nor is stopped by their errors."""
         further = Problems()
         further._seen, further._silenced = set(self._seen), self._silenced

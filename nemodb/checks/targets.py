@@ -84,7 +84,7 @@ def _reserve(data: Inspection, supply: Supply, target: _Target) -> Iterator[Conf
         if most.val >= target.val * peak:
             return
     if not weights:
-        yield target.untagged(tags, certain=peak > 0)
+        yield target.untagged(tags, certain=bool(peak > 0))
     elif exceeds(target.val * peak, most.val):
         text = (
             f"asks for tagged capacity of {target.val:g} times the peak, but {listing([t for _, t in weights])} can "

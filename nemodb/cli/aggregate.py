@@ -51,7 +51,7 @@ def command(file: Path, out: Path, **options: Any) -> None:
         echo(done.full_year.message)
 
 
-def _show_series(done: "Aggregation") -> None:
+def _show_series(done: Aggregation) -> None:
     """Those that are kept worst come first."""
     if done.series.empty:
         return

@@ -48,7 +48,7 @@ def command(file: Path, as_json: bool) -> None:
                 echo(f"  and {hidden:,} more, which --json lists")
 
 
-def _summary(found: "Info") -> Iterator[tuple[str, str]]:
+def _summary(found: Info) -> Iterator[tuple[str, str]]:
     yield "File", f"{found.path}, {found.size / 1e6:,.1f} MB"
     yield "Last run", _describe(found.last_run) if found.last_run else "none"
     if not found.results:

@@ -27,7 +27,7 @@ _NOISE = 1e-7
 _QUERY = "SELECT * FROM CapacityByYear"
 
 
-def as_json(run: "Run", file: Path) -> dict[str, Any]:
+def as_json(run: Run, file: Path) -> dict[str, Any]:
     return {
         "status": run.status,
         "message": run.message,
@@ -41,7 +41,7 @@ def as_json(run: "Run", file: Path) -> dict[str, Any]:
     }
 
 
-def show(run: "Run", file: Path) -> None:
+def show(run: Run, file: Path) -> None:
     units = _settings(file) if run.objective is not None else {}
     echo()
     echo_columns(list(_headline(run, units.get("cost_unit", ""))))
@@ -71,7 +71,7 @@ def _settings(file: Path) -> dict[str, str]:
     return dict(zip(table["name"], table["val"].fillna(""), strict=True))
 
 
-def _headline(run: "Run", cost_unit: str) -> Iterator[tuple[str, str]]:
+def _headline(run: Run, cost_unit: str) -> Iterator[tuple[str, str]]:
     yield "Status", f"{run.status} ({run.solver})" if run.solver else run.status
     if run.objective is None or run.cost is None:
         return
@@ -90,7 +90,7 @@ def _per_cent(share: float) -> float:
     return round(100 * share, 7) + 0.0
 
 
-def _built(run: "Run", table: str, column: str) -> list[tuple[str, str, str]]:
+def _built(run: Run, table: str, column: str) -> list[tuple[str, str, str]]:
     """Name, amount over all regions and years, and when; the largest first."""
     if table not in run.tables:
         return []

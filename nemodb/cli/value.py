@@ -64,7 +64,7 @@ def command(file: Path, table: str, key: dict[str, str], as_json: bool, as_csv: 
         echo("No values: the rule that needs them does not apply.")
 
 
-def _echo_source(source: "Source", as_json: bool) -> None:
+def _echo_source(source: Source, as_json: bool) -> None:
     if as_json:
         echo_json(asdict(source))
         return

@@ -18,7 +18,7 @@ def as_number(cell: Any) -> float | None:
         return None
     try:
         number = float(cell.translate(_INVISIBLE).replace("\N{MINUS SIGN}", "-") if isinstance(cell, str) else cell)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         return None
     return number if math.isfinite(number) else None
 

@@ -120,7 +120,10 @@ class Exponents:
 
     def _find_interpolated(self, members: tuple[str, ...]) -> set[float]:
         """The exponents of any year for these members. Rows for periods alone leave the other years to the default."""
-        choices, periods = list(map(_Set.covering, self._sets, members)), set(self._sets[-1].parents.values())
+        choices, periods = (
+            list(map(_Set.covering, self._sets, members)),
+            set(self._sets[-1].parents.values()),
+        )
         rows = [row for row in self._rows if all(map(list.__contains__, choices, row))]
         found = {self._rows[row] for row in rows}
         return found if any(row[-1] not in periods for row in rows) else {*found, self._default}

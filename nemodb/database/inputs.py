@@ -54,14 +54,14 @@ class Rows:
             return [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in cells]
         return [years(cell) if isinstance(cell, int) else cell for cell in cells] if kind == "TEXT" else cells
 
-    def without(self, numbers: Sequence[int]) -> "Rows":
+    def without(self, numbers: Sequence[int]) -> Rows:
         if not (unwanted := set(numbers)):
             return self
         kept = [number not in unwanted for number in self.numbers]
         columns = {name: list(compress(cells, kept)) for name, cells in self.columns.items()}
         return Rows(self.table, list(compress(self.numbers, kept)), columns, self.respelt)
 
-    def without_repeats(self) -> "Rows":
+    def without_repeats(self) -> Rows:
         """Of rows that say the same, the first. A command that changes rows must keep them all, and change each."""
         said = [name for name in self.columns if name in self.table.column_names and name != "desc"]
         said = [name for name in said if name != ROW_ID.name or name in self.table.key]

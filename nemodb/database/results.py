@@ -54,7 +54,7 @@ def names_in_the_way(driver: sqlite3.Connection) -> list[str]:
     return notes
 
 
-def replace_results(driver: sqlite3.Connection, tables: Mapping[str, "DataFrame"], solved: str) -> None:
+def replace_results(driver: sqlite3.Connection, tables: Mapping[str, DataFrame], solved: str) -> None:
     for name in saved_tables(driver):
         if name in tables and set(RESULTS[name].column_names) <= set(catalog.columns(driver, name)):
             driver.execute(f"DELETE FROM {name}")  # not dropped, so that the user's indexes and columns stay
@@ -70,7 +70,7 @@ def replace_results(driver: sqlite3.Connection, tables: Mapping[str, "DataFrame"
         _insert(driver, name, frame, solved)
 
 
-def _insert(driver: sqlite3.Connection, name: str, frame: "DataFrame", solved: str) -> None:
+def _insert(driver: sqlite3.Connection, name: str, frame: DataFrame, solved: str) -> None:
     names = RESULTS[name].column_names
     width = len(names) - 1
     head = f"INSERT INTO {name} ({', '.join(map(quote, names))}) VALUES "
@@ -81,7 +81,7 @@ def _insert(driver: sqlite3.Connection, name: str, frame: "DataFrame", solved: s
         driver.execute(head + ", ".join([marks] * (len(batch) // width)), batch)
 
 
-def _plain(frame: "DataFrame", column: str) -> list[object]:
+def _plain(frame: DataFrame, column: str) -> list[object]:
     cells = frame[column].tolist()
     is_plain = frame[column].dtype != object or set(map(type, cells)) <= {str, int, float}
     return cells if is_plain else list(map(plain, cells))

@@ -28,7 +28,7 @@ SAVE_WAIT_SECONDS = 15.0  # long enough for another run to finish saving
 def save_run(
     path: str | os.PathLike[str],
     run: dict[str, object],
-    tables: Mapping[str, "DataFrame"] | None,
+    tables: Mapping[str, DataFrame] | None,
     *,
     def_views: bool = False,
 ) -> Path:

@@ -1,7 +1,5 @@
 """The least change of one input that makes a scaled problem feasible."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from typing import Any

@@ -1,7 +1,5 @@
 """What a format's reader hands over: rows for our tables, and an account of what became of the source."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 

@@ -38,6 +38,6 @@ def _convert(name: str, text: str, hint: Any) -> object:
         value: Any = SWITCHES[text.lower()] if kind is bool else kind(text)
         if kind is float and not math.isfinite(value):
             raise ValueError(text)
-    except (KeyError, ValueError):
+    except KeyError, ValueError:
         raise NemodbError(f"The option {name} is {text!r}. Write {_WANTED[kind]}.") from None
     return value

@@ -46,7 +46,8 @@ def read_workbook(path: Path, data: bytes, wanted: Callable[[str], bool]) -> dic
     calamine = _library("python_calamine")
     sheets: dict[str, list[Line]] = {}
     try:
-        archive, book = zipfile.ZipFile(io.BytesIO(data)), calamine.load_workbook(io.BytesIO(data))
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        book = calamine.load_workbook(io.BytesIO(data), load_merged_cells=False)
         for title, part in _sheet_parts(archive).items():
             sheets[title] = []
             if wanted(title):

@@ -23,7 +23,7 @@ from nemodb.tables import INPUTS, PARAMETERS, RESULTS
 from nemodb.tables.declare import Column
 
 
-def write(path: str | PathLike[str], table: str, data: "pd.DataFrame | pd.Series[Any]") -> None:
+def write(path: str | PathLike[str], table: str, data: pd.DataFrame | pd.Series[Any]) -> None:
     """Add the rows of a frame or a Series to an input table, and replace the rows that have the same key.
 
     Columns and index levels are named as in the table, or with words such as `region`, `year` and `value`. A parameter

@@ -45,7 +45,7 @@ class _Found(NamedTuple):
     val: float | None
     keys: tuple[Key, ...] = ()  # the stored or interpolated keys behind it
     duration: float | None = None  # for a mean over time, the share of the year that had a value
-    parts: tuple[tuple[float, Key, "_Found"], ...] = ()  # for a sum or a mean: each child, with its weight in it
+    parts: tuple[tuple[float, Key, _Found], ...] = ()  # for a sum or a mean: each child, with its weight in it
 
 
 _NOTHING = _Found(None)

@@ -21,7 +21,7 @@ from nemodb.query.tree import Member
 from nemodb.query.value import find_member, find_parameter, report_problems, require_columns
 
 
-def parameter(path: str | PathLike[str], table: str, /, **key: object) -> "pd.Series[float]":
+def parameter(path: str | PathLike[str], table: str, /, **key: object) -> pd.Series[float]:
     """The values that the model uses, with `all`, trees, interpolation and defaults worked out.
 
     The Series is named `val`, and indexed by the table's index columns, with years as integers. Each keyword narrows
@@ -44,7 +44,7 @@ def _chosen(scenario: Scenario, column: str, given: object) -> set[Member]:
     return {node for each in listed for node in scenario.tree(column).below(find_member(scenario, column, each))}
 
 
-def values_of(param: Param, chosen: Mapping[str, set[Member]]) -> "pd.Series[float]":
+def values_of(param: Param, chosen: Mapping[str, set[Member]]) -> pd.Series[float]:
     """The value of each leaf, and each parent's own limit or amount. Rows that contradict each other are reported."""
     axes: list[list[Member]] = []
     for column, tree in zip(param.table.index, param.trees, strict=True):

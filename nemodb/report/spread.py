@@ -90,7 +90,7 @@ def _drawn(val: Any) -> float | str | None:
     """A draw is a number, or the label of a choice."""
     try:
         return float(val) if np.isfinite(float(val)) else str(val)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         return None if val is None else str(val)
 
 

@@ -29,7 +29,7 @@ _ROW, _LETTER, _GAP, _PAD = 24, 7.9, 44, 8  # pixels
 @dataclass(frozen=True)
 class _Branch:
     label: str
-    children: tuple["_Branch", ...] = ()
+    children: tuple[_Branch, ...] = ()
     is_gap: bool = False  # stands for children that are left out
 
 

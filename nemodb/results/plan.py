@@ -78,7 +78,7 @@ class Profile:
         """The amount over the year, if the values are rates."""
         return float(np.dot(self.values, self.steps.widths))
 
-    def at(self, coarser: Steps) -> "Profile":
+    def at(self, coarser: Steps) -> Profile:
         """The mean rates in coarser steps."""
         if coarser is self.steps:
             return self

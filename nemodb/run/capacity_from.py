@@ -100,7 +100,7 @@ def with_verdict(run: Run, scenario: Scenario) -> Run:
     return replace(run, message="\n".join(filter(None, [run.message, *sentences])))
 
 
-def shortfalls(tables: Mapping[str, "DataFrame"], scenario: Scenario) -> Iterator[str]:
+def shortfalls(tables: Mapping[str, DataFrame], scenario: Scenario) -> Iterator[str]:
     """A sentence for each fuel, region and year in which demand is missed."""
     unit = scenario.setting("energy_unit")
     by_slice: Any = tables["vunmetdemandbyslice"].groupby(["y", "r", "f"]) if "vunmetdemandbyslice" in tables else ()
@@ -115,7 +115,7 @@ def shortfalls(tables: Mapping[str, "DataFrame"], scenario: Scenario) -> Iterato
             yield sentence + (when if rows["l"].any() else "")
 
 
-def _grown(tables: Mapping[str, "DataFrame"], given: GivenCapacity) -> list[str]:
+def _grown(tables: Mapping[str, DataFrame], given: GivenCapacity) -> list[str]:
     now = given_capacity("", tables).decisions
     names = (
         key[1]

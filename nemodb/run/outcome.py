@@ -30,7 +30,7 @@ class Run:
     """If infeasible, the input rows that conflict: `table`, `row`, `key`, `value`, and how far it must `move`."""
     problems: list[Problem] = field(default_factory=list, repr=False)
     """Warnings about the scenario."""
-    tables: "dict[str, pd.DataFrame]" = field(default_factory=dict, repr=False)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
     """The result tables that were saved, by name."""
     costly_limits: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """The few limits that cost most: `table`, `row`, `key`, `value`, `sensitivity` as in vsensitivity, and `text`."""

@@ -18,7 +18,7 @@ class RunSpec:
     sql: tuple[str, ...]
     options: dict[str, Any]
     tables: tuple[str, ...]
-    alternative: "Alternative | None"
+    alternative: Alternative | None
     edits: tuple[tuple[Edit, Value], ...] = ()
 
 

@@ -42,7 +42,7 @@ class Variant:
     title: str  # for messages
     sql: tuple[str, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)  # with those for all
-    alternative: "Alternative | None" = None
+    alternative: Alternative | None = None
 
 
 @dataclass(frozen=True)

@@ -30,19 +30,19 @@ class Sweep:
     """Warnings about the plan, and the commonest of the runs. The table `warnings` has all of those."""
 
     @property
-    def runs(self) -> "pd.DataFrame":
+    def runs(self) -> pd.DataFrame:
         """A row per run, by name, in the order of the plan."""
         frame = _frame(self.summary, "SELECT * FROM runs ORDER BY position").drop(columns=["position", "fingerprint"])
         return frame.astype(dict.fromkeys(_FIGURES, float)).set_index("name")
 
     @property
-    def draws(self) -> "pd.DataFrame":
+    def draws(self) -> pd.DataFrame:
         """The same rows, with a column for each grid and draw."""
         frame = _frame(self.summary, "SELECT * FROM draws ORDER BY rowid")
         wide = frame.pivot(index="run", columns="name", values="val").rename_axis(columns=None)
         return wide.reindex(index=self.runs.index, columns=frame["name"].unique()).infer_objects()
 
-    def table(self, name: str) -> "pd.DataFrame":
+    def table(self, name: str) -> pd.DataFrame:
         """A result table of all runs, with a column `run`. Years are integers."""
         known = [table for (table,) in _query(self.summary, "SELECT name FROM sqlite_master WHERE type = 'table'")[1]]
         if name.lower() not in map(str.lower, known):
@@ -75,7 +75,7 @@ def _query(summary: Path, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
         return [column[0] for column in cursor.description], cursor.fetchall()
 
 
-def _frame(summary: Path, sql: str) -> "pd.DataFrame":
+def _frame(summary: Path, sql: str) -> pd.DataFrame:
     import pandas as pd
 
     columns, rows = _query(summary, sql)

@@ -92,7 +92,7 @@ def kill_tree(pid: int) -> None:
                 member.kill()
 
 
-def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[Any]", study: Path) -> None:
+def _listen(requests: BinaryIO, jobs: queue.SimpleQueue[Any], study: Path) -> None:
     """Queue the worker's requests. The pipe closes when the worker dies, and this process then ends too."""
     try:
         while True:

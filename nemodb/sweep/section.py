@@ -62,7 +62,7 @@ class Section:
         self.refuse(key, f"Write {key} = {{name = value, ...}}.")
         return {}
 
-    def parts(self, key: str, known: Sequence[str], heading: str = "") -> Iterator["Section"]:
+    def parts(self, key: str, known: Sequence[str], heading: str = "") -> Iterator[Section]:
         """The tables of an array, such as those headed [[variant]]."""
         for position, keys in enumerate(as_list(self.keys.get(key, [])), 1):
             if isinstance(keys, Mapping):

@@ -49,7 +49,7 @@ def require_apart(folder: Path, scenario: Path) -> None:
 
 
 @contextmanager
-def opened(folder: Path, note: Callable[[str], None]) -> Iterator["Summary"]:
+def opened(folder: Path, note: Callable[[str], None]) -> Iterator[Summary]:
     path, lock = folder / SUMMARY, folder / ".lock"
     try:
         folder.mkdir(parents=True, exist_ok=True)

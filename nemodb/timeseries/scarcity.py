@@ -56,7 +56,7 @@ def guessed_markets(year: Year) -> list[Market]:
     return _normalised(markets)
 
 
-def solved_markets(year: Year, results: Mapping[str, "DataFrame"], positions: Mapping[str, list[int]]) -> list[Market]:
+def solved_markets(year: Year, results: Mapping[str, DataFrame], positions: Mapping[str, list[int]]) -> list[Market]:
     """One for each fuel, region and year. `positions` has the places in `year` of each slice that the results name."""
     scenario, size = year.scenario, len(year.slices)
     effects = list(_effects(year, results["vtotalcapacityannual"]))
@@ -85,7 +85,7 @@ def _normalised(markets: list[Market]) -> list[Market]:
 
 
 def _prices(
-    scenario: Scenario, results: Mapping[str, "DataFrame"], positions: Mapping[str, list[int]], size: int
+    scenario: Scenario, results: Mapping[str, DataFrame], positions: Mapping[str, list[int]], size: int
 ) -> dict[Key, Array]:
     """By (r, f, y). The price of a region with nodes is the mean of theirs."""
     region_of = {record["val"]: record["r"] for record in scenario.records["NODE"]}
@@ -99,7 +99,7 @@ def _prices(
     return {key: np.mean(prices, axis=0) for key, prices in found.items()}
 
 
-def _effects(year: Year, capacities: "DataFrame") -> Iterator[tuple[Key, Series, float]]:
+def _effects(year: Year, capacities: DataFrame) -> Iterator[tuple[Key, Series, float]]:
     """((r, f, y), a series, the net load that a value of 1 in it adds there)."""
     scenario = year.scenario
     capacity = {(r, t, y): val for r, t, y, val in capacities[["r", "t", "y", "val"]].itertuples(index=False)}

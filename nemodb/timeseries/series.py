@@ -126,7 +126,8 @@ class Year:
         for (uc, level), y in product(levels, scenario.years):
             nodes = tuple(dict.fromkeys(tree.at_level(l, level) for l in self.slices))
             yearly = scenario["UserConstraintRHS"].peek(uc, y)
-            yearly = (scenario.record("UserConstraint", uc) or {})["rhs"] if yearly is None else yearly
+            if yearly is None and (record := scenario.record("UserConstraint", uc)):
+                yearly = record["rhs"]
             values = np.full(len(self.slices), yearly, dtype=float)
             for node in nodes:
                 if (val := param.peek(uc, node, y)) is not None:

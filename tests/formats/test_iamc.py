@@ -1,3 +1,5 @@
+from functools import partial
+
 import pandas as pd
 import pytest
 
@@ -17,7 +19,9 @@ def case(path):
     )
 
 
-@pytest.mark.parametrize(("name", "read"), [("out.csv", pd.read_csv), ("out.xlsx", pd.read_excel)])
+@pytest.mark.parametrize(
+    ("name", "read"), [("out.csv", pd.read_csv), ("out.xlsx", partial(pd.read_excel, engine="openpyxl"))]
+)
 def test_results_have_a_row_per_variable_and_a_column_per_year(name, read, case):
     case.solve()
     report = nemodb.export_scenario("iamc", case.path, name)

@@ -49,7 +49,7 @@ def assert_unchanged(solve, name, number, features, changes, alike=None):
 
     try:
         check(changes)
-    except (AssertionError, nemodb.NemodbError):
+    except AssertionError, nemodb.NemodbError:
         for change in changes:
             check([change])
         raise

@@ -34,7 +34,7 @@ class Unit:
     invest_region: int | None = None
     disaggregated: bool = False
     availability: dict[int, tuple[Series, int]] = field(default_factory=dict)  # (series, time level) by region
-    modes: list["Mode"] = field(default_factory=list)
+    modes: list[Mode] = field(default_factory=list)
 
 
 @dataclass(eq=False)

@@ -62,9 +62,9 @@ def _links(builder: Builder, assets: Assets, key: Key) -> Iterator[Link]:
     parameters = builder.parameters
     both = parameters["capaExcResi"](key)
     directed = {way: parameters["capaExcResiDir"](way) for way in (key, _back(key))}
-    if np.isnan([both, *directed.values()]).all() and not (builder.system.of_2019 and _is_limited(builder, key)):
+    apart = not all(np.isnan(values).all() for values in directed.values())
+    if not apart and np.isnan(both).all() and not (builder.system.of_2019 and _is_limited(builder, key)):
         return
-    apart = not np.isnan(list(directed.values())).all()
     carrier = builder.system.carriers[key.carrier]
     built: list[Asset] = []
     for way in directed if apart else [key]:

@@ -26,7 +26,7 @@ class Key(NamedTuple):
     target: int = ROOT
     id: int = 0
 
-    def at(self, **nodes: int) -> "Key":
+    def at(self, **nodes: int) -> Key:
         return self._replace(**nodes)
 
 
@@ -58,7 +58,7 @@ class Parameter:
         self._of_technology: dict[int, Parameter] = {}
         self.final: set[Key] = set()  # what is inherited by one of these goes no further
 
-    def of(self, technology: int) -> "Parameter":
+    def of(self, technology: int) -> Parameter:
         """The rows that can reach a technology."""
         if technology not in self._of_technology:
             lineage = self._context.trees["technology"].lineage(technology)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -14,11 +13,9 @@ from nemodb.formats.anymod.inheritance import Given, Key, Parameter
 from nemodb.formats.anymod.timeline import Mask, Series
 from nemodb.model.base.years import Horizon
 
-Item = TypeVar("Item")
-
 
 @dataclass(frozen=True)
-class Limit(Generic[Item]):
+class Limit[Item]:
     """`bounds` has a value for each step of the level `key.time`, or NaN. `source` names the rows that give it."""
 
     quantity: str
@@ -64,10 +61,10 @@ class Limit(Generic[Item]):
 
 
 # An item with AnyMOD's index for it, and the steps of a level in which it is a variable there.
-Variable = tuple[Item, Key, Callable[[int], Mask]]
+type Variable[Item] = tuple[Item, Key, Callable[[int], Mask]]
 
 
-def limits(builder: Builder, quantity: str, variables: Sequence[Variable[Item]]) -> Iterator[Limit[Item]]:
+def limits[Item](builder: Builder, quantity: str, variables: Sequence[Variable[Item]]) -> Iterator[Limit[Item]]:
     for side in SIDES:
         if quantity + side in DEFINITIONS and builder.parameters[quantity + side].given:
             for limit in _of_side(builder, quantity, side, variables):
@@ -75,7 +72,9 @@ def limits(builder: Builder, quantity: str, variables: Sequence[Variable[Item]])
                     yield limit
 
 
-def _of_side(builder: Builder, quantity: str, side: str, variables: Sequence[Variable[Item]]) -> Iterator[Limit[Item]]:
+def _of_side[Item](
+    builder: Builder, quantity: str, side: str, variables: Sequence[Variable[Item]]
+) -> Iterator[Limit[Item]]:
     """Rows that are finer than the variables bound nothing as they stand, and are added up to the variables' nodes."""
     parameter, context = builder.parameters[quantity + side], builder.parameters.context
 

@@ -31,7 +31,7 @@ class Levels(NamedTuple):
     time: int
     region: int
 
-    def reaches(self, other: "Levels") -> bool:
+    def reaches(self, other: Levels) -> bool:
         """Whether it is at least as fine, in both time and space."""
         return self.time >= other.time and self.region >= other.region
 

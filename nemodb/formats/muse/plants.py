@@ -1,7 +1,5 @@
 """Reads a sector's files into plants: one for each technology and region, with a value for every modelled year."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """A model's settings.toml: its years, regions, slices and sectors, and where its files are."""
 
-from __future__ import annotations
-
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path

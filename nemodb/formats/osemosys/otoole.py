@@ -257,7 +257,7 @@ def read_defaults(path: Path, files: Files, source: Source, draft: Draft) -> dic
             continue
         try:
             number = float(default)
-        except (TypeError, ValueError):
+        except TypeError, ValueError:
             raise NemodbError(f"{path} gives {name} the default {default!r}. Write a number.") from None
         if declared := parameter_named(name):
             source.defaults[declared.name] = number

@@ -55,7 +55,7 @@ def read(
     times = read_times(table, None if time is None else find_column(table, time), [at for at, _ in columns], draft)
     cells = {at: _numbers(table, at, times.rows) for at, _ in columns}
     # A line without values is a gap, and is often there only because the clocks skip its hour.
-    timeline = timeline_of(table, times.where(np.logical_or.reduce(~np.isnan([*cells.values()]))), year, draft)
+    timeline = timeline_of(table, times.where(~np.isnan(np.vstack([*cells.values()])).all(axis=0)), year, draft)
 
     if scenario is not None and scenario.tree("l").leaves and not replace:
         slices = _existing_slices(scenario, timeline, draft)

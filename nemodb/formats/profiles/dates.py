@@ -149,7 +149,7 @@ def _day(parts: tuple[int, ...], order: str) -> int:
     year = named.get("y", NO_YEAR)
     try:
         return date(year + (2000 if year < 70 else 1900 if year < 100 else 0), named["m"], named["d"]).toordinal()
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         return 0
 
 

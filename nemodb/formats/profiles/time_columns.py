@@ -41,7 +41,7 @@ class Times:
     minutes: NDArray[np.int64] | None  # None if the rows have no dates, and so only their order says when
     steps: list[int] | None = None  # without dates: each row's step from 0, if a column numbers them and skips some
 
-    def where(self, is_kept: NDArray[np.bool_]) -> "Times":
+    def where(self, is_kept: NDArray[np.bool_]) -> Times:
         """Only the rows of the sheet that are kept. Without dates all must stay, as each marks a step."""
         if self.minutes is None:
             return self

@@ -15,7 +15,7 @@ class Dependence(NamedTuple):
     per_unit: Expr = 1.0
     own: bool = False  # of the amount on that very node, without its children's
 
-    def times(self, factor: Expr) -> "Dependence":
+    def times(self, factor: Expr) -> Dependence:
         return self._replace(per_unit=factor * self.per_unit)
 
 

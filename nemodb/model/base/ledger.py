@@ -1,14 +1,13 @@
 """A ledger holds the values of one quantity by index. Limited foresight hands them on to the next group of years."""
 
-from typing import Any, Generic, Literal, TypeVarTuple
+from typing import Any, Literal
 
 from nemodb.model.base.algebra import Expr, number
 
-Index = TypeVarTuple("Index")
 Column = Literal["r", "n", "t", "a", "v", "m", "f", "e", "s", "tr", "l", "y"]
 
 
-class Quantity(Generic[*Index]):
+class Quantity[*Index]:
     """The declaration of a quantity: its name in equations, and its index columns with their types."""
 
     def __init__(self, name: str, columns: str) -> None:
@@ -19,7 +18,7 @@ class Quantity(Generic[*Index]):
 AnyQuantity = Quantity[*tuple[Any, ...]]
 
 
-class Ledger(dict[tuple[*Index], Expr]):
+class Ledger[*Index](dict[tuple[*Index], Expr]):
     """An expression in the years being solved, a number in those solved before, and 0 where there is none."""
 
     def __init__(self, columns: tuple[str, ...]) -> None:
@@ -32,7 +31,7 @@ class Ledger(dict[tuple[*Index], Expr]):
     def add(self, key: tuple[*Index], amount: Expr) -> None:
         self[key] = self[key] + amount if key in self else amount
 
-    def summed(self, *columns: Column) -> "Ledger[*tuple[Any, ...]]":
+    def summed(self, *columns: Column) -> Ledger[*tuple[Any, ...]]:
         """The sums by these columns, over all others."""
         sums: Ledger[*tuple[Any, ...]] = Ledger(columns)
         kept = [self.columns.index(column) for column in columns]
@@ -44,12 +43,12 @@ class Ledger(dict[tuple[*Index], Expr]):
 class Ledgers:
     """The ledger of every quantity. They start as copies of those of the `past` groups of years."""
 
-    def __init__(self, past: "Ledgers | None" = None) -> None:
+    def __init__(self, past: Ledgers | None = None) -> None:
         self._ledgers: dict[AnyQuantity, Ledger[*tuple[Any, ...]]] = {}
         for quantity, ledger in past._ledgers.items() if past else ():
             self[quantity].update(ledger)
 
-    def __getitem__(self, quantity: Quantity[*Index]) -> Ledger[*Index]:
+    def __getitem__[*Index](self, quantity: Quantity[*Index]) -> Ledger[*Index]:
         if quantity not in self._ledgers:
             self._ledgers[quantity] = Ledger(quantity.columns)
         return self._ledgers[quantity]

@@ -1,7 +1,5 @@
 """The Pyomo model under construction: its variables, its constraints and the ledgers of its quantities."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +9,7 @@ import pyomo.core as pyo
 from nemodb.model.base import pyomo_internals
 from nemodb.model.base.algebra import Expr, Var, is_fixed, is_number, number
 from nemodb.model.base.dependences import Dependence, Dependences
-from nemodb.model.base.ledger import Index, Ledger, Ledgers, Quantity
+from nemodb.model.base.ledger import Ledger, Ledgers, Quantity
 from nemodb.model.base.rules import Relation, Role, Rule
 from nemodb.model.base.years import Horizon
 from nemodb.options import SolveOptions
@@ -59,7 +57,7 @@ class Model:
         if self.dependences.wanted:
             self._given = self.variables("given", "number")
 
-    def __getitem__(self, quantity: Quantity[*Index]) -> Ledger[*Index]:
+    def __getitem__[*Index](self, quantity: Quantity[*Index]) -> Ledger[*Index]:
         return self.ledgers[quantity]
 
     def required(self, value: float | None, table: str, **key: Member) -> float:

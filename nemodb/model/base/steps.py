@@ -29,7 +29,7 @@ class Steps:
     def __len__(self) -> int:
         return len(self.labels)
 
-    def within(self, coarser: "Steps") -> Sequence[int]:
+    def within(self, coarser: Steps) -> Sequence[int]:
         """For each step, the position of the step of `coarser` that holds it."""
         if coarser is self:
             return range(len(self))

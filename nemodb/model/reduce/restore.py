@@ -1,7 +1,5 @@
 """Gives the solution of a reduced model the detail of the whole one."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import replace
 from typing import TYPE_CHECKING

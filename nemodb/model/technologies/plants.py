@@ -34,8 +34,8 @@ class Plant:
     modes: dict[str, Rates] = field(default_factory=dict)  # its activity
     variables: dict[str, list[Expr]] = field(init=False)  # the same, which undoing a shortcut leaves alone
     idle: bool = False  # it is known to have no capacity
-    members: list["Plant"] = field(default_factory=list)  # the plants that it runs for, if they are run as one
-    parts: list["Plant"] = field(default_factory=list)  # those members, pooled by availability if it differs
+    members: list[Plant] = field(default_factory=list)  # the plants that it runs for, if they are run as one
+    parts: list[Plant] = field(default_factory=list)  # those members, pooled by availability if it differs
 
     def __post_init__(self) -> None:
         self.variables = {}  # a copy by `replace` has its own
@@ -47,7 +47,7 @@ class Plant:
     def capacity_terms(self, factor: float) -> list[Term]:
         return [(factor * self.share, capacity) for capacity in self.portions.running or self.capacity]
 
-    def only(self, portion: Portion) -> "Plant":
+    def only(self, portion: Portion) -> Plant:
         modes = {mode: self.modes[mode] for mode in portion.modes}
         return replace(self, capacity=portion.capacity, modes=modes, portions=Portions())
 

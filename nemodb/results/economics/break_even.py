@@ -43,7 +43,7 @@ class Earnings:
         self._yearly: dict[int, float] = {}
         self._keys = _unbuilt_keys(system)
 
-    def after_limits(self) -> "Earnings":
+    def after_limits(self) -> Earnings:
         """Less what the technology's own limits take as rent. What no limit touches is worked out only once."""
         net = copy(self)
         net._rents, net._yearly = self._valuation.of_role(Role.LIMIT), {}

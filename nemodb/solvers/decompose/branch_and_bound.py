@@ -208,7 +208,7 @@ class BranchAndBound:
             curve.lift(x)
         return x
 
-    def _each(self, spans: list[Span]) -> "zip[tuple[ConcaveCurve, Span]]":
+    def _each(self, spans: list[Span]) -> zip[tuple[ConcaveCurve, Span]]:
         return zip(self._curves, spans, strict=True)
 
     def _report(self) -> None:

@@ -1,7 +1,5 @@
 """The concave cost curves of a problem as arrays: their kinks, and the columns that place each year on them."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass, replace
 

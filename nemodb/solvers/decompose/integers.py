@@ -56,7 +56,7 @@ class Limits:
     lower: Vector
     upper: Vector
 
-    def split(self, i: int, value: float) -> list["Limits"]:
+    def split(self, i: int, value: float) -> list[Limits]:
         """With that integer below the value, and above it."""
         upper, lower = self.upper.copy(), self.lower.copy()
         upper[i], lower[i] = np.floor(value), np.ceil(value)

@@ -69,7 +69,7 @@ def split_by_year(problem: Problem, column_years: Indices) -> Split:
 
 def span(matrix: sparse.csr_array, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
     """The least and the most that each row can come to, with the columns within those bounds."""
-    # Of copies, as in scipy 1.15 these share their indices with the matrix.
+    # Of copies, as some releases of scipy let these share their indices with the matrix.
     rising, falling = matrix.copy().maximum(0), matrix.copy().minimum(0)
     rising.eliminate_zeros()
     falling.eliminate_zeros()

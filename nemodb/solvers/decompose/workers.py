@@ -3,9 +3,6 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass
-from typing import TypeVar
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -14,10 +11,10 @@ class Workers:
 
     pool: Executor
 
-    def one(self, job: Callable[[], T]) -> T:
+    def one[T](self, job: Callable[[], T]) -> T:
         return self.all([job])[0]
 
-    def all(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
+    def all[T](self, jobs: Sequence[Callable[[], T]]) -> list[T]:
         futures: list[Future[T]] = [self.pool.submit(job) for job in jobs]
         while wait(futures, timeout=0.1).not_done:  # in steps, or Windows would not deliver Ctrl-C
             pass

@@ -76,7 +76,7 @@ class _Direction(NamedTuple):
     shares: Vector
     length: float  # of the longest step, up to 1, that leaves no gap or price below 0
 
-    def corrected(self, correction: "_Direction") -> "_Direction":
+    def corrected(self, correction: _Direction) -> _Direction:
         """With as much of the correction as allows the longest step."""
         best, weight = self, 0.0
         for trial in (1.0, 0.5, 0.25):

@@ -1,7 +1,5 @@
 """A problem as arrays, what a solver is asked, and what it answers. Nothing here knows of Pyomo or of a solver."""
 
-from __future__ import annotations
-
 import math
 import threading
 import time

@@ -38,7 +38,7 @@ class Scaling:
         found = {name: value for name in factors if (value := getattr(answer, name)) is not None}
         return replace(answer, **{name: value * factors[name] for name, value in found.items()})
 
-    def for_costs_paid(self, x: Vector) -> "Scaling | None":
+    def for_costs_paid(self, x: Vector) -> Scaling | None:
         """A smaller unit of money if the costs that `x` pays are too small for a solver to compare, or else None.
 
         That happens where most costs are penalties that no plan pays, and only a plan can show it.
