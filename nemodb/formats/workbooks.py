@@ -47,11 +47,11 @@ def read_workbook(path: Path, data: bytes, wanted: Callable[[str], bool]) -> dic
     sheets: dict[str, list[Line]] = {}
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        book = calamine.load_workbook(io.BytesIO(data), load_merged_cells=False)
+        book = calamine.load_workbook(io.BytesIO(data))
         for title, part in _sheet_parts(archive).items():
             sheets[title] = []
             if wanted(title):
-                rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+                rows = book.get_sheet_by_name(title, load_merged_cells=False).to_python(skip_empty_area=False)
                 _restore_special_cells(rows, archive.read(part), f"{path.name} sheet {title}")
                 sheets[title] = _lines(rows)
     except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError) as error:

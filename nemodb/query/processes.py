@@ -51,6 +51,13 @@ class Processes:
         return {(r, e) for table in tables for r, t, e, mode in _not_zero(table, 4) if self.runs(r, t, mode)}
 
     @cached_property
+    def cluster_needs(self) -> list[Key]:
+        """Each (region, key of a learning cluster, region, member) for which building the member takes the key."""
+        within, across = self._params["TL_CLUSTER"], self._params["TL_MRCLUST"]
+        needs: list[Key] = [(r, teg, r, t) for r, teg, t in within.support("r", "teg", "t") if within.peek(r, teg, t)]
+        return needs + [key for key in across.support("r", "teg", "reg", "t") if across.peek(*key)]
+
+    @cached_property
     def _inhabited(self) -> set[str]:
         demands = (self._params["SpecifiedAnnualDemand"], self._params["AccumulatedAnnualDemand"])
         return {r for r, _ in self.couplings} | {r for table in demands for (r,) in table.support("r")}
@@ -70,6 +77,17 @@ class Processes:
                 if mode in (None, its_mode)
             )
         return self._runs[key]
+
+    def produces(self, r: str, t: str, f: str, y: int) -> bool:
+        """Whether a process at or below `r` and `t` gives out that fuel, or one below it, in that year."""
+        fuels = self._params[RATIO_TABLES[0]].trees[2].below(f)
+        return any(
+            any((*site, fuel, mode) in self.ratios[name] for name in _SIDES[1])
+            and self._has_ratio((*site, fuel, mode), y, None)
+            for site in product(self._regions.leaves_below(r), self._technologies.leaves_below(t))
+            for mode, fuel in self.couplings.get(site, ())
+            if fuel in fuels
+        )
 
     def exists(self, r: str, column: str, asset: str) -> bool:
         """Whether the technology (column `t`) or the storage (column `s`) exists at or below `r`."""

@@ -19,7 +19,7 @@ TABLES = (
     p("AgentQuantity", "r a f", Kind.RATE, "share",
       "The share of the demand for a fuel that an agent serves, such as 0.4 of heat. The agents' shares sum to 1.",
       range=FRACTION, absent=0, exact="f", weighted_by="SpecifiedAnnualDemand AccumulatedAnnualDemand",
-      on_parent_fuels=True, shortcuts=NEEDS_SLICES),
+      shortcuts=NEEDS_SLICES),
     p("AgentShare", "r t a", Kind.RATE, "share",
       "The share of a technology's residual capacity that an agent owns. The shares sum to 1. Without rows, each "
       "agent owns its share of demand.",

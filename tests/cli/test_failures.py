@@ -80,7 +80,8 @@ def test_a_signal_unwinds(name):
         def check(*arguments, **options):
             try:
                 print("working", flush=True)
-                time.sleep(60)
+                for _ in range(6000):  # one long sleep would miss a signal that comes just before it
+                    time.sleep(0.01)
             finally:
                 print("cleaned up")
         nemodb.check = check

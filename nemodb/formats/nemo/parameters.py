@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from functools import cache
 
-from nemodb.formats.nemo.places import PLACE_COLUMNS, Places, deciding_columns
+from nemodb.formats.nemo.places import Places, deciding_columns
 from nemodb.problems import Problems
 from nemodb.query.param import Param
 from nemodb.query.parameter_grid import cover, named_parents, passes_down
@@ -24,11 +24,12 @@ def spell_out(param: Param, places: Places, coarse: Collection[str]) -> Values:
         [*tree.leaves, *(named_parents(param, name) if i in pooled or not passes_down(table, name) else ())]
         for i, (name, tree) in enumerate(zip(table.index, param.trees, strict=True))
     ]
+    if table.on_parent_fuels and "FUEL" in coarse:
+        fuels = param.trees[at := table.index.index("f")]
+        axes[at] = [*fuels.leaves, *filter(None, fuels.children)]
     deciding = [table.index.index(name) for name in deciding_columns(table)]
     # A row that asks for capacity does so whatever modes it names.
-    place = [
-        i for i in deciding if (name := table.index[i]) in PLACE_COLUMNS and not (name == "m" and table.needs_capacity)
-    ]
+    place = [i for i in deciding if (name := table.index[i]) != "y" and not (name == "m" and table.needs_capacity)]
 
     @cache
     def applies(*members: Member) -> bool:
@@ -44,7 +45,7 @@ def spell_out(param: Param, places: Places, coarse: Collection[str]) -> Values:
             param.own(*key)  # reports it, if no row settles it
         if not (parents := [i for i in pooled if not param.trees[i].is_leaf(key[i])]):
             values[key] = val
-        elif all(row[i] == key[i] for i in parents):
+        elif all(row[i] in (key[i], ALL) for i in parents):
             on_pools[key] = val
     values |= _needed_on_pools(param, values, on_pools, pooled)
     if table.kind is Kind.LIMIT and table.unit in ("share", "ratio") and named_parents(param, "y"):

@@ -9,24 +9,32 @@ from functools import cache
 from itertools import product
 
 from nemodb.query.processes import RATIO_TABLES
+from nemodb.query.resolution import Resolution
 from nemodb.query.scenario import Scenario
 from nemodb.query.tree import Member
 from nemodb.query.without_process import capacity_without_process
 from nemodb.tables.declare import Kind, Parameter
 
 GROUPS = {"r": "rg", "t": "tg"}
-PLACE_COLUMNS = ("r", "rr", "rg", "t", "tg", "s", "m", "v")
+_PLACE_COLUMNS = ("r", "rr", "rg", "t", "tg", "s", "m", "v")
+
+
+def asks_for_activity(table: Parameter) -> bool:
+    """Whether it is a minimum on what a technology does."""
+    return table.kind is Kind.LIMIT and table.neutral == 0 and "t" in table.index and not table.needs_capacity
 
 
 def deciding_columns(table: Parameter) -> list[str]:
     """The index columns that `Places.applies` reads."""
+    if asks_for_activity(table):
+        return list(table.index)
     by_year = "e" in table.index or "v" in table.index
-    return [name for name in table.index if name in PLACE_COLUMNS or (name == "y" and by_year)]
+    return [name for name in table.index if name in _PLACE_COLUMNS or (name == "y" and by_year)]
 
 
 class Places:
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+        self._scenario, self._resolution = scenario, Resolution(scenario)
         without_process = {column: capacity_without_process(scenario, column) for column in ("t", "s")}
         self._sites = {
             "t": {*scenario.couplings, *without_process["t"]},
@@ -41,8 +49,7 @@ class Places:
         self.leaves = cache(self._leaves)
 
     def _cluster_keys(self) -> set[tuple[str, str]]:
-        needs = [(r, teg, r, t) for r, teg, t in self._scenario["TL_CLUSTER"].support("r", "teg", "t")]
-        needs += self._scenario["TL_MRCLUST"].support("r", "teg", "reg", "t")
+        needs = self._scenario.processes.cluster_needs
         members = self._sites["t"] | {(r, teg) for r, teg, _, _ in needs}
         return {(r, teg) for r, teg, reg, t in needs if (reg, t) in members}
 
@@ -73,7 +80,18 @@ class Places:
             return self._scenario.processes.runs(key["r"], key["t"], key["m"], y)
         if table.kind is Kind.LIMIT and table.unit.startswith("power") and self._type(key.get("t")) == "unlimited":
             return False
+        if asks_for_activity(table):
+            return any(self._is_active(key, t) for t in self.leaves("t", key["t"]))
         return not table.needs_capacity or self.has_capacity(key)
+
+    def _is_active(self, key: Mapping[str, Member], t: str) -> bool:
+        """Whether `t` runs in the key's region and years. A share of a fuel is one of the whole pool's production."""
+        scenario, r = self._scenario, key["r"]
+        years = scenario.tree("y").leaves_below(key["y"]) if "y" in key else scenario.years
+        if "f" in key:
+            pool = scenario.tree("r").at_level(r, self._resolution.technology(t).region_dispatch)
+            return any(scenario.processes.produces(pool, t, key["f"], y) for y in years)
+        return any(scenario.processes.runs(r, t, None, y) for y in years)
 
     def _type(self, t: Member) -> str:
         """Empty for anything but a single technology."""

@@ -75,10 +75,7 @@ class Fleet:
 
     def _add_cluster_keys(self) -> None:
         """The key of a learning cluster is built wherever one of its members needs it, with or without a process."""
-        within, across = self._scenario["TL_CLUSTER"], self._scenario["TL_MRCLUST"]
-        needs = [(r, teg, r, t) for r, teg, t in within.support("r", "teg", "t") if within.peek(r, teg, t)]
-        needs += [key for key in across.support("r", "teg", "reg", "t") if across.peek(*key)]
-        known = None
+        needs, known = self._scenario.processes.cluster_needs, None
         while known != len(self.sites):  # a key may be a member of another cluster
             known = len(self.sites)
             for r, teg, reg, t in needs:
