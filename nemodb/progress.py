@@ -16,6 +16,16 @@ class Progress:
         """A line that stays, such as the solver that `auto` chose."""
 
 
+class NotesOnly(Progress):
+    """Passes notes on, and keeps quiet about the rest."""
+
+    def __init__(self, listener: Progress) -> None:
+        self._listener = listener
+
+    def note(self, text: str) -> None:
+        self._listener.note(text)
+
+
 def search_state(best: float | None, bound: float | None) -> str:
     """Such as "best plan 37,604, gap 1.5%". Few digits, so that the text changes only when there is news."""
     bound = bound if bound is not None and math.isfinite(bound) else None

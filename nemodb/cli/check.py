@@ -7,12 +7,14 @@ import nemodb
 from nemodb.cli.failures import FAILED
 from nemodb.cli.run_flags import model_flags
 from nemodb.cli.terminal import echo, echo_json, echo_problems, problems_as_json
+from nemodb.collector import collector_paused
 
 
 @click.command("check")
 @click.argument("file", type=click.Path(readable=False, path_type=Path))
 @model_flags
 @click.option("--json", "as_json", is_flag=True, help="Print the problems as JSON, and nothing else.")
+@collector_paused(catch_up=False)
 def command(file: Path, config: Path | None, as_json: bool, **options: Any) -> None:
     """Report a scenario's problems without solving it.
 

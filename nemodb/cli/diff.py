@@ -4,12 +4,14 @@ import click
 
 import nemodb
 from nemodb.cli.terminal import echo, echo_json
+from nemodb.collector import collector_paused
 
 
 @click.command("diff")
 @click.argument("before", type=click.Path(readable=False, path_type=Path))
 @click.argument("after", type=click.Path(readable=False, path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print every difference as JSON.")
+@collector_paused(catch_up=False)
 def command(before: Path, after: Path, as_json: bool) -> None:
     """Compare two scenarios' inputs and results.
 

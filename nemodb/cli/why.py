@@ -7,6 +7,7 @@ import click
 
 import nemodb
 from nemodb.cli.terminal import echo
+from nemodb.collector import collector_paused
 
 _WIDEST = 110
 
@@ -16,6 +17,7 @@ _WIDEST = 110
 @click.argument("technology")
 @click.option("--region", metavar="R", help="Only this region, or those below it.")
 @click.option("--year", type=int, metavar="Y", help="Only what is built in this year.")
+@collector_paused(catch_up=False)
 def command(file: Path, technology: str, region: str | None, year: int | None) -> None:
     """Say why so much of a technology was built, or none.
 

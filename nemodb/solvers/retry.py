@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from nemodb.progress import NotesOnly
 from nemodb.solvers.backends.highs import Highs
 from nemodb.solvers.backends.process import GRACE_SECONDS, OUT_OF_TIME
 from nemodb.solvers.matrix.feasibility import fault, objective_tolerance, tidied, violation
@@ -154,7 +155,10 @@ def _cost(plan: Answer | None) -> float:
 def _polished(problem: Problem, x: Vector, solver: Solver, request: Request) -> Answer | None:
     """The best plan with the integers of `x`, and its duals."""
     fixed = problem.with_integers_fixed(x)
-    request = replace(request.within(max(request.seconds_left, GRACE_SECONDS)), start=None, tight=False)
+    request.progress.update("working out the best plan in full")
+    request = request.within(max(request.seconds_left, GRACE_SECONDS))
+    # The gap of this last step would be taken for that of the search.
+    request = replace(request, start=None, tight=False, progress=NotesOnly(request.progress))
     answer = solve_problem(fixed, [solver], request)
     if answer.status == "optimal":
         return answer

@@ -14,10 +14,18 @@ from nemodb.progress import Progress
 from nemodb.run.prepare import prepare
 from nemodb.tables import INPUTS, PARAMETERS, RESULTS
 from tests.model.examples import EXAMPLES
-from tests.support import sql
+from tests.support import SOLVERS, sql
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize(
+    ("name", "solver"),
+    [
+        pytest.param(name, solver, marks=[pytest.mark.slow] if solver == "cbc" and i % 5 else [])
+        for i, name in enumerate(EXAMPLES)
+        for solver in SOLVERS
+    ],
+    indirect=["solver"],
+)
 def test_optimum(name, solver, path):
     example = EXAMPLES[name]
     case = example.make(path)

@@ -55,8 +55,9 @@ def add_storage_levels(m: Model, stores: list[Store], time: Time) -> Unchecked:
 def _is_as_in_nemo(m: Model, store: Store) -> bool:
     """NEMO needs LTsGroup for storage, and knows no energy that comes from outside."""
     scenario, r, s = m.scenario, store.r, store.s
-    from_outside = scenario["StorageInitialLevel"].peek(r, s) or scenario["StorageInflow"](r, s, ROOT, store.y)
-    return bool(scenario.records["LTsGroup"]) and not from_outside
+    if not scenario.records["LTsGroup"]:
+        return False
+    return not (scenario["StorageInitialLevel"].peek(r, s) or scenario["StorageInflow"](r, s, ROOT, store.y))
 
 
 def warn_of_impossible_levels(m: Model, unchecked: Unchecked) -> None:

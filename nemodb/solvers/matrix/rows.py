@@ -4,7 +4,6 @@ import math
 from array import array
 from dataclasses import dataclass
 from functools import partial
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -91,10 +90,12 @@ def _members(model: Any, kind: type) -> list[Any]:
 
 def _numbered(own: list[Any], terms: list[Any]) -> tuple[list[Any], NDArray[np.int32]]:
     """Each variable once, the model's own first and in their order, and the place of each term among them."""
-    places = {identity: j for j, identity in enumerate(dict.fromkeys(map(id, own)))}
-    columns = np.fromiter(map(places.get, map(id, terms), repeat(-1)), np.int32, len(terms))
-    if len(places) == len(own) and columns.min(initial=0) == 0:
-        return own, columns
+    # By sorting, as a dictionary of millions of addresses is several times as slow.
+    identities, wanted = (np.fromiter(map(id, each), np.intp, len(each)) for each in (own, terms))
+    known, places = np.unique(identities, return_index=True)
+    found = np.searchsorted(known, wanted)
+    if len(known) == len(own) and np.array_equal(np.append(known, 0)[found], wanted):
+        return own, places[found].astype(np.int32)
     return _numbered(list({id(variable): variable for variable in own + terms}.values()), terms)
 
 
