@@ -46,6 +46,11 @@ def sql(path, statement, *arguments):
         return connection.execute(statement, arguments).fetchall()
 
 
+def seeds(quick, slow):
+    """The seeds below `slow`, of which `make test` runs the first `quick`."""
+    return [*range(quick), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, slow))]
+
+
 class Case:
     """A scenario file to fill: `case.add(CapitalCost=[("R", "coal", "all", 5)])`. Rows leave out `id`; a set's rows
     may be bare names, and any row may be a dict. Nothing is discounted unless DiscountRate has a row.

@@ -13,9 +13,9 @@ from tests.support import REFERENCE, copy_reference, need_solver, reference, sql
 
 
 def is_slow(case, solver):
-    """For CBC, whole lines over all years; and the legacy files, which differ only before a solver starts."""
-    tags = set(case["features"])
-    return solver == "cbc" and ("legacy-schema" in tags or ("binary-lines" in tags and case["years"] is None))
+    """For CBC, networks; and the legacy files, which differ only before a solver starts."""
+    is_network = case["name"].startswith(("transmission", "pipeline"))
+    return solver == "cbc" and (is_network or not {"legacy-schema", "binary-lines"}.isdisjoint(case["features"]))
 
 
 def cases(folder, solvers):

@@ -43,7 +43,7 @@ def test_every_version_reaches_the_declared_tables(version, path):
     assert path.read_bytes() == before
 
 
-@pytest.mark.parametrize("version", [2, 6, 9, 11])
+@pytest.mark.parametrize("version", [2, *(pytest.param(each, marks=pytest.mark.slow) for each in (6, 9, 11))])
 def test_nemos_old_files_become_its_new_one(version, tmp_path):
     old = copy_reference(f"nemo/legacy/storage_transmission_test_v{version}.sqlite", tmp_path)
     new = copy_reference("nemo/storage_transmission_test.sqlite", tmp_path)

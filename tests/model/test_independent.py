@@ -9,7 +9,7 @@ from pytest import approx
 
 from nemodb import ScenarioError
 from tests.model.plain_nemo import HOURS, Data, Program, least_cost
-from tests.support import Case, power_system
+from tests.support import Case, power_system, seeds
 
 # (technology, mode) -> inputs and outputs. `import` is dear and clean, and keeps most scenarios feasible.
 RECIPES = {
@@ -209,10 +209,6 @@ def write(data, path):
         DefaultParams=list(data.defaults.items()),
         **{table: [(*index, val) for index, val in rows.items()] for table, rows in data.rows.items()},
     )
-
-
-def seeds(quick, slow):
-    return [*range(quick), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, slow))]
 
 
 @pytest.mark.parametrize("seed", seeds(24, 100))

@@ -12,6 +12,7 @@ from nemodb.solvers.matrix import problem as problems
 from nemodb.solvers.matrix.problem import Answer, Request
 from tests.solvers.decompose.support import direct, generated
 from tests.solvers.support import INF, Notes, problem
+from tests.support import seeds
 
 ON_CURVES = np.array([False, False, True, True, True])
 
@@ -73,7 +74,7 @@ def test_the_users_start_comes_first():
     assert not solver.starts[0].any()
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", seeds(1, 2))
 def test_a_scenario_keeps_its_optimum(tmp_path, monkeypatch, solver, seed):
     case, heard = generated(tmp_path, seed=seed, regions=1, years=5, learners=2, segments=3), Notes()
     optimum = direct(case).objective

@@ -11,7 +11,7 @@ from nemodb.run.prepare import prepare
 from nemodb.tables import INPUTS
 from nemodb.tables.declare import HARMLESS, Shortcut
 from tests.model.random_scenarios import A, random_system
-from tests.support import power_system
+from tests.support import power_system, seeds
 
 LAST_SIZE = "SELECT nonzeros FROM SolveRun ORDER BY id DESC LIMIT 1"
 # What each slice takes beyond what it is given. Only power is traded or stored.
@@ -33,7 +33,7 @@ UNACCOUNTED = """
                             WHERE (a.r, a.t, a.y) = (y.r, y.t, y.y)))) FROM vtotaltechnologyannualactivity y"""
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(10, 25))
 def test_same_optimum_and_valid_results(seed, path):
     case = random_system(path, seed)
     whole = case.cost(reduce=False, save="vfuelpriceannualpaid")
@@ -44,7 +44,7 @@ def test_same_optimum_and_valid_results(seed, path):
         assert case.sql(query)[0][0] < 1e-6, query
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(3, 8))
 @pytest.mark.parametrize("fuel", ["power", "oil"])
 def test_a_price_is_the_cost_of_more_demand(seed, fuel, path):
     case = random_system(path, seed)

@@ -18,7 +18,7 @@ from nemodb.solvers.matrix.compile import compile_model
 from tests.cli.running import run as command
 from tests.model.examples import EXAMPLES
 from tests.solvers.decompose.support import direct, generated, method_used
-from tests.support import power_system
+from tests.support import power_system, seeds
 
 A = "all"
 
@@ -46,7 +46,7 @@ def test_a_curve_pays_only_if_enough_is_built(path, searches, method, demand, co
 
 
 @pytest.mark.parametrize("method", ["auto", "decompose"])
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 12))])
+@pytest.mark.parametrize("seed", seeds(1, 12))
 def test_optimum_is_that_of_a_direct_solve(tmp_path, searches, method, seed):
     shape = {"regions": 1, "years": 5, "slices": 4, "learners": 3, "segments": 4}
     case = generated(tmp_path, seed=seed, first_cost=(130, 70, 300)[seed % 3], curve_end=(4, 40)[seed % 2], **shape)
@@ -76,9 +76,9 @@ def test_a_curve_is_followed_in_whole_units(path, searches, method, size, cost):
     assert searches
 
 
-@pytest.mark.parametrize("method", ["auto", "decompose"])
+@pytest.mark.parametrize("method", [pytest.param("auto", marks=pytest.mark.slow), "decompose"])
 @pytest.mark.parametrize("others", ["new_lines", "whole_units", "exponents"])
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 12))])
+@pytest.mark.parametrize("seed", seeds(1, 12))
 def test_optimum_with_other_integers_is_that_of_a_direct_solve(tmp_path, searches, method, others, seed):
     shape = {"years": 3, "slices": 4, "learners": 2, "segments": 3, others: 1 + seed % 4}
     case = generated(tmp_path, seed=seed, first_cost=(100, 70, 300)[seed % 3], **shape)
