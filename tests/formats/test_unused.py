@@ -1,6 +1,7 @@
 """Whatever a source holds beyond what its importer reads is named, without the importer's help."""
 
 import csv
+import gzip
 import shutil
 
 import openpyxl
@@ -78,6 +79,9 @@ def test_a_stray_file_column_and_value_in_a_reference_model_are_named(format, mo
         shutil.copytree(reference(model), folder, copy_function=shutil.copyfile)
         for inside in (folder, *filter(lambda found: found.is_dir(), folder.rglob("*"))):
             inside.chmod(0o755)
+        for packed in list(folder.rglob("*.csv.gz")):
+            packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
+            packed.unlink()
     else:
         nemodb.export_scenario("csv", power_system(tmp_path / "own.sqlite").path, folder)
         (folder / "Version.csv").unlink()  # a whole export keeps unknown names, for `check` to report
