@@ -51,6 +51,11 @@ def seeds(quick, slow):
     return [*range(quick), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, slow))]
 
 
+def one_in(count, cases):
+    """All the cases, of which `make test` runs one in `count`."""
+    return [pytest.param(case, marks=[pytest.mark.slow] if i % count else []) for i, case in enumerate(cases)]
+
+
 class Case:
     """A scenario file to fill: `case.add(CapitalCost=[("R", "coal", "all", 5)])`. Rows leave out `id`; a set's rows
     may be bare names, and any row may be a dict. Nothing is discounted unless DiscountRate has a row.

@@ -13,9 +13,11 @@ from tests.support import REFERENCE, copy_reference, need_solver, reference, sql
 
 
 def is_slow(case, solver):
-    """For CBC, networks; and the legacy files, which differ only before a solver starts."""
-    is_network = case["name"].startswith(("transmission", "pipeline"))
-    return solver == "cbc" and (is_network or not {"legacy-schema", "binary-lines"}.isdisjoint(case["features"]))
+    """Whole lines over all years. For CBC also other networks, and old files, which differ only before a solve."""
+    tags, is_network = set(case["features"]), case["name"].startswith(("transmission", "pipeline"))
+    return ("binary-lines" in tags and case["years"] is None) or (
+        solver == "cbc" and (is_network or "legacy-schema" in tags)
+    )
 
 
 def cases(folder, solvers):

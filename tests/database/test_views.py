@@ -53,6 +53,7 @@ def case(path):
     return case
 
 
+@pytest.mark.slow
 def test_def_views_come_on_request(scenario):
     save(scenario, vnewcapacity=[])
     assert "CapitalCost_def" not in names(scenario, "view")

@@ -11,7 +11,7 @@ from nemodb.tables import INPUTS, PARAMETERS
 from tests.model.examples import EXAMPLES
 from tests.properties import rewrites
 from tests.properties.scenarios import features_of, scenario
-from tests.support import Case, power_system, sql
+from tests.support import Case, one_in, power_system, sql
 
 A = "all"
 LAND = [("REGION", "R", "land"), ("REGION", "S", "land")]
@@ -40,9 +40,7 @@ def assert_spelled_out(copy):
     assert sql(copy, query) == []
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] if i % 16 else []) for i, name in enumerate(EXAMPLES)]
-)
+@pytest.mark.parametrize("name", one_in(16, EXAMPLES))
 def test_the_copy_has_the_optimum_of_an_example(name, path, copy):
     example = EXAMPLES[name]
     nemodb.export_scenario("nemo", example.make(path).path, copy)
@@ -60,9 +58,7 @@ def test_the_copy_has_the_optimum_of_a_sample(sample, path, copy):
     assert cost_of(copy) == approx(cost_of(path), rel=1e-6)
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] if i % 50 else []) for i, name in enumerate(PARAMETERS)]
-)
+@pytest.mark.parametrize("name", one_in(50, PARAMETERS))
 def test_the_copy_has_the_optimum_of_a_random_scenario_in_shorthand(name, path, copy):
     system = scenario(name, features_of(name, 0), f"export {name}")
     rewrites.abbreviate(system)

@@ -14,7 +14,7 @@ from nemodb.progress import Progress
 from nemodb.run.prepare import prepare
 from nemodb.tables import INPUTS, PARAMETERS, RESULTS
 from tests.model.examples import EXAMPLES
-from tests.support import SOLVERS, sql
+from tests.support import SOLVERS, one_in, sql
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def _edits(table):
     return [f"DELETE FROM {table}", *(f"UPDATE {table} SET {column} = {change}" for change in changes)]
 
 
-@pytest.mark.parametrize("table", [name for name in INPUTS if name not in ONLY_FOR_DISPLAY])
+@pytest.mark.parametrize("table", one_in(4, (name for name in INPUTS if name not in ONLY_FOR_DISPLAY)))
 def test_every_table_can_change_a_result(table, tmp_path):
     """A parameter must change the optimum. Without its members, a set may also leave rows that are refused."""
     naming = [example for example in EXAMPLES.values() if table in example.given]
@@ -80,6 +80,7 @@ def test_every_table_can_change_a_result(table, tmp_path):
     pytest.fail(f"No edit of {table} changes the result of an example.")
 
 
+@pytest.mark.slow
 def test_every_result_table_is_filled_by_an_example(path):
     empty = set(RESULTS)
     chosen = [example for example in EXAMPLES.values() if example.results]

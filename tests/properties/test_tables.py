@@ -13,6 +13,7 @@ from nemodb.tables import PARAMETERS
 from nemodb.tables.declare import Kind
 from tests.properties import outcome, rewrites
 from tests.properties.scenarios import ROUNDS, features_of, needed, scenario
+from tests.support import one_in
 
 # These tell the first of two like slices from the second.
 FOLLOW_THE_ORDER = ("RampRate", "RampingReset", "StorageSelfDischarge", "UserConstraintStorageLevel")
@@ -94,7 +95,7 @@ def test_pooling_like_regions_and_joining_like_slices_change_nothing(solve, name
     assert_unchanged(solve, name, number, features_of_like_regions(name, number), changes, ALIKE)
 
 
-@pytest.mark.parametrize("name", PARAMETERS)
+@pytest.mark.parametrize("name", one_in(5, PARAMETERS))
 def test_the_rows_reach_the_model(solve, name):
     """If this fails for a new table, give it a recipe in scenarios.py."""
 

@@ -78,6 +78,7 @@ def test_names_stay_text_and_unsaved_tables_are_named(path):
     assert "--save vfuelprice " in view["Price by slice: power"]["words"]
 
 
+@pytest.mark.slow
 def test_regions_limits_and_many_technologies(path):
     plants = [(f"plant{number}", number) for number in range(1, 201)]
     case = power_system(path, plants=plants, regions=("A", "B"), demand=200).add(
@@ -102,6 +103,7 @@ def test_regions_limits_and_many_technologies(path):
     assert "limits apply to A" in both["Emissions: CO2"]["words"]
 
 
+@pytest.mark.slow
 def test_numbered_plants_open_in_families(path):
     plants = [(f"{kind}{number}", 1) for kind in ("wind", "geo") for number in range(1, 16)]
     limits = [("R", t, "all", 2 if t.startswith("geo") else 1) for t, _ in plants]
@@ -113,6 +115,7 @@ def test_numbered_plants_open_in_families(path):
         assert sorted(values(each[title]).values()) == [[2]] * 12 + [[21], [45]]
 
 
+@pytest.mark.slow
 def test_a_comparison_shows_what_learning_changes(path, tmp_path):
     without = solved(tmp_path / "without.sqlite", "learning", learning=False)
     seen = look(report(without, solved(path, "learning")), address={"scenario": 1})
@@ -150,6 +153,7 @@ def test_the_economics_of_a_cap(path, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_unused_production_includes_what_is_thrown_away(path):
     """Of 16 that the plant could make, it must make 12, and 10 are needed."""
     power_system(path).add(

@@ -50,6 +50,7 @@ def cluster(tmp_path_factory):
         yield SimpleNamespace(address=address, client=client, workers=workers, folder=folder)
 
 
+@pytest.mark.slow
 def test_runs_without_a_solution_are_explained_and_the_rest_go_on(cluster, tmp_path):
     need_solver("cbc")
     case, plan, out = two_plants(tmp_path / "s.sqlite"), tmp_path / "plan.toml", tmp_path / "out"

@@ -12,7 +12,7 @@ from pytest import approx
 
 import nemodb
 from tests.model.examples import EXAMPLES
-from tests.support import need_program, power_system
+from tests.support import need_program, one_in, power_system
 
 PLANTS = (("coal", 1), ("gas", 4))
 YEARS = range(2020, 2027)
@@ -32,9 +32,7 @@ def _is_one_round(example):
 ONE_ROUND = [name for name, example in EXAMPLES.items() if _is_one_round(example)]
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] if i % 12 else []) for i, name in enumerate(ONE_ROUND)]
-)
+@pytest.mark.parametrize("name", one_in(12, ONE_ROUND))
 def test_the_model_has_the_objective_of_solve(name, path):
     example = EXAMPLES[name]
     example.make(path)

@@ -285,7 +285,12 @@ def test_negative_penalties_only_on_request(tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["utopia", "simplicity", "simplicity-excel", "sweden", pytest.param("kenya", marks=pytest.mark.slow)],
+    [
+        "utopia",
+        "simplicity",
+        "simplicity-excel",
+        *(pytest.param(name, marks=pytest.mark.slow) for name in ("sweden", "kenya")),
+    ],
 )
 def test_published_optimum(tmp_path, name):
     cases = {case["name"]: case for case in json.loads(reference("osemosys/cases.json").read_text())}

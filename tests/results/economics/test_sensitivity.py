@@ -10,7 +10,7 @@ from nemodb.tables import PARAMETERS
 from nemodb.tables.declare import Kind
 from tests.model.examples import EXAMPLES
 from tests.model.examples.base import TWO_YEARS, A, capital
-from tests.support import need_solver, power_system, sql
+from tests.support import need_solver, one_in, power_system, sql
 
 STEP = 1e-3
 OTHER_LIMITS = (
@@ -66,7 +66,7 @@ def examples_of(table):
     ]
 
 
-@pytest.mark.parametrize("table", COVERED)
+@pytest.mark.parametrize("table", one_in(3, COVERED))
 @pytest.mark.parametrize("solver", ["highs", pytest.param("cbc", marks=pytest.mark.slow)])
 def test_each_table_where_it_matters(table, solver, tmp_path):
     need_solver(solver)
