@@ -7,6 +7,7 @@ import pytest
 import nemodb
 from tests.checks.findings import findings, only
 from tests.model.random_scenarios import random_system
+from tests.support import seeds
 
 A = "all"
 MAX, MAX_NEW = "TotalAnnualMaxCapacity", "TotalAnnualMaxCapacityInvestment"
@@ -194,7 +195,7 @@ def test_a_target_without_tags(town, table, val, tags):
     only(town, "warning", "missing-tag", tags)
 
 
-@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 60))])
+@pytest.mark.parametrize("seed", seeds(3, 60))
 def test_no_scenario_that_solves_is_said_to_have_no_plan(path, seed):
     """The limits are cut to what the optimum uses, so that every bound is as tight as it can be."""
     case, pick = random_system(path, seed), random.Random(seed)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nemodb.model.costs.curves import LEARNING, along_chords
+from nemodb.model.costs.curves import LEARNING, ON_CURVES, along_chords
 from nemodb.query.tree import Key
 from nemodb.solvers.matrix.compile import Compiled
 from nemodb.solvers.matrix.problem import Indices, Problem, Vector
@@ -114,7 +114,7 @@ def concave_curves(compiled: Compiled) -> list[ConcaveCurve]:
     """Those that have binaries, read from the variables and rows that `along_chords` made."""
     columns: dict[Key, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for j, variable in enumerate(compiled.variables):
-        if (family := variable.parent_component().local_name).startswith("curve_"):
+        if (family := variable.parent_component().local_name) in ON_CURVES:
             columns[variable.index()[:5]][family].append(j)
     rows = {
         constraint.index()[:6]: i

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from tests.solvers.decompose.support import decompose, direct, generated
+from tests.support import seeds
 
 SHAPES = {
     "lines and storage": {},
@@ -13,7 +14,7 @@ SHAPES = {
     "learning": {"regions": 1, "years": 5, "learners": 2, "segments": 3},
     "lines to build": {"new_lines": 1, "years": 3, "storage": False},
 }
-SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))]
+SEEDS = seeds(1, 8)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -10,6 +10,7 @@ from nemodb.solvers.matrix import problem as problems
 from tests.model.random_scenarios import random_system
 from tests.solvers.decompose.support import decompose, direct, generated, method_used
 from tests.solvers.support import Notes
+from tests.support import seeds
 
 SHAPES = {
     "lines and storage": {},
@@ -34,7 +35,7 @@ def test_it_builds_what_a_direct_solve_builds_and_no_trace_of_anything_else(tmp_
     assert {row[:3]: row[3] for row in case.sql(built)} == approx(expected, rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 60))])
+@pytest.mark.parametrize("seed", seeds(3, 60))
 def test_same_optimum_on_systems_with_a_mix_of_all_features(path, seed, make_large):
     case = random_system(path, seed)
     optimum = direct(case).objective
